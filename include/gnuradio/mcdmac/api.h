@@ -1,0 +1,3 @@
+#pragma once
+
+#define MCDMAC_API __attribute__((visibility("default")))

@@ -1,0 +1,94 @@
+#pragma once
+
+#include "common/units.h"
+
+#include <array>
+#include <cstddef>
+#include <cstdint>
+#include <optional>
+#include <vector>
+
+namespace gr::mcdmac::mac {
+
+using NodeId = std::uint16_t;
+constexpr NodeId broadcast_id = 0xffff;
+
+constexpr std::size_t max_packet_bytes = 9000;
+constexpr std::size_t max_segment_bytes = 1600; // also the largest broadcast packet
+constexpr std::size_t max_queue_packets = 16384;
+constexpr std::size_t max_rates = 16;
+
+using Key = std::array<std::uint8_t, 32>;
+
+struct Rate {
+    double bps = 0;
+    double snr = 0;       // linear threshold
+    bool for_data = true; // may be granted on a data channel
+};
+
+// How long the physical layer takes over a frame.
+struct Framing {
+    Nanos preamble = 0;
+    double symbol_s = 0; // 0: any length can be sent
+    int overhead_bits = 0;
+    // The paper's accounting: a data packet costs its payload alone and an ACK 112 bits, both at
+    // the total rate of the grant.
+    bool ideal = false;
+};
+
+enum class AckMode { block, packet };
+
+enum class SlotSync {
+    agreed,      // over the CCC
+    device_time, // slots start at multiples of their length: PPS, or the paper's assumption
+};
+
+// What all nodes of a network share. Powers are relative: P_max is 1 at a transmitter, and the
+// noise in one channel is 1 at a receiver.
+struct Params {
+    std::uint16_t network_id = 1;
+    std::optional<Key> key;
+    int radios = 1;
+
+    double control_hz = 0;
+    std::vector<double> data_hz;
+    std::vector<Rate> rates; // ascending; control frames use the first
+    Framing framing;
+
+    Nanos turnaround = 0; // SIFS; no burst starts sooner than this after its cause
+    Nanos burst_gap = 0;  // between two bursts of one node
+    Nanos tolerance = 0;  // how far a frame may be off its expected time
+    Nanos backoff_slot = 0;
+    Nanos difs = 0;
+    int min_window = 0; // contention window, in backoff slots
+    int max_window = 0;
+    int yield_slots = 0; // extra backoff after a grant, while others are known to wait
+    int retry_limit = 0;
+
+    SlotSync slot_sync = SlotSync::agreed;
+    Nanos slot = 0;
+    Nanos sensing = 0; // the start of each slot, a guard at both ends included
+    Nanos guard = 0;
+    Nanos listen = 0; // a newcomer's silence
+
+    AckMode ack = AckMode::block;
+    Nanos max_transmission = 0; // 0: equation 7
+    Nanos coherence_time = never;
+    std::size_t queue_packets = 0; // for each destination
+
+    double tolerated_interference = 0; // P_min^inf
+    double margin = 1;
+    bool gain_correction = true;
+    std::vector<double> known_gain; // on each data channel, beyond equation 3; may be empty
+};
+
+// What sets one run of one node apart.
+struct Identity {
+    NodeId id = 0;
+    std::uint64_t seed = 0; // backoff and other choices that need no secrecy
+    // Must differ after every restart, and with a key be unpredictable: the system's entropy on
+    // a radio, the scenario's seed in virtual time.
+    std::uint64_t session = 0;
+};
+
+} // namespace gr::mcdmac::mac

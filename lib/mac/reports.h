@@ -1,0 +1,45 @@
+#pragma once
+
+#include "common/band.h"
+#include "common/bytes.h"
+#include "common/units.h"
+
+#include <memory>
+#include <vector>
+
+// What an air tells the protocol. Times are on the node's own clock and never go backwards;
+// powers are in any one linear unit.
+namespace gr::mcdmac::mac {
+
+struct Frame;
+
+struct Signal {
+    Interval time; // reported at its end
+    int channel = control_channel;
+    double power = 0; // without the noise
+    double snr = 0;   // measured, with interference counted as noise
+};
+
+struct Reception {
+    Signal signal;
+    bool intact = true; // false: the header was read but the CRC failed
+    Bytes bytes;
+    // In place of bytes, in a network without a key: saves parsing a frame that many nodes hear.
+    std::shared_ptr<const Frame> parsed;
+};
+
+// Carrier sense on the CCC changed.
+struct Carrier {
+    Nanos time = 0;
+    bool busy = false;
+};
+
+// One window of the energy detector, reported at its end. Windows may run back to back all the
+// time; only those inside a sensing period count.
+struct SensingWindow {
+    Interval time;
+    double noise = 0;       // in one channel
+    std::vector<bool> busy; // for each data channel
+};
+
+} // namespace gr::mcdmac::mac

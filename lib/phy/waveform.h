@@ -1,0 +1,43 @@
+#pragma once
+
+#include <array>
+#include <cstddef>
+
+namespace gr::mcdmac::phy {
+
+// Lengths are in channel samples: a channel is sampled at its width.
+constexpr int symbol_samples = 72;
+constexpr int preamble_samples = 5 * symbol_samples; // with the header
+constexpr int frame_overhead_bits = 32 + 6;          // CRC and the code's tail
+constexpr std::size_t max_frame_bytes = 2047;
+
+// From a frame's start until the receiver reports a busy channel, at the latest.
+constexpr int carrier_sense_samples = 3 * symbol_samples;
+
+// A burst's padding and filter tails before its first frame and after its last.
+constexpr double burst_lead_s = 250e-6;
+constexpr double burst_tail_s = 150e-6;
+
+struct Rate {
+    const char* name;
+    int bits_per_symbol;
+    double threshold_db; // SNR over the channel's width at which 1% of 1000-byte frames are lost
+};
+
+constexpr std::array<Rate, 8> rates{{{"bpsk-1/2", 24, 2.5},
+                                     {"bpsk-3/4", 36, 5.0},
+                                     {"qpsk-1/2", 48, 5.5},
+                                     {"qpsk-3/4", 72, 8.0},
+                                     {"qam16-1/2", 96, 11.0},
+                                     {"qam16-3/4", 144, 14.5},
+                                     {"qam64-2/3", 192, 18.5},
+                                     {"qam64-3/4", 216, 20.0}}};
+
+constexpr std::size_t frame_samples(int rate, std::size_t bytes)
+{
+    const std::size_t per_symbol = rates[rate].bits_per_symbol;
+    const std::size_t symbols = (8 * bytes + frame_overhead_bits + per_symbol - 1) / per_symbol;
+    return preamble_samples + symbols * symbol_samples;
+}
+
+} // namespace gr::mcdmac::phy

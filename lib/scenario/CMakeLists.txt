@@ -1,0 +1,1 @@
+mcdmac_library(scenario mcdmac_common)

@@ -1,0 +1,130 @@
+#include "scenario/profiles.h"
+
+#include "phy/waveform.h"
+
+#include <algorithm>
+
+namespace gr::mcdmac {
+namespace {
+
+struct PaperRate {
+    const char* name;
+    double bps;
+    double range_m;
+};
+
+constexpr std::array<PaperRate, 3> paper_rates{
+    {{"2M", 2e6, basic_range_m}, {"5.5M", 5.5e6, 200}, {"11M", 11e6, 100}}};
+
+// The paper gives ranges and no thresholds. This one sets how much interference a frame survives.
+constexpr double paper_basic_snr = 4;
+
+mac::Params paper_preset(const Scenario& scenario)
+{
+    mac::Params params;
+    for (const PaperRate& rate : paper_rates)
+        params.rates.push_back(
+            {rate.bps, paper_basic_snr * std::pow(basic_range_m / rate.range_m, 4)});
+    params.radios = 2;
+    params.framing.ideal = true;
+    params.turnaround = to_nanos(scenario.mac.turnaround_s.value_or(10e-6));
+    params.burst_gap = 10 * microsecond;
+    params.backoff_slot = params.turnaround + 10 * microsecond;
+    params.difs = params.turnaround + 2 * params.backoff_slot;
+    params.min_window = 32;
+    params.max_window = 1024;
+    params.retry_limit = 7;
+    params.slot_sync = mac::SlotSync::device_time;
+    params.sensing = millisecond;
+    params.ack = mac::AckMode::packet;
+    params.queue_packets = 128;
+    params.tolerated_interference = 0.1;
+    params.gain_correction = false;
+    return params;
+}
+
+mac::Params usrp_preset(const Scenario& scenario)
+{
+    const double sample_s = 1 / scenario.band.channel_width_hz;
+    mac::Params params;
+    params.framing = {to_nanos(phy::preamble_samples * sample_s), phy::symbol_samples * sample_s,
+                      phy::frame_overhead_bits, false};
+    for (const phy::Rate& rate : phy::rates)
+        params.rates.push_back(
+            {rate.bits_per_symbol / params.framing.symbol_s, from_db(rate.threshold_db)});
+    params.turnaround = to_nanos(scenario.mac.turnaround_s.value_or(5e-3));
+    params.tolerance = 100 * microsecond;
+    params.burst_gap = to_nanos(phy::burst_lead_s + phy::burst_tail_s) + params.tolerance;
+    params.backoff_slot = params.turnaround + to_nanos(phy::carrier_sense_samples * sample_s);
+    // Just long enough to notice a reply; 802.11's second slot would cost 5 ms an exchange.
+    params.difs = params.turnaround + params.backoff_slot;
+    params.min_window = 4;
+    params.max_window = 32;
+    params.yield_slots = 3;
+    params.retry_limit = 16;
+    params.sensing = 5 * millisecond;
+    params.guard = 500 * microsecond;
+    params.max_transmission = 160 * millisecond;
+    params.queue_packets = 2048;
+    params.tolerated_interference = 0.25;
+    params.margin = from_db(1.5);
+    return params;
+}
+
+void override_time(Nanos& time, const std::optional<double>& seconds)
+{
+    if (seconds)
+        time = to_nanos(*seconds);
+}
+
+} // namespace
+
+std::vector<std::string> rate_names(Profile profile)
+{
+    std::vector<std::string> names;
+    const auto collect = [&](const auto& rates) {
+        for (const auto& rate : rates)
+            names.emplace_back(rate.name);
+    };
+    profile == Profile::paper ? collect(paper_rates) : collect(phy::rates);
+    return names;
+}
+
+mac::Params mac_params(const Scenario& scenario)
+{
+    const MacSpec& spec = scenario.mac;
+    mac::Params params =
+        scenario.profile == Profile::paper ? paper_preset(scenario) : usrp_preset(scenario);
+    params.network_id = spec.network_id;
+    params.key = spec.key;
+    params.control_hz = scenario.band.control_hz;
+    params.data_hz = scenario.band.data_hz;
+    params.radios = spec.radios.value_or(params.radios);
+    params.ack = spec.ack.value_or(params.ack);
+    params.slot_sync = spec.slot_sync.value_or(params.slot_sync);
+    params.slot = to_nanos(spec.slot_s.value_or(0.2));
+    params.listen = params.slot_sync == mac::SlotSync::agreed ? params.slot : 0;
+    override_time(params.sensing, spec.sensing_s);
+    override_time(params.max_transmission, spec.max_transmission_s);
+    override_time(params.coherence_time, scenario.air.fading_coherence_s);
+    override_time(params.coherence_time, spec.coherence_time_s);
+    params.min_window = spec.min_window.value_or(params.min_window);
+    params.max_window = std::max(params.min_window, spec.max_window.value_or(params.max_window));
+    params.retry_limit = spec.retry_limit.value_or(params.retry_limit);
+    params.queue_packets = spec.queue_packets.value_or(params.queue_packets);
+    params.tolerated_interference =
+        spec.tolerated_interference.value_or(params.tolerated_interference);
+    if (spec.margin_db)
+        params.margin = from_db(*spec.margin_db);
+    params.gain_correction = spec.gain_correction.value_or(params.gain_correction);
+    for (const double loss_db : spec.known_loss_db)
+        params.known_gain.push_back(from_db(-loss_db));
+
+    const std::vector<std::string> names = rate_names(scenario.profile);
+    for (std::size_t index = 0; index < names.size(); ++index)
+        params.rates[index].for_data =
+            spec.rates.empty() || std::count(spec.rates.begin(), spec.rates.end(), names[index]);
+    return params;
+}
+
+} // namespace gr::mcdmac
