@@ -97,7 +97,8 @@ struct PlacementSpec {
 };
 
 struct Scenario {
-    std::string source; // the file's name, for messages
+    std::string source;              // the file's name, for messages
+    std::vector<std::string> inputs; // this file and all that it reads: no output may replace one
     Profile profile = Profile::usrp;
     std::uint64_t seed = 1;
     std::optional<double> duration_s;
