@@ -1,0 +1,50 @@
+#pragma once
+
+#include <gnuradio/hier_block2.h>
+#include <gnuradio/mcdmac/api.h>
+
+#include <map>
+#include <string>
+
+namespace gr::mcdmac {
+
+class settings;
+
+/*!
+ * \brief A whole MCD-MAC node, to go between a USRP Source and a USRP Sink, or on the Medium.
+ *
+ * Streams: input 0 and output 0 are the wide band. With two radios, input 1 and output 1 are the
+ * control radio. Inputs follow `rx_time` and are checked against `rx_rate`. Outputs hold bursts
+ * only, each tagged `tx_time` and `packet_len`: give the USRP Sink that length tag name.
+ *
+ * Messages in: `send` (PDUs), `async_msgs` (from the USRP Sink, to count late bursts).
+ *
+ * Messages out: `received` (PDUs), `dropped`, `grant`, `status`, `dcul`, `frames` (for the Pcap
+ * Sink), and `promise`, which must go to the Medium and is silent on a radio.
+ *
+ * The node also runs those flows of the settings' scenario that start or end at it. It ends when
+ * its input does, not when a source of packets does.
+ */
+class MCDMAC_API node : virtual public gr::hier_block2
+{
+public:
+    using sptr = std::shared_ptr<node>;
+
+    /*!
+     * \param settings the band and the MAC's parameters
+     * \param id this node's address, 0 to 65534
+     * \param destination for packets whose metadata has no `to`; -1 broadcasts
+     * \param ip_prefix_length 0, or the subnet's prefix length: an IPv4 packet then goes to the
+     *        node whose id is the host part of its destination address
+     */
+    static sptr make(const settings& settings, int id, int destination = -1,
+                     int ip_prefix_length = 0);
+
+    //! Running totals, by name. Safe to call while the flowgraph runs.
+    virtual std::map<std::string, double> counters() const = 0;
+
+    //! Why the node stopped by itself, such as a wrong sample rate; empty if it has not.
+    virtual std::string failure() const = 0;
+};
+
+} // namespace gr::mcdmac
