@@ -1,0 +1,1 @@
+mcdmac_library(sim mcdmac_scenario)

@@ -1,0 +1,41 @@
+#pragma once
+
+#include "sim/primary_users.h"
+
+#include <vector>
+
+namespace gr::mcdmac::sim {
+
+struct ChannelUse {
+    Nanos airtime = 0; // while at least one node was sending
+    Nanos primary_busy = 0;
+    Nanos primary_overlap = 0; // while both were
+};
+
+// What really happened on each data channel, in true time. Not thread-safe.
+class AirRecord
+{
+public:
+    // `primary_users` must outlive the record.
+    AirRecord(const PrimaryUsers& primary_users, std::size_t data_channels);
+
+    // A node sends on the channel. Any order will do; the CCC and settled time are ignored.
+    void add(int channel, Interval time);
+    // Nothing more will be added before `now`, and the run lasts at least that long. Calling this
+    // now and then keeps memory flat.
+    void settle(Nanos now);
+    // From 0 to `end`, which is not before the settled time.
+    std::vector<ChannelUse> use(Nanos end) const;
+
+private:
+    struct Channel {
+        ChannelUse settled;
+        std::vector<Interval> open;
+    };
+
+    const PrimaryUsers& d_primary_users;
+    std::vector<Channel> d_channels;
+    Nanos d_settled = 0;
+};
+
+} // namespace gr::mcdmac::sim

@@ -1,0 +1,115 @@
+#include "sim/primary_users.h"
+
+#include "scenario/profiles.h"
+
+#include <algorithm>
+
+namespace gr::mcdmac::sim {
+namespace {
+
+constexpr std::uint64_t primary_user_stream = 0x7072696d;
+constexpr std::size_t remembered_changes = 1024;
+
+// A two-state Markov chain is the same as choosing afresh, busy with probability `busy`, at the
+// times of a Poisson process with this mean spacing. That form needs no history.
+Nanos markov_period(const PrimaryUserSpec& spec)
+{
+    const double idle = spec.busy < 1 ? 1 - spec.busy : 0.5;
+    return std::max(microsecond, to_nanos(spec.mean_busy_s * idle));
+}
+
+} // namespace
+
+PrimaryUsers::PrimaryUsers(const Scenario& scenario) : d_users(scenario.band.data_hz.size())
+{
+    const Nanos slot = mac_params(scenario).slot;
+    const Random random = Random(scenario.seed).fork(primary_user_stream);
+    for (std::size_t index = 0; index < scenario.primary_users.size(); ++index) {
+        const PrimaryUserSpec& spec = scenario.primary_users[index];
+        const bool slotted = spec.model == PrimaryUserSpec::Model::slotted;
+        for (const int channel : spec.channels)
+            d_users.at(channel).push_back({random.fork(index).fork(channel), slotted,
+                                           slotted ? slot : markov_period(spec), spec.busy,
+                                           from_db(spec.snr_db)});
+    }
+}
+
+PrimaryUsers::Choice PrimaryUsers::latest_choice(const User& user, Nanos time)
+{
+    Nanos cell = time / user.period - (time % user.period < 0);
+    Choice choice{cell * user.period, -1, (cell + 1) * user.period};
+    if (user.slotted) {
+        choice.draw = user.random.fork(cell).uniform();
+        return choice;
+    }
+    for (; choice.draw < 0; --cell) {
+        Random random = user.random.fork(cell);
+        for (double offset = random.exponential(); offset < 1; offset += random.exponential()) {
+            const Nanos chosen_at = cell * user.period + static_cast<Nanos>(offset * user.period);
+            if (chosen_at > time) {
+                choice.until = chosen_at;
+                break;
+            }
+            choice.time = chosen_at;
+            choice.draw = random.uniform();
+        }
+    }
+    return choice;
+}
+
+double PrimaryUsers::busy_share(const User& user, Nanos time) const
+{
+    const auto change = std::find_if(d_changes.rbegin(), d_changes.rend(),
+                                     [&](const Change& each) { return each.from <= time; });
+    return change == d_changes.rend() ? user.busy : change->busy;
+}
+
+PrimaryUsers::State PrimaryUsers::at(int channel, Nanos time) const
+{
+    State state;
+    if (channel == control_channel)
+        return state;
+    for (const User& user : d_users[channel]) {
+        const Choice choice = latest_choice(user, time);
+        if (choice.draw < busy_share(user, choice.time))
+            state.snr += user.snr;
+        state.until = std::min(state.until, choice.until);
+    }
+    return state;
+}
+
+Nanos PrimaryUsers::busy_time(int channel, Interval time) const
+{
+    Nanos total = 0;
+    while (time.start < time.end) {
+        const State state = at(channel, time.start);
+        if (state.snr > 0)
+            total += std::min(state.until, time.end) - time.start;
+        time.start = state.until;
+    }
+    return total;
+}
+
+std::vector<Interval> PrimaryUsers::busy_intervals(int channel, Interval time) const
+{
+    std::vector<Interval> intervals;
+    while (time.start < time.end) {
+        const State state = at(channel, time.start);
+        if (state.snr > 0) {
+            if (intervals.empty() || intervals.back().end != time.start)
+                intervals.push_back({time.start, time.start});
+            intervals.back().end = std::min(state.until, time.end);
+        }
+        time.start = state.until;
+    }
+    return intervals;
+}
+
+void PrimaryUsers::set_busy(double share, Nanos from)
+{
+    d_changes.push_back({from, share});
+    if (d_changes.size() > remembered_changes)
+        d_changes.pop_front();
+}
+
+} // namespace gr::mcdmac::sim

@@ -1,0 +1,57 @@
+#pragma once
+
+#include "common/random.h"
+#include "scenario/scenario.h"
+
+#include <deque>
+#include <vector>
+
+namespace gr::mcdmac::sim {
+
+// When the primary users are on, in true time from the start of the run. Every answer is computed
+// from the seed alone, so queries may come in any order and from separate processes.
+class PrimaryUsers
+{
+public:
+    struct State {
+        double snr = 0;      // linear, at every node, summed over the users that are on; 0: idle
+        Nanos until = never; // it holds at least up to here, which is after the time asked for
+    };
+
+    explicit PrimaryUsers(const Scenario& scenario);
+
+    // The CCC is always idle.
+    State at(int channel, Nanos time) const;
+    Nanos busy_time(int channel, Interval time) const;
+    std::vector<Interval> busy_intervals(int channel, Interval time) const;
+
+    // Gives every user this share of busy time, from its first choice at or after `from`.
+    // Not safe while another thread asks.
+    void set_busy(double share, Nanos from);
+
+private:
+    struct User {
+        Random random;
+        bool slotted;
+        Nanos period; // a slot, or the mean time between a Markov user's choices
+        double busy;
+        double snr;
+    };
+    struct Choice {
+        Nanos time;
+        double draw;
+        Nanos until;
+    };
+    struct Change {
+        Nanos from;
+        double busy;
+    };
+
+    static Choice latest_choice(const User& user, Nanos time);
+    double busy_share(const User& user, Nanos time) const;
+
+    std::vector<std::vector<User>> d_users; // for each data channel
+    std::deque<Change> d_changes;
+};
+
+} // namespace gr::mcdmac::sim

@@ -1,0 +1,40 @@
+#include "sim/propagation.h"
+
+#include "scenario/profiles.h"
+
+#include <algorithm>
+
+namespace gr::mcdmac::sim {
+
+Propagation::Propagation(const Scenario& scenario)
+    : d_basic_snr(mac_params(scenario).rates.front().snr), d_channel_gain{1}
+{
+    const Band& band = scenario.band;
+    const std::vector<double>& loss_db = scenario.air.channel_loss_db;
+    for (std::size_t channel = 0; channel < band.data_hz.size(); ++channel)
+        d_channel_gain.push_back(std::pow(band.control_hz / band.data_hz[channel], 4) *
+                                 (channel < loss_db.size() ? from_db(-loss_db[channel]) : 1));
+    for (const NodeSpec& node : scenario.nodes)
+        d_positions_m.push_back(node.position_m);
+}
+
+double Propagation::snr_at(double distance_m) const
+{
+    const double ceiling = from_db(near_field_snr_db);
+    if (distance_m <= 0)
+        return ceiling;
+    return std::min(ceiling, d_basic_snr * std::pow(basic_range_m / distance_m, 4));
+}
+
+double Propagation::distance_m(std::size_t from, std::size_t to) const
+{
+    return std::hypot(d_positions_m[from][0] - d_positions_m[to][0],
+                      d_positions_m[from][1] - d_positions_m[to][1]);
+}
+
+void Propagation::move(std::size_t node, std::array<double, 2> position_m)
+{
+    d_positions_m.at(node) = position_m;
+}
+
+} // namespace gr::mcdmac::sim

@@ -1,0 +1,43 @@
+#pragma once
+
+#include "common/band.h"
+#include "mac/params.h"
+#include "traffic/output_file.h"
+
+#include <map>
+#include <mutex>
+#include <tuple>
+
+namespace gr::mcdmac::traffic {
+
+struct CapturedFrame {
+    Nanos time = 0;    // of its start
+    bool sent = false; // by the capturing node
+    int channel = control_channel;
+    int rate = 0;
+    double power = 1;     // linear: relative to P_max if sent, else the SNR
+    mac::NodeId node = 0; // the capturing one
+    Bytes bytes;
+};
+
+// A pcap file of LINKTYPE_USER0 with nanosecond timestamps. Each frame follows a big-endian
+// pseudo-header: version u8, flags u8, channel i8, rate u8, power in 0.01 dB i16, node u16.
+// Thread-safe; frames are written in time order whichever thread adds them first.
+class PcapWriter
+{
+public:
+    explicit PcapWriter(const std::string& path);
+
+    void add(CapturedFrame frame);
+    // Writes the frames that start before `time`. Calling this now and then keeps memory flat.
+    void settle(Nanos time);
+    // Writes the frames that start before `end` and gives the file its name.
+    void close(Nanos end = never);
+
+private:
+    std::mutex d_mutex;
+    OutputFile d_file;
+    std::multimap<std::tuple<Nanos, mac::NodeId, int>, CapturedFrame> d_waiting;
+};
+
+} // namespace gr::mcdmac::traffic
