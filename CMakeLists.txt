@@ -15,16 +15,33 @@ endif()
 option(CMAKE_UNITY_BUILD "Compile sources in batches" ON)
 add_compile_options(-Wall -Wextra)
 
-include(cmake/Targets.cmake)
-enable_testing()
+option(MCDMAC_TESTS "Configure the tests" ON)
+option(MCDMAC_BENCHMARKS "Configure the benchmarks" ON)
 
-foreach(part common mac phy scenario traffic sim air recording blocks virtual_usrp)
-    if(EXISTS ${PROJECT_SOURCE_DIR}/lib/${part}/CMakeLists.txt)
-        add_subdirectory(lib/${part})
+find_package(Gnuradio 3.10 REQUIRED COMPONENTS blocks fec fft filter)
+find_package(Threads REQUIRED)
+find_package(yaml-cpp REQUIRED)
+find_package(nlohmann_json REQUIRED)
+
+include(cmake/Layout.cmake)
+include(cmake/Targets.cmake)
+include(cmake/Python.cmake)
+
+foreach(part lib/common lib/mac lib/phy lib/scenario lib/traffic lib/sim lib/air lib/recording
+        lib/blocks lib/virtual_usrp python/mcdmac python/mcdmac_cli)
+    if(EXISTS ${PROJECT_SOURCE_DIR}/${part}/CMakeLists.txt)
+        # BUILD/python is kept for the packages themselves.
+        string(REPLACE python/ bindings/ binary_dir ${part})
+        add_subdirectory(${part} ${binary_dir})
     endif()
 endforeach()
-file(GLOB test_lists CONFIGURE_DEPENDS tests/cpp/*/CMakeLists.txt)
-foreach(test_list ${test_lists})
-    get_filename_component(test_directory ${test_list} DIRECTORY)
-    add_subdirectory(${test_directory})
-endforeach()
+# Configures again when a part appears.
+file(GLOB parts CONFIGURE_DEPENDS lib/*/CMakeLists.txt python/*/CMakeLists.txt */CMakeLists.txt)
+
+if(MCDMAC_TESTS)
+    enable_testing()
+    add_subdirectory(tests)
+endif()
+if(MCDMAC_BENCHMARKS AND EXISTS ${PROJECT_SOURCE_DIR}/benchmarks/CMakeLists.txt)
+    add_subdirectory(benchmarks)
+endif()

@@ -7,6 +7,30 @@ function(mcdmac_library name)
     target_link_libraries(mcdmac_${name} PUBLIC ${ARGN})
 endfunction()
 
+# The shared library that users link, from the sources in and below the calling directory.
+function(mcdmac_public_library)
+    file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cc)
+    # Whole, because they define public names (allocate, settings) that no block need use.
+    add_library(gnuradio-mcdmac SHARED ${sources}
+        $<TARGET_OBJECTS:mcdmac_mac> $<TARGET_OBJECTS:mcdmac_scenario>)
+    add_library(gnuradio::gnuradio-mcdmac ALIAS gnuradio-mcdmac)
+    set_target_properties(gnuradio-mcdmac PROPERTIES UNITY_BUILD_BATCH_SIZE 0
+        VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR})
+    target_include_directories(gnuradio-mcdmac PUBLIC
+        $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include> $<INSTALL_INTERFACE:include>)
+    target_link_libraries(gnuradio-mcdmac
+        PUBLIC gnuradio::gnuradio-runtime PRIVATE mcdmac_mac mcdmac_scenario ${ARGN})
+    install(TARGETS gnuradio-mcdmac EXPORT gnuradio-mcdmac
+        LIBRARY DESTINATION ${MCDMAC_LIBRARY_DIR})
+endfunction()
+
+# Makes a MODULE target a UHD module. UHD loads every file in a module folder, so it lies alone.
+function(mcdmac_uhd_module target)
+    set_target_properties(${target} PROPERTIES
+        LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/uhd/modules)
+    mcdmac_install_module(${target} ${MCDMAC_UHD_MODULE_DIR})
+endfunction()
+
 # A GoogleTest program, test_NAME, from the sources in the calling directory.
 function(mcdmac_test name)
     find_package(GTest REQUIRED)

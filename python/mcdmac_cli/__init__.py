@@ -1,0 +1,1 @@
+"""The gr-mcdmac command. Private: import gnuradio.mcdmac instead."""

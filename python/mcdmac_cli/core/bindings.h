@@ -1,0 +1,21 @@
+#pragma once
+
+#include <pybind11/pybind11.h>
+#include <pybind11/stl.h>
+#include <pybind11/stl/filesystem.h>
+
+namespace gr::mcdmac::cli {
+
+namespace py = pybind11;
+
+// For long loops, with or without the interpreter's lock: throws once Ctrl-C has been pressed.
+inline void check_signals()
+{
+    const py::gil_scoped_acquire lock;
+    if (PyErr_CheckSignals() != 0)
+        throw py::error_already_set();
+}
+
+void bind_input(py::module_& module);
+
+} // namespace gr::mcdmac::cli
