@@ -8,11 +8,11 @@ namespace gr::mcdmac::phy {
 // Lengths are in channel samples: a channel is sampled at its width.
 constexpr int symbol_samples = 72;
 constexpr int preamble_samples = 5 * symbol_samples; // with the header
-constexpr int frame_overhead_bits = 32 + 6;          // CRC and the code's tail
+constexpr int frame_overhead_bits = 8 + 32 + 6;      // scrambler seed, CRC and the code's tail
 constexpr std::size_t max_frame_bytes = 2047;
 
 // From a frame's start until the receiver reports a busy channel, at the latest.
-constexpr int carrier_sense_samples = 3 * symbol_samples;
+constexpr int carrier_sense_samples = 6 * symbol_samples;
 
 // A burst's padding and filter tails before its first frame and after its last.
 constexpr double burst_lead_s = 250e-6;

@@ -1,0 +1,36 @@
+#pragma once
+
+#include "common/random.h"
+#include "phy/waveform.h"
+
+#include <complex>
+#include <cstdint>
+#include <memory>
+
+namespace gr::mcdmac::phy {
+
+// No sample of a frame has a larger magnitude: 10.9 dB over the mean power.
+constexpr float max_frame_peak = 3.5F;
+
+// Turns bytes into the samples of one frame, at unit mean power.
+class Modulator
+{
+public:
+    // Each frame draws its scrambling and its phase from the seed, so that equal frames on several
+    // channels do not add up to a peak. Use one modulator for them all, or unequal seeds.
+    explicit Modulator(std::uint64_t seed = 0);
+    ~Modulator();
+    Modulator(Modulator&&) noexcept;
+    Modulator& operator=(Modulator&&) noexcept;
+
+    // Writes frame_samples(rate, size) samples. Throws std::invalid_argument for an unknown rate
+    // or more than max_frame_bytes.
+    void modulate(int rate, const std::uint8_t* bytes, std::size_t size, std::complex<float>* out);
+
+private:
+    struct Workspace;
+    Random d_random;
+    std::unique_ptr<Workspace> d_workspace;
+};
+
+} // namespace gr::mcdmac::phy
