@@ -1,0 +1,40 @@
+#pragma once
+
+#include "air/emission.h"
+#include "common/band.h"
+#include "phy/fft.h"
+#include "sim/air_record.h"
+
+namespace gr::mcdmac::air {
+
+// Finds from transmitted samples alone which channels they occupy.
+class ChannelMeter
+{
+public:
+    ChannelMeter(const Band& band, Tuning tuning);
+
+    // Looks at span() samples. The CCC is among the answers.
+    const std::vector<int>& occupied(const Sample* samples);
+    std::size_t span() const { return d_window.size(); }
+
+    // Enters the emission's samples from `first` on, as far as they are known, and gives the
+    // `first` for the next call.
+    std::int64_t enter(const Emission& emission, std::int64_t first, double oscillator_ppm,
+                       sim::AirRecord& record);
+
+private:
+    struct Probe {
+        int channel;
+        std::size_t first_bin;
+        std::size_t bins;
+    };
+
+    std::vector<float> d_window;
+    phy::Fft d_fft;
+    std::vector<Probe> d_probes;
+    Samples d_samples;
+    Samples d_bins;
+    std::vector<int> d_occupied;
+};
+
+} // namespace gr::mcdmac::air

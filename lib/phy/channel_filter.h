@@ -1,0 +1,51 @@
+#pragma once
+
+#include "phy/bank_plan.h"
+#include "phy/fft.h"
+#include "phy/samples.h"
+
+#include <cstdint>
+
+namespace gr::mcdmac::phy {
+
+// The amplitude response of every channel, in both directions, at an offset from its centre in
+// channel widths: flat to 0.415, and 60 dB down from 0.492.
+double channel_response(double offset);
+
+// Throws InputError for a band that the bank cannot serve.
+BankPlan require_plan(const Band& band);
+
+// One channel's place in the filter bank's wide transform.
+class ChannelFilter
+{
+public:
+    // `gain` also has to undo the transforms' scaling. Throws InputError for a centre outside the
+    // band.
+    ChannelFilter(const Band& band, double center_hz, double gain);
+
+    void extract(const Sample* wide_bins, Sample* channel_bins) const;
+    // Adds to the wide bins. The channel's own are used up.
+    void insert(Sample* channel_bins, Sample* wide_bins) const;
+
+    // Moving bins shifts a block by whole bins, from phase 0 at its start. These do the rest to the
+    // block that starts at channel sample `first`.
+    void mix_down(Sample* block, std::int64_t first) const;
+    void mix_up(Sample* block, std::int64_t first) const;
+
+private:
+    // Bins that are consecutive in both transforms.
+    struct Run {
+        int channel_bin;
+        int wide_bin;
+        int count;
+    };
+
+    void turn(Sample* block, double cycles) const;
+
+    double d_cycles_per_sample;
+    Samples d_weights;
+    Samples d_ramp; // empty for a centre on a bin
+    std::vector<Run> d_runs;
+};
+
+} // namespace gr::mcdmac::phy
