@@ -51,7 +51,8 @@ public:
     void granted(const mac::Transmission& transmission) override;
 
 private:
-    void offer_arrivals(mac::Engine& engine, Nanos now);
+    void offer_arrivals(mac::Engine& engine);
+    void capture(const mac::Burst& burst, Nanos issued_at);
 
     Run& d_run;
     mac::NodeId d_id;
@@ -60,6 +61,7 @@ private:
     mac::Output& d_air;
     std::vector<FlowSource> d_sources;
     std::vector<std::unique_ptr<FileReceiver>> d_receivers;
+    Nanos d_now;
     Nanos d_next_arrival = never;
     bool d_hungry = true;
 };

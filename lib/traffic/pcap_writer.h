@@ -1,8 +1,9 @@
 #pragma once
 
 #include "common/band.h"
+#include "common/bytes.h"
+#include "common/output_file.h"
 #include "mac/params.h"
-#include "traffic/output_file.h"
 
 #include <map>
 #include <mutex>
@@ -26,16 +27,19 @@ struct CapturedFrame {
 class PcapWriter
 {
 public:
-    explicit PcapWriter(const std::string& path);
+    explicit PcapWriter(const std::string& path, const std::vector<std::string>& inputs = {});
 
     void add(CapturedFrame frame);
     // Writes the frames that start before `time`. Calling this now and then keeps memory flat.
     void settle(Nanos time);
-    // Writes the frames that start before `end` and gives the file its name.
-    void close(Nanos end = never);
+    // Writes the rest and gives the file its name. Only this throws for a failed write.
+    void close();
 
 private:
+    void write_before(Nanos time);
+
     std::mutex d_mutex;
+    bool d_open = true;
     OutputFile d_file;
     std::multimap<std::tuple<Nanos, mac::NodeId, int>, CapturedFrame> d_waiting;
 };

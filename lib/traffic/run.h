@@ -54,7 +54,7 @@ public:
     // What the plot draws, as JSON. Needs RunOptions::timeline.
     std::string timeline(Nanos now, const sim::PrimaryUsers& primary_users) const;
     // Completes the capture. Throws std::runtime_error if it could not be written.
-    void close(Nanos now);
+    void close();
 
     const Scenario& scenario() const { return d_scenario; }
     Ledger& ledger() const { return *d_ledger; }
@@ -65,6 +65,7 @@ private:
 
     Scenario d_scenario;
     RunOptions d_options;
+    mac::Params d_params;
     std::unique_ptr<Ledger> d_ledger;
     std::unique_ptr<PcapWriter> d_pcap;
     std::unique_ptr<Timeline> d_timeline;

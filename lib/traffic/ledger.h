@@ -1,0 +1,84 @@
+#pragma once
+
+#include "mac/actions.h"
+#include "traffic/flow_key.h"
+#include "traffic/packet_account.h"
+#include "traffic/run_end.h"
+
+#include <mutex>
+#include <string>
+
+namespace gr::mcdmac::traffic {
+
+struct FileState {
+    bool finished = false;
+    std::uint64_t bytes = 0; // the most that have arrived in a row from the start
+    std::string error;
+};
+
+struct FlowTotals {
+    FlowKey key;
+    const FlowSpec* spec = nullptr; // null for packets from outside the scenario
+    PacketCounts packets;
+    std::uint64_t payload_bytes = 0; // delivered
+    // The flows between two nodes share their grants; airtime is split by the bytes delivered.
+    double airtime_s = 0;
+    double phy_rate_bps = 0;
+    FileState file;
+};
+
+struct Totals {
+    std::vector<FlowTotals> flows; // the scenario's in its order, then the others
+    std::map<mac::FrameType, std::uint64_t> bursts;
+    std::vector<Nanos> sent_time; // on each data channel, summed over nodes
+
+    double goodput_bps(Nanos duration) const;
+};
+
+// What both ends of every flow have seen, in true time. Thread-safe.
+class Ledger
+{
+public:
+    // With `only_node`, the other end is out of sight: an ACK counts as a delivery.
+    // `scenario` must outlive the ledger.
+    Ledger(const Scenario& scenario, std::optional<mac::NodeId> only_node);
+
+    const RunEnd& end() const { return d_end; }
+    // Whether something that happens then is part of the run.
+    bool covers(Nanos now) const { return d_only_node || now < d_end.time(); }
+    const std::vector<FlowKey>& keys() const { return d_keys; }
+
+    void node_started(Nanos now, mac::NodeId node);
+    void outcome(Nanos now, mac::NodeId from, const mac::Outcome& outcome);
+    void delivery(Nanos now, const mac::Delivery& delivery);
+    void grant(Nanos now, mac::NodeId from, const mac::Transmission& transmission);
+    // Only what is sent before `limit`, on the sender's clock, counts.
+    void burst(Nanos now, mac::NodeId from, const mac::Burst& burst, Nanos limit);
+    void file_progress(Nanos now, FlowKey key, const FileState& state);
+
+    Totals totals() const;
+
+private:
+    struct Flow {
+        FlowTotals totals;
+        PacketAccount account;
+    };
+    struct Link {
+        Nanos airtime = 0;
+        std::uint64_t grants = 0;
+        double rate_sum_bps = 0;
+    };
+
+    Flow* flow(FlowKey key);
+    static void count_payload(Flow& flow, std::size_t packet_bytes);
+
+    const std::optional<mac::NodeId> d_only_node;
+    const std::vector<FlowKey> d_keys;
+    mutable std::mutex d_mutex;
+    RunEnd d_end;
+    std::map<FlowKey, Flow> d_flows;
+    std::map<FlowKey, Link> d_links; // port 0
+    Totals d_sent;
+};
+
+} // namespace gr::mcdmac::traffic

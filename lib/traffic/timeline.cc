@@ -1,0 +1,90 @@
+#include "traffic/timeline.h"
+
+#include <nlohmann/json.hpp>
+
+#include <algorithm>
+#include <tuple>
+
+namespace gr::mcdmac::traffic {
+namespace {
+
+constexpr int slots_shown = 12;
+constexpr int turnarounds_shown = 4000; // past this, control frames are thinner than a pixel
+constexpr std::size_t most_marks = 200'000;
+
+} // namespace
+
+Timeline::Timeline(const mac::Params& params)
+    : d_span(std::min(slots_shown * params.slot, std::max(2 * params.listen + 40 * millisecond,
+                                                          turnarounds_shown * params.turnaround)))
+{
+}
+
+void Timeline::add_burst(mac::NodeId from, const mac::Burst& burst, const sim::NodeClock& clock)
+{
+    const std::lock_guard lock(d_mutex);
+    const Nanos start = clock.true_time(burst.time.start);
+    if (d_marks.size() >= most_marks)
+        d_span = std::min(d_span, start);
+    if (start >= d_span)
+        return;
+    std::map<int, Nanos> ends;
+    for (const mac::BurstFrame& frame : burst.frames)
+        ends[frame.channel] = clock.true_time(frame.time.end);
+    for (const auto& [channel, end] : ends)
+        d_marks.push_back({{start, end}, channel, from, burst.to, burst.type});
+}
+
+void Timeline::add_sensing(Interval time)
+{
+    const std::lock_guard lock(d_mutex);
+    if (time.start < d_span && (d_sensing.empty() || time.start >= d_sensing.back().end))
+        d_sensing.push_back(time);
+}
+
+std::string Timeline::json(const Band& band, const sim::PrimaryUsers& primary_users,
+                           Nanos now) const
+{
+    using Json = nlohmann::ordered_json;
+    const std::lock_guard lock(d_mutex);
+    const Nanos end = std::min(now, d_span);
+    const auto span = [](Interval time, int channel) {
+        return Json{{"start_s", to_seconds(time.start)},
+                    {"end_s", to_seconds(time.end)},
+                    {"channel", channel}};
+    };
+
+    Json sensing = Json::array();
+    for (const Interval& time : d_sensing)
+        sensing.push_back(span(time, control_channel));
+    Json primary = Json::array();
+    for (std::size_t channel = 0; channel < band.data_hz.size(); ++channel)
+        for (const Interval& time : primary_users.busy_intervals(channel, {0, end}))
+            primary.push_back(span(time, channel));
+
+    std::vector<Mark> marks = d_marks;
+    std::sort(marks.begin(), marks.end(), [](const Mark& a, const Mark& b) {
+        return std::tie(a.time.start, a.from, a.channel) <
+               std::tie(b.time.start, b.from, b.channel);
+    });
+    Json bursts = Json::array();
+    for (const Mark& mark : marks) {
+        Json burst = span(mark.time, mark.channel);
+        burst["from"] = mark.from;
+        burst["to"] = mark.to;
+        burst["type"] = mac::name_of(mark.type);
+        bursts.push_back(std::move(burst));
+    }
+    return Json{{"end_s", to_seconds(end)},
+                {"center_hz", band.center_hz},
+                {"sample_rate_hz", band.sample_rate_hz},
+                {"channel_width_hz", band.channel_width_hz},
+                {"control_hz", band.control_hz},
+                {"data_hz", band.data_hz},
+                {"sensing", sensing},
+                {"primary_users", primary},
+                {"bursts", bursts}}
+        .dump();
+}
+
+} // namespace gr::mcdmac::traffic
