@@ -27,7 +27,7 @@ include(cmake/Layout.cmake)
 include(cmake/Targets.cmake)
 include(cmake/Python.cmake)
 
-foreach(part lib/common lib/mac lib/phy lib/scenario lib/traffic lib/sim lib/air lib/recording
+foreach(part lib/common lib/input lib/mac lib/phy lib/scenario lib/traffic lib/sim lib/air lib/recording
         lib/blocks lib/virtual_usrp python/mcdmac python/mcdmac_cli)
     if(EXISTS ${PROJECT_SOURCE_DIR}/${part}/CMakeLists.txt)
         # BUILD/python is kept for the packages themselves.

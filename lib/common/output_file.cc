@@ -10,6 +10,7 @@
 #include <filesystem>
 #include <utility>
 
+#include <sys/stat.h>
 #include <unistd.h>
 
 namespace gr::mcdmac {
@@ -42,10 +43,13 @@ std::string cannot_write(const std::string& path, int error)
 
 } // namespace
 
-bool same_file(const std::string& first, const std::string& second)
+std::string file_identity(const std::string& path)
 {
-    std::error_code ignored;
-    return fs::equivalent(first, second, ignored) || resolved(first) == resolved(second);
+    std::string name = resolved(path);
+    struct stat status = {};
+    if (stat(name.c_str(), &status) != 0)
+        return name;
+    return std::to_string(status.st_dev) + ":" + std::to_string(status.st_ino);
 }
 
 OutputFile::OutputFile(std::string path, const std::vector<std::string>& inputs)
@@ -53,8 +57,10 @@ OutputFile::OutputFile(std::string path, const std::vector<std::string>& inputs)
 {
     if (d_path.empty())
         throw InputError("the name of an output file is empty");
-    const auto input = std::find_if(inputs.begin(), inputs.end(),
-                                    [&](const auto& other) { return same_file(d_path, other); });
+    const std::string identity = file_identity(d_path);
+    const auto input = std::find_if(inputs.begin(), inputs.end(), [&](const auto& other) {
+        return file_identity(other) == identity;
+    });
     if (input != inputs.end())
         throw InputError(d_path + ": would overwrite the input " + *input +
                          "; choose another name");

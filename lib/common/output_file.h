@@ -8,8 +8,8 @@
 
 namespace gr::mcdmac {
 
-// Whether two paths name one file, through links too. Neither has to exist.
-bool same_file(const std::string& first, const std::string& second);
+// Equal for two paths that name one file, through links too. The file need not exist.
+std::string file_identity(const std::string& path);
 
 // A file that takes its name only when it is complete. Until commit() it lies beside its target
 // under a hidden name, and without a commit() it is removed. A pipe or a device is written

@@ -1,1 +1,1 @@
-mcdmac_library(scenario mcdmac_common)
+mcdmac_library(scenario mcdmac_input)

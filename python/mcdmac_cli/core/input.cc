@@ -1,6 +1,7 @@
 #include "bindings.h"
 
 #include "common/output_file.h"
+#include "scenario/loader.h"
 
 #include <optional>
 
@@ -28,8 +29,65 @@ void bind_output_file(py::module_& module)
         .def("close", [](ClosableFile& self) { self.file.reset(); });
 }
 
+// Keeps a name that is not UTF-8 usable as a path.
+py::object file_name(const std::string& name)
+{
+    return py::reinterpret_steal<py::object>(PyUnicode_DecodeFSDefault(name.c_str()));
+}
+
+py::list inputs_of(const Scenario& scenario)
+{
+    py::list inputs;
+    for (const std::string& input : scenario.inputs)
+        inputs.append(file_name(input));
+    return inputs;
+}
+
+std::vector<int> node_ids_of(const Scenario& scenario)
+{
+    std::vector<int> ids;
+    ids.reserve(scenario.nodes.size());
+    for (const NodeSpec& node : scenario.nodes)
+        ids.push_back(node.id);
+    return ids;
+}
+
+void bind_scenario(py::module_& module)
+{
+    using namespace pybind11::literals;
+    using Overrides = std::vector<std::string>;
+
+    py::class_<Scenario>(module, "Scenario")
+        .def_property_readonly("source",
+                               [](const Scenario& self) { return file_name(self.source); })
+        .def_property_readonly("inputs", inputs_of)
+        .def_property_readonly("node_ids", node_ids_of)
+        .def_property_readonly("duration_s", run_duration_s)
+        .def_readonly("stated_duration_s", &Scenario::duration_s)
+        .def_readonly("center_stated", &Scenario::center_stated)
+        .def("require_sample_level", require_sample_level);
+    module.def(
+        "load_scenario",
+        [](const Path& path, const Overrides& overrides, bool needs_nodes, bool needs_files) {
+            return load_scenario(path, {overrides, needs_nodes, needs_files});
+        },
+        "path"_a, "overrides"_a = Overrides(), "needs_nodes"_a = true, "needs_files"_a = true);
+    module.def(
+        "parse_scenario",
+        [](const std::string& text, const Overrides& overrides, bool needs_nodes, bool needs_files,
+           const Path& source, const Path& folder) {
+            return parse_scenario(text, {overrides, needs_nodes, needs_files}, source, folder);
+        },
+        "text"_a, "overrides"_a = Overrides(), "needs_nodes"_a = true, "needs_files"_a = true,
+        "source"_a = "scenario", "folder"_a = "");
+}
+
 } // namespace
 
-void bind_input(py::module_& module) { bind_output_file(module); }
+void bind_input(py::module_& module)
+{
+    bind_output_file(module);
+    bind_scenario(module);
+}
 
 } // namespace gr::mcdmac::cli

@@ -1,0 +1,109 @@
+#include "input/document.h"
+#include "input/text.h"
+#include "input/tree_builder.h"
+
+#include <nlohmann/json.hpp>
+
+#include <algorithm>
+#include <sstream>
+
+namespace gr::mcdmac::input {
+namespace {
+
+// nlohmann::json's own tree has no line numbers, and keeps only the last of a repeated key.
+class JsonEvents : public nlohmann::json::json_sax_t
+{
+public:
+    JsonEvents(const std::string& text, const std::string& source)
+        : d_text(text), d_stream(text), d_source(source), d_tree(source, max_json_values)
+    {
+    }
+
+    Value parse()
+    {
+        const bool whole_text = true;
+        const bool allow_comments = true;
+        nlohmann::json::sax_parse(d_stream, this, nlohmann::json::input_format_t::json, whole_text,
+                                  allow_comments);
+        return d_tree.take();
+    }
+
+    bool null() override { return leaf(Value::Kind::null, ""); }
+    bool boolean(bool value) override { return scalar(value ? "true" : "false"); }
+    bool number_integer(number_integer_t value) override { return scalar(std::to_string(value)); }
+    bool number_unsigned(number_unsigned_t value) override { return scalar(std::to_string(value)); }
+    bool number_float(number_float_t, const string_t& text) override
+    {
+        std::string portable = text; // the lexer has put in the locale's decimal point
+        replace_all(portable, ",", ".");
+        return scalar(portable);
+    }
+    bool string(string_t& text) override { return scalar(text); }
+    bool key(string_t& text) override { return scalar(text); }
+    bool binary(binary_t&) override { return false; }
+    bool start_object(std::size_t) override { return open(Value::Kind::map); }
+    bool start_array(std::size_t) override { return open(Value::Kind::list); }
+    bool end_object() override { return close(); }
+    bool end_array() override { return close(); }
+
+    bool parse_error(std::size_t, const std::string&,
+                     const nlohmann::json::exception& error) override
+    {
+        std::string cause = error.what();
+        for (const std::string_view lead_in : {"] ", " - "})
+            if (const std::size_t at = cause.find(lead_in); at != std::string::npos)
+                cause.erase(0, at + lead_in.size());
+        refuse(d_source, line(), "is not valid JSON: " + printable(cause, 160));
+    }
+
+private:
+    int line()
+    {
+        // The parser has read one character past a number, and that may be the line's end.
+        const std::size_t read = d_text.size() - std::max<long>(d_stream.rdbuf()->in_avail(), 0);
+        for (; d_counted + 1 < read; ++d_counted)
+            d_line += d_text[d_counted] == '\n';
+        return d_line;
+    }
+
+    bool scalar(const std::string& text) { return leaf(Value::Kind::scalar, text); }
+
+    bool leaf(Value::Kind kind, const std::string& text)
+    {
+        Value value{kind, line(), {}, text, {}};
+        d_tree.charge(value, value.line);
+        d_tree.add(std::move(value));
+        return true;
+    }
+
+    bool open(Value::Kind kind)
+    {
+        d_tree.open(kind, line());
+        return true;
+    }
+
+    bool close()
+    {
+        d_tree.add(d_tree.close());
+        return true;
+    }
+
+    const std::string& d_text;
+    std::istringstream d_stream;
+    std::string d_source;
+    TreeBuilder d_tree;
+    std::size_t d_counted = 0;
+    int d_line = 1;
+};
+
+} // namespace
+
+Value parse_json(std::string_view bytes, const std::string& source)
+{
+    const std::string text = decode_text(bytes, source);
+    if (trimmed(text).empty())
+        refuse(source, 0, "is empty; it must hold JSON");
+    return JsonEvents(text, source).parse();
+}
+
+} // namespace gr::mcdmac::input

@@ -1,0 +1,1 @@
+mcdmac_library(recording mcdmac_input)
