@@ -1,0 +1,2 @@
+find_library(SODIUM_LIBRARY sodium REQUIRED)
+mcdmac_library(mac mcdmac_common ${SODIUM_LIBRARY})

@@ -1,0 +1,81 @@
+#include "mac/dcul.h"
+
+#include <algorithm>
+
+namespace gr::mcdmac::mac {
+namespace {
+
+constexpr std::size_t most_reservations = 512;
+
+} // namespace
+
+double frequency_gain(const Params& params, int channel)
+{
+    const double ratio = params.control_hz / params.data_hz[channel];
+    return ratio * ratio * ratio * ratio;
+}
+
+Dcul::Dcul(const Params& params) : d_tolerated(params.tolerated_interference)
+{
+    for (std::size_t channel = 0; channel < params.data_hz.size(); ++channel)
+        d_frequency_gain.push_back(frequency_gain(params, channel));
+    forget_sensed();
+}
+
+void Dcul::set_sensed(std::vector<bool> busy, Nanos until)
+{
+    d_busy = std::move(busy);
+    d_sensed_until = until;
+}
+
+void Dcul::reserve(Nanos now, Reservation reservation)
+{
+    const auto outdated = [&](const Reservation& kept) {
+        return kept.until <= now || kept.heard_from == reservation.heard_from;
+    };
+    d_reservations.erase(std::remove_if(d_reservations.begin(), d_reservations.end(), outdated),
+                         d_reservations.end());
+    if (d_reservations.size() < most_reservations)
+        d_reservations.push_back(std::move(reservation));
+}
+
+std::vector<DculEntry> Dcul::entries(Nanos now) const
+{
+    std::vector<DculEntry> entries(d_frequency_gain.size());
+    for (std::size_t channel = 0; channel < entries.size(); ++channel) {
+        entries[channel].channel = channel;
+        entries[channel].primary_user = now >= d_sensed_until || d_busy[channel];
+    }
+    for (const Reservation& reservation : d_reservations) {
+        if (reservation.until <= now)
+            continue;
+        for (const GrantedChannel& granted : reservation.grant->channels) {
+            const double gain = reservation.gain * d_frequency_gain[granted.channel];
+            DculEntry& entry = entries[granted.channel];
+            entry.neighbour = true;
+            entry.interference += granted.power * gain;                      // equation 4
+            entry.max_power = std::min(entry.max_power, d_tolerated / gain); // equation 5
+        }
+    }
+    return entries;
+}
+
+Nanos Dcul::next_release(Nanos now) const
+{
+    Nanos first = never;
+    for (const Reservation& reservation : d_reservations)
+        if (reservation.until > now)
+            first = std::min(first, reservation.until);
+    return first;
+}
+
+Nanos Dcul::engaged_until(NodeId node) const
+{
+    Nanos last = std::numeric_limits<Nanos>::min();
+    for (const Reservation& reservation : d_reservations)
+        if (reservation.heard_from == node || reservation.its_peer == node)
+            last = std::max(last, reservation.until);
+    return last;
+}
+
+} // namespace gr::mcdmac::mac

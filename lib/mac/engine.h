@@ -1,0 +1,38 @@
+#pragma once
+
+#include "mac/counters.h"
+#include "mac/events.h"
+#include "mac/policy.h"
+#include "mac/view.h"
+
+namespace gr::mcdmac::mac {
+
+// The CCC Engine's logic: contention, the handshake, queues and retries.
+//
+// For each event: advance(time_of(event) - 1), bring the View up to date, observe(event).
+// After advance(now), no burst will be issued that starts before now + turnaround.
+class Engine
+{
+public:
+    // The view, the output and the policy must outlive the engine.
+    Engine(const Params& params, const Identity& identity, Nanos start, const View& view,
+           Output& output, AllocationPolicy* policy = nullptr);
+    Engine(Engine&&) noexcept;
+    ~Engine();
+
+    void advance(Nanos now); // fires the timers up to and including now
+    void observe(const Event& event);
+    Nanos next_timer() const;
+
+    Fate submit(Packet packet); // at the engine's present time
+    std::size_t room(NodeId to) const;
+    std::size_t queued() const;
+
+    const EngineCounters& counters() const;
+
+private:
+    class Impl;
+    std::unique_ptr<Impl> d_impl;
+};
+
+} // namespace gr::mcdmac::mac

@@ -1,0 +1,56 @@
+#pragma once
+
+#include "mac/frames.h"
+#include "mac/reports.h"
+
+// What the Listener passes on to the Engine.
+namespace gr::mcdmac::mac {
+
+// A well-formed frame of this network from another node.
+struct Heard {
+    Signal signal;
+    std::shared_ptr<const Frame> frame;
+    double gain = 0;      // received power over the noise: on the CCC, equation 2
+    Nanos clock_lead = 0; // how far the sender's clock was ahead
+};
+
+// On a data channel.
+struct Damaged {
+    Signal signal;
+};
+
+// A sensing period has given its verdicts.
+struct Sensed {
+    Nanos time = 0;
+};
+
+// A neighbour is owed this Hello.
+struct Greeting {
+    Nanos time = 0;
+    NodeId peer = 0;
+    Hello hello;
+};
+
+using Event = std::variant<Carrier, Heard, Damaged, Sensed, Greeting>;
+
+inline Nanos time_of(const Event& event)
+{
+    return std::visit(
+        [](const auto& what) -> Nanos {
+            using What = std::decay_t<decltype(what)>;
+            if constexpr (std::is_same_v<What, Heard> || std::is_same_v<What, Damaged>)
+                return what.signal.time.end;
+            else
+                return what.time;
+        },
+        event);
+}
+
+// Whether the View may differ from what it was before the event.
+inline bool changes_view(const Event& event)
+{
+    const auto* heard = std::get_if<Heard>(&event);
+    return heard ? heard->signal.channel == control_channel : std::holds_alternative<Sensed>(event);
+}
+
+} // namespace gr::mcdmac::mac

@@ -1,0 +1,54 @@
+#pragma once
+
+#include "mac/events.h"
+#include "mac/view.h"
+
+namespace gr::mcdmac::mac {
+
+class Gatekeeper;
+
+// Frames that went no further, by cause.
+struct ListenerCounters {
+    std::uint64_t own = 0;
+    std::uint64_t malformed = 0; // or for another band plan
+    std::uint64_t other_network = 0;
+    std::uint64_t unauthentic = 0; // a wrong key, or a key at one end only
+    std::uint64_t replayed = 0;
+    std::uint64_t unproven = 0; // from a session that has not yet answered a challenge
+};
+
+// The DCUL Manager's logic: vets reports, which must come in time order, and keeps the View.
+class Listener
+{
+public:
+    Listener(const Params& params, const Identity& identity, Nanos start);
+    Listener(Listener&&) noexcept;
+    ~Listener();
+
+    std::optional<Event> take(const Reception& reception);
+    std::optional<Event> take(const SensingWindow& window);
+    std::optional<Event> take(const Carrier& carrier) { return carrier; }
+
+    const View& view() const { return d_view; }
+    const ListenerCounters& counters() const { return d_counters; }
+
+private:
+    std::optional<Event> take_sealed(const Reception& reception);
+    bool admit(const Frame* frame, const Signal& signal);
+    Heard learn_from(std::shared_ptr<const Frame> frame, const Signal& signal);
+    void reserve(const Heard& heard, const Grant& grant, Nanos nav);
+    void close_vote();
+
+    Params d_params;
+    NodeId d_id;
+    std::unique_ptr<Gatekeeper> d_gatekeeper;
+    View d_view;
+    ListenerCounters d_counters;
+    double d_noise = 0;
+
+    int d_windows = 0;
+    Nanos d_vote_slot_end = 0;
+    std::vector<int> d_busy_votes;
+};
+
+} // namespace gr::mcdmac::mac

@@ -1,0 +1,31 @@
+#pragma once
+
+#include "mac/params.h"
+
+namespace gr::mcdmac::mac {
+
+// Network time, in which slots start at multiples of their length. It starts at 0 on each node
+// and only ever jumps forward, so the oldest group and its fastest clock lead without a master.
+class SlotClock
+{
+public:
+    SlotClock() = default;
+    SlotClock(const Params& params, Nanos start);
+
+    Nanos network_time(Nanos now) const { return now + d_offset; }
+    Nanos slot_start(Nanos now) const;
+    Nanos next_slot(Nanos now) const { return slot_start(now) + d_slot; }
+    Interval sensing_at(Nanos now) const;
+
+    // Follows a neighbour whose clock read `theirs` at `now`, if it is ahead. Returns how far
+    // ahead it was; 0 where slots come from device time.
+    Nanos follow(Nanos now, Nanos theirs);
+
+private:
+    Nanos d_slot = 1;
+    Nanos d_sensing = 0;
+    bool d_agreed = false;
+    Nanos d_offset = 0;
+};
+
+} // namespace gr::mcdmac::mac
