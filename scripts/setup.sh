@@ -87,3 +87,6 @@ build() {
         sed -u '/Re-checking globbed directories/d; /^ninja: no work to do/d; /Built target/d' ||
         fail "the build failed"
 }
+
+# configure_sanitized FOLDER [NAME=VALUE]...
+configure_sanitized() { CC=clang CXX=clang++ configure "$@" MCDMAC_SANITIZE=ON; }

@@ -14,6 +14,10 @@
 namespace gr::mcdmac::input {
 namespace {
 
+// yaml-cpp lets an open quote run to the end of the file. It then takes in this comment, which
+// decode_text() lets no file hold.
+constexpr std::string_view closing_comment = "#\x01 end of the text\n";
+
 // Replaces `<<: *anchor` by those of the anchor's keys that the map does not have.
 void merge_keys(Value& map, const std::string& source)
 {
@@ -65,6 +69,8 @@ public:
                   const std::string& text) override
     {
         check_tag(mark, tag);
+        if (text.find(trimmed(closing_comment)) != std::string::npos)
+            refuse(d_source, mark.line + 1, "a quote opens here and is never closed");
         if (!is_utf8(text))
             refuse(d_source, mark.line + 1,
                    in_quotes(text) + " is in an unknown encoding; save the file as UTF-8");
@@ -191,7 +197,8 @@ Value parse_yaml(std::string_view bytes, const std::string& source)
     if (bytes.size() > max_yaml_bytes)
         refuse(source, 0,
                "is too large; the limit is " + std::to_string(max_yaml_bytes) + " bytes");
-    std::istringstream stream(checked_lines(decode_text(bytes, source), source));
+    const std::string text = checked_lines(decode_text(bytes, source), source);
+    std::istringstream stream(text + std::string(closing_comment));
     try {
         YAML::Parser parser(stream);
         YamlEvents first(source);
@@ -204,7 +211,9 @@ Value parse_yaml(std::string_view bytes, const std::string& source)
                    "a second document starts here, or the indentation is wrong; a file holds one");
         return first.take();
     } catch (const YAML::Exception& error) {
-        refuse(source, error.mark.line + 1, "is not valid YAML: " + explain(error.msg));
+        const int lines = std::count(text.begin(), text.end(), '\n');
+        refuse(source, std::min(error.mark.line + 1, lines),
+               "is not valid YAML: " + explain(error.msg));
     }
 }
 

@@ -1,4 +1,5 @@
 #include "input/text.h"
+#include "mac/timing.h"
 #include "scenario/profiles.h"
 #include "scenario/scenario_limits.h"
 #include "scenario/sections.h"
@@ -32,7 +33,7 @@ const std::vector<std::string> mac_keys{"protocol",
 
 namespace {
 
-constexpr double max_slot_s = 4;
+constexpr double max_slot_s = 60;
 
 // No message may quote the file's content.
 mac::Key read_key(const Field& field, const std::string& path)
@@ -80,13 +81,14 @@ void read_timing(const Section& section, MacSpec& spec)
                    {1e-4, max_duration_s, Unit::seconds});
     if (const auto limit = section.find("max_transmission_s"))
         spec.max_transmission_s =
-            limit->is("paper") ? 0 : limit->number({1e-4, max_slot_s, Unit::seconds}, "paper");
+            limit->is("paper") ? 0 : limit->number({1e-4, 4, Unit::seconds}, "paper");
     section.whole("min_window", spec.min_window, {1, 65536});
     section.whole("max_window", spec.max_window, {1, 65536});
 }
 
-void check_timing(const Section& section, const Scenario& scenario)
+void check_timing(const Section& top, const Scenario& scenario)
 {
+    const Section section = top.section("mac", mac_keys);
     const auto in_seconds = [](Nanos time) {
         return quantity_text(to_seconds(time), Unit::seconds);
     };
@@ -99,11 +101,28 @@ void check_timing(const Section& section, const Scenario& scenario)
         section.refuse("sensing_s", in_seconds(params.sensing) +
                                         " leaves too little between its guards; use " +
                                         in_seconds(shortest_sensing) + " or more");
-    const Nanos shortest = params.sensing + params.difs + 4 * params.turnaround;
-    if (params.slot < shortest)
+    // Rounded up, so that the value in the message is itself accepted.
+    const auto remedy = [&](Nanos shortest) {
+        return "; use " + in_seconds((shortest / microsecond + 1) * microsecond) +
+               " or more, or a shorter mac.turnaround_s";
+    };
+    if (const Nanos shortest = mac::shortest_slot(params); params.slot < shortest)
         section.refuse("slot_s", in_seconds(params.slot) +
-                                     " is too short for sensing and one exchange; use " +
-                                     in_seconds(shortest) + " or more, or a shorter turnaround_s");
+                                     " is too short for sensing and one exchange" +
+                                     remedy(shortest));
+    const Nanos shortest = mac::shortest_transmission(params);
+    const auto require_one_round = [&](const Section& home, const char* key, Nanos time) {
+        if (time < shortest)
+            home.refuse(key, in_seconds(time) + " is too short for any data and its ACK" +
+                                 remedy(shortest));
+    };
+    if (params.max_transmission != 0)
+        require_one_round(section, "max_transmission_s", params.max_transmission);
+    if (scenario.mac.coherence_time_s)
+        require_one_round(section, "coherence_time_s", params.coherence_time);
+    else
+        require_one_round(top.section("air", air_keys), "fading_coherence_s",
+                          params.coherence_time);
 }
 
 } // namespace
@@ -131,7 +150,7 @@ void read_mac(const Section& top, const std::string& folder, Scenario& scenario)
         scenario.inputs.push_back(read_path(*key_file, folder));
         spec.key = read_key(*key_file, scenario.inputs.back());
     }
-    check_timing(section, scenario);
+    check_timing(top, scenario);
 }
 
 } // namespace gr::mcdmac::sections

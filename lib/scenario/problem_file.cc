@@ -6,7 +6,7 @@ namespace gr::mcdmac {
 namespace {
 
 constexpr std::size_t max_problems = 100'000;
-constexpr std::size_t max_problem_channels = 256;
+constexpr std::size_t max_problem_channels = 1024;
 constexpr std::size_t max_problem_rates = 64;
 // Far from overflow, whatever is multiplied or summed.
 constexpr input::Range linear{0, 1e100};

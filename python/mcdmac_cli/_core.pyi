@@ -28,3 +28,6 @@ def load_scenario(path: _Path, overrides: Sequence[str] = ..., needs_nodes: bool
 def parse_scenario(text: str | bytes, overrides: Sequence[str] = ..., needs_nodes: bool = ...,
                    needs_files: bool = ..., source: _Path = ...,
                    folder: _Path = ...) -> Scenario: ...
+
+
+def solve_problem_file(path: _Path) -> object: ...

@@ -16,6 +16,7 @@ inline void check_signals()
         throw py::error_already_set();
 }
 
+void bind_allocate(py::module_& module);
 void bind_input(py::module_& module);
 
 } // namespace gr::mcdmac::cli

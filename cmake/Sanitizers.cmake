@@ -1,0 +1,6 @@
+# One build serves the tests and the fuzzers, since compiling is most of what either costs.
+set(CMAKE_CXX_FLAGS_RELEASE "-O1 -gline-tables-only")
+set(sanitizers -fsanitize=address,undefined -fno-sanitize-recover=all)
+add_compile_options(${sanitizers} -fno-omit-frame-pointer)
+add_compile_definitions(_GLIBCXX_ASSERTIONS)
+add_link_options(${sanitizers})

@@ -1,0 +1,1 @@
+mcdmac_test(recording mcdmac_recording)
