@@ -17,7 +17,7 @@ add_custom_target(cpp_tests COMMAND echo tests >> ${PROJECT_SOURCE_DIR}/../build
 """
 TOOLS = {
     "dpkg-query": 'sed "s/^/installed /" "$HOME/installed"',
-    "apt-get": 'case "$*" in *install*) printf "%s\\n" "$@" | grep ^pkg- >>"$HOME/installed";; esac',
+    "apt-get": 'printf "%s\\n" "$@" | sed -n /^pkg-/p >>"$HOME/installed"',
     "sudo": 'echo sudo >>"$HOME/sudo"; exec "$@"',
     "id": 'echo "${USER_ID:-0}"',
     "python3": "exit 1",
