@@ -1,6 +1,7 @@
 #pragma once
 
 #include "common/bytes.h"
+#include "phy/cpu.h"
 #include "phy/waveform.h"
 
 #include <complex>
@@ -49,7 +50,7 @@ struct DemodulatorCounters {
 class Demodulator
 {
 public:
-    Demodulator();
+    explicit Demodulator(Kernels kernels = fastest_kernels());
     ~Demodulator();
     Demodulator(Demodulator&&) noexcept;
     Demodulator& operator=(Demodulator&&) noexcept;

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "common/random.h"
+#include "phy/cpu.h"
 #include "phy/waveform.h"
 
 #include <complex>
@@ -18,7 +19,7 @@ class Modulator
 public:
     // Each frame draws its scrambling and its phase from the seed, so that equal frames on several
     // channels do not add up to a peak. Use one modulator for them all, or unequal seeds.
-    explicit Modulator(std::uint64_t seed = 0);
+    explicit Modulator(std::uint64_t seed = 0, Kernels kernels = fastest_kernels());
     ~Modulator();
     Modulator(Modulator&&) noexcept;
     Modulator& operator=(Modulator&&) noexcept;
@@ -30,6 +31,7 @@ public:
 private:
     struct Workspace;
     Random d_random;
+    Kernels d_kernels;
     std::unique_ptr<Workspace> d_workspace;
 };
 

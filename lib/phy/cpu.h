@@ -1,0 +1,40 @@
+#pragma once
+
+namespace gr::mcdmac::phy {
+
+// Which build of the hot loops runs. Both give the same results, bit for bit.
+enum class Kernels { portable, avx2 };
+
+#ifdef __x86_64__
+
+inline Kernels fastest_kernels()
+{
+    return __builtin_cpu_supports("avx2") ? Kernels::avx2 : Kernels::portable;
+}
+
+template <typename Loop>
+[[gnu::target("avx2"), gnu::flatten]] void run_with_avx2(const Loop& loop)
+{
+    loop();
+}
+
+// Has the compiler vectorise a loop a second time, for AVX2, and runs the chosen build.
+template <typename Loop>
+void run_with(Kernels kernels, const Loop& loop)
+{
+    kernels == Kernels::avx2 ? run_with_avx2(loop) : loop();
+}
+
+#else
+
+inline Kernels fastest_kernels() { return Kernels::portable; }
+
+template <typename Loop>
+void run_with(Kernels, const Loop& loop)
+{
+    loop();
+}
+
+#endif
+
+} // namespace gr::mcdmac::phy

@@ -1,0 +1,110 @@
+#include "phy/frame_decoder.h"
+
+#include "phy/equaliser.h"
+
+namespace gr::mcdmac::phy::ofdm {
+namespace {
+
+constexpr int header_body_offset = header_offset + prefix_samples;
+
+// At 40 ppm the outermost carrier turns by 0.03 rad in this many symbols.
+constexpr int symbols_per_slope = 4;
+
+// Squaring takes the data off BPSK, so all 52 carriers give the phase. That leaves half a turn
+// open, but the training is too recent for so large an error.
+Sample header_turn(const Symbol& spectrum, Sample expected_turn, const ChannelEstimate& channel)
+{
+    Sample squares;
+    for (int bin = 0; bin < fft_size; ++bin) {
+        const Sample value = times(spectrum[bin], std::conj(channel.response[bin]));
+        squares += times(value, value);
+    }
+    const float error = std::arg(times(squares, times(expected_turn, expected_turn))) / 2;
+    return times(expected_turn, rotation(-error));
+}
+
+} // namespace
+
+double Acquisition::signal_power(float noise) const
+{
+    // Interference after the training raises the frame's noise, but was not in this power.
+    const float signal = channel.received_power - std::min(noise, 1.25F * channel.noise);
+    return noise_power(std::max(signal, channel.received_power / 16)) * used_carriers / fft_size;
+}
+
+double Acquisition::noise_power(float noise) const
+{
+    const double gain = window.gain();
+    return noise / (fft_size * gain * gain);
+}
+
+std::optional<Header> FrameDecoder::decode_header(const Sample* frame,
+                                                  const Acquisition& acquisition)
+{
+    Symbol spectrum;
+    acquisition.window.transform(frame, header_body_offset, spectrum);
+    const Sample turn =
+        header_turn(spectrum, acquisition.window.turn(header_body_offset), acquisition.channel);
+    const Equaliser equaliser(acquisition.channel, 1);
+    Axes<std::int16_t> values;
+    equaliser.equalise(spectrum, turn, values);
+    Constellation<1>::demap(values, equaliser.units(), d_soft.data());
+
+    // The header's code is a circle. In the middle of five rounds, the ends no longer matter.
+    constexpr int rounds = 5;
+    HeaderSextets fields;
+    for (int round = 1; round < rounds; ++round)
+        std::copy_n(d_soft.begin(), data_carriers, d_soft.begin() + round * data_carriers);
+    d_viterbi.decode(CodeRate::half, d_soft.data(), rounds * fields.size(), d_sextets.data());
+    std::copy_n(d_sextets.begin() + rounds / 2 * fields.size(), fields.size(), fields.begin());
+    return unpack_header(fields);
+}
+
+template <typename Mapping>
+void FrameDecoder::demap_symbols(const ChannelEstimate& channel, int count)
+{
+    Equaliser equaliser(channel, Mapping::coded_bits / data_carriers);
+    const float drift = d_tracker.drift_radians();
+    equaliser.tilt(drift * (PilotTracker::first_symbol_time + (symbols_per_slope + 1) / 2.0F));
+    equaliser.set_slope_step(drift * symbols_per_slope);
+    run_with(d_kernels, [&] {
+        Axes<std::int16_t> values;
+        for (int symbol = 1; symbol <= count; ++symbol) {
+            equaliser.equalise(d_spectra[symbol], d_tracker.turn(symbol), values);
+            Mapping::demap(values, equaliser.units(), &d_soft[(symbol - 1) * Mapping::coded_bits]);
+            if (symbol % symbols_per_slope == 0)
+                equaliser.advance();
+        }
+    });
+}
+
+ReceivedFrame FrameDecoder::decode_payload(const Sample* frame, const Acquisition& acquisition,
+                                           const Header& header)
+{
+    const int symbols = header.data_symbols();
+    if (static_cast<int>(d_spectra.size()) <= symbols)
+        d_spectra.resize(symbols + 1);
+    for (int symbol = 0; symbol <= symbols; ++symbol)
+        acquisition.window.transform(frame, header_body_offset + symbol * symbol_samples,
+                                     d_spectra[symbol]);
+    d_tracker.track(d_spectra.data(), symbols + 1, acquisition.window, acquisition.channel);
+
+    const Scheme& scheme = schemes[header.rate];
+    with_constellation(scheme.bits_per_carrier, [&](auto mapping) {
+        demap_symbols<decltype(mapping)>(acquisition.channel, symbols);
+    });
+    d_viterbi.decode(scheme.code, d_soft.data(), payload_sextets(header.bytes), d_sextets.data());
+
+    ReceivedFrame received;
+    received.rate = header.rate;
+    received.bytes.resize(header.bytes);
+    run_with(d_kernels, [&] { received.intact = unpack_payload(d_sextets, received.bytes); });
+    received.power = acquisition.signal_power(d_tracker.noise());
+    received.snr = received.power / acquisition.noise_power(d_tracker.noise());
+    received.cycles_per_sample =
+        (acquisition.window.step_radians() + d_tracker.symbol_radians() / symbol_samples) /
+        (2 * M_PI);
+    return received;
+}
+
+} // namespace gr::mcdmac::phy::ofdm

@@ -1,0 +1,21 @@
+#include "phy/ofdm.h"
+
+#include "phy/fft.h"
+
+namespace gr::mcdmac::phy::ofdm {
+
+// The plans are never destroyed: a flowgraph's threads may still run while the process exits.
+
+void to_spectrum(const Symbol& samples, Symbol& spectrum)
+{
+    static const Fft* const forward = new Fft(fft_size, Fft::Direction::forward);
+    (*forward)(samples.data(), spectrum.data());
+}
+
+void to_samples(const Symbol& spectrum, Symbol& samples)
+{
+    static const Fft* const inverse = new Fft(fft_size, Fft::Direction::inverse);
+    (*inverse)(spectrum.data(), samples.data());
+}
+
+} // namespace gr::mcdmac::phy::ofdm

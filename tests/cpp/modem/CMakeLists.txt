@@ -1,0 +1,1 @@
+mcdmac_test(modem mcdmac_phy)
