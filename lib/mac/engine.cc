@@ -1,0 +1,233 @@
+#include "mac/engine.h"
+
+#include "mac/announcer.h"
+#include "mac/control_channel.h"
+#include "mac/frame_codec.h"
+#include "mac/responder.h"
+#include "mac/sender.h"
+
+namespace gr::mcdmac::mac {
+
+// Decides when the node may contend for the CCC and what for, and hands events to the roles.
+class Engine::Impl
+{
+public:
+    Impl(const Params& params, const Identity& identity, Nanos start, const View& view,
+         Output& output, AllocationPolicy* policy, const Random& random)
+        : station(params, identity, start, view, output), backoff(station.params, random.fork(1)),
+          sender(station, backoff, random.fork(2).bits()), d_responder(station, policy),
+          d_announcer(station, random.fork(3)), d_ccc(params, start),
+          d_shortest_exchange(shortest_exchange(params))
+    {
+        plan();
+    }
+
+    Nanos next_timer() const { return std::min({sender.timer(), d_responder.timer(), d_wake}); }
+
+    void advance(Nanos now)
+    {
+        for (Nanos timer = next_timer(); timer <= now; timer = next_timer()) {
+            station.now = std::max(station.now, timer);
+            if (timer == sender.timer())
+                sender.on_timer();
+            else if (timer == d_responder.timer())
+                d_responder.on_timer();
+            else
+                contend();
+            d_task.reset();
+            plan();
+        }
+        station.now = std::max(station.now, now);
+    }
+
+    void observe(const Event& event)
+    {
+        station.now = std::max(station.now, time_of(event));
+        std::visit([this](const auto& what) { on(what); }, event);
+        plan();
+    }
+
+    Fate submit(Packet packet)
+    {
+        const bool was_empty = sender.queued() == 0;
+        const Fate fate = sender.submit(std::move(packet));
+        if (fate != Fate::accepted)
+            return fate;
+        d_task.reset();
+        plan();
+        // Only a packet that meets a free CCC may skip the backoff, or all that came during one
+        // busy spell would collide after it.
+        const bool can_go = backoff.expiry() <= station.now || d_responder.is_busy();
+        if (was_empty && !can_go && backoff.is_spent()) {
+            backoff.redraw();
+            plan();
+        }
+        return fate;
+    }
+
+    Station station;
+    Backoff backoff;
+    Sender sender;
+
+private:
+    // What the node would send on winning the CCC.
+    struct Task {
+        enum class Kind { nothing, blocked, announce, broadcast, request };
+
+        Kind kind = Kind::nothing;
+        Nanos valid_until = never;
+        NodeId peer = 0;
+    };
+
+    void on(const Carrier& carrier) { d_ccc.sense(carrier); }
+    void on(const Damaged& damaged) { d_responder.hear(damaged); }
+
+    void on(const Sensed&)
+    {
+        backoff.freeze(station.now);
+        sender.on_new_slot();
+        d_task.reset();
+    }
+
+    void on(const Greeting& greeting)
+    {
+        d_announcer.owe(greeting);
+        d_task.reset();
+    }
+
+    void on(const Heard& heard)
+    {
+        const Frame& frame = *heard.frame;
+        if (on_control_channel(frame.type())) {
+            d_task.reset();
+            station.note_heard(frame.from);
+            d_announcer.hear(heard);
+            if (frame.to != station.id)
+                d_ccc.overhear(heard);
+        }
+        sender.hear(heard);
+        d_responder.hear(heard);
+        const auto* rts = std::get_if<Rts>(&frame.body);
+        if (rts && frame.to == station.id)
+            on_request(heard, *rts);
+    }
+
+    void on_request(const Heard& heard, const Rts& rts)
+    {
+        const NodeId peer = heard.frame->from;
+        d_responder.note_request(peer);
+        if (d_ccc.is_held(station.now + station.params.turnaround))
+            return;
+        if (sender.was_beaten_by(heard.signal))
+            sender.withdraw();
+        // Another RTS from the peer being served means that it missed the CTS.
+        if (!sender.is_busy() && (!d_responder.is_busy() || d_responder.is_serving(peer)))
+            d_responder.answer(heard, rts);
+    }
+
+    Task next_task() const
+    {
+        const Params& params = station.params;
+        const Nanos now = station.now;
+        const Nanos announce_at = d_announcer.next_due();
+        const bool has_broadcast = sender.broadcasts().size() > 0;
+        const bool has_unicast = sender.has_unicast();
+        if (announce_at > now && !has_broadcast && !has_unicast)
+            return {Task::Kind::nothing, announce_at};
+
+        const Nanos start = now + params.turnaround;
+        const Interval period = station.sending_period(start);
+        if (start < period.start)
+            return {Task::Kind::blocked, period.start - params.turnaround};
+        const auto too_late = [&](Nanos length) {
+            return period.end - length - params.turnaround + 1;
+        };
+
+        Task blocked{Task::Kind::blocked, station.view.clock.next_slot(start) - params.turnaround};
+        if (announce_at > now)
+            blocked.valid_until = std::min(blocked.valid_until, announce_at);
+        else if (const Nanos until = too_late(d_announcer.airtime()); now < until)
+            return {Task::Kind::announce, until};
+
+        std::optional<Task> broadcast;
+        if (has_broadcast) {
+            const std::size_t bytes = sender.broadcasts().front().bytes.size();
+            const Nanos until = too_late(control_airtime(params, broadcast_header_bytes + bytes));
+            if (now < until)
+                broadcast = {Task::Kind::broadcast, until};
+        }
+        const Nanos until = too_late(d_shortest_exchange);
+        const bool same_slot = start < station.view.dcul.sensed_until();
+        if (has_unicast && now < until && same_slot && !(broadcast && d_broadcast_next)) {
+            const Sender::Prospect prospect = sender.prospect();
+            if (prospect.peer)
+                return {Task::Kind::request, until, *prospect.peer};
+            blocked.valid_until = std::min(blocked.valid_until, prospect.retry_at);
+        }
+        return broadcast.value_or(blocked);
+    }
+
+    // The counter runs in the time at which a burst is committed, a turnaround before it starts.
+    void plan()
+    {
+        const Params& params = station.params;
+        const Nanos now = station.now;
+        d_wake = never;
+        if (sender.is_busy() || d_responder.is_busy() || d_ccc.is_busy())
+            return backoff.freeze(now);
+        if (!d_task || d_task->valid_until <= now)
+            d_task = next_task();
+        d_wake = d_task->valid_until;
+        if (d_task->kind == Task::Kind::blocked)
+            return backoff.freeze(now);
+        const Nanos free_since = std::max(d_ccc.free_since(), station.last_control().end);
+        const Nanos on_air = std::max(free_since + params.difs, station.transmitter_free());
+        backoff.run(now, std::max(on_air - params.turnaround, d_responder.busy_until()));
+        if (d_task->kind != Task::Kind::nothing)
+            d_wake = std::min(d_wake, std::max(now, backoff.expiry()));
+    }
+
+    void contend()
+    {
+        if (!d_task || d_task->valid_until <= station.now)
+            return;
+        if (d_task->kind == Task::Kind::request) {
+            sender.request(d_task->peer);
+            d_broadcast_next = true;
+        } else if (d_task->kind == Task::Kind::broadcast) {
+            sender.broadcast();
+            d_broadcast_next = false;
+        } else {
+            d_announcer.send();
+        }
+        backoff.redraw();
+    }
+
+    Responder d_responder;
+    Announcer d_announcer;
+    ControlChannel d_ccc;
+    Nanos d_shortest_exchange;
+    std::optional<Task> d_task;
+    Nanos d_wake = never;
+    bool d_broadcast_next = true; // broadcasts and unicasts take turns
+};
+
+Engine::Engine(const Params& params, const Identity& identity, Nanos start, const View& view,
+               Output& output, AllocationPolicy* policy)
+    : d_impl(std::make_unique<Impl>(params, identity, start, view, output, policy,
+                                    Random(identity.seed).fork(identity.id)))
+{
+}
+
+Engine::Engine(Engine&&) noexcept = default;
+Engine::~Engine() = default;
+
+void Engine::advance(Nanos now) { d_impl->advance(now); }
+void Engine::observe(const Event& event) { d_impl->observe(event); }
+Nanos Engine::next_timer() const { return d_impl->next_timer(); }
+Fate Engine::submit(Packet packet) { return d_impl->submit(std::move(packet)); }
+std::size_t Engine::room(NodeId to) const { return d_impl->sender.room(to); }
+std::size_t Engine::queued() const { return d_impl->sender.queued(); }
+const EngineCounters& Engine::counters() const { return d_impl->station.counters; }
+
+} // namespace gr::mcdmac::mac

@@ -1,0 +1,46 @@
+#pragma once
+
+#include "mac/range_set.h"
+#include "mac/station.h"
+
+#include <map>
+
+namespace gr::mcdmac::mac {
+
+// Joins the segments from all peers into packets, and delivers each peer's once and in order.
+class Reassembly
+{
+public:
+    explicit Reassembly(Station& station) : d_station(station) {}
+
+    // From an RTS: the sender's present life, and the oldest packet that it still holds.
+    void align(NodeId peer, std::uint32_t boot, std::uint32_t oldest);
+
+    bool add(NodeId peer, const Segment& segment); // false if it was not kept
+    std::uint32_t next_expected(NodeId peer) { return d_streams[peer].next; }
+
+    void add(NodeId peer, const Broadcast& broadcast);
+
+private:
+    struct Partial {
+        std::uint8_t port = 0;
+        Bytes bytes;
+        RangeSet arrived;
+    };
+
+    struct Stream {
+        std::uint32_t boot = 0;
+        std::uint64_t next = 0; // wider than on the air, so that `waiting` stays ordered at a wrap
+        std::map<std::uint64_t, Partial> waiting;
+        std::optional<PacketId> last_broadcast;
+    };
+
+    void release(NodeId peer, Stream& stream);
+    void discard(Stream& stream);
+
+    Station& d_station;
+    std::map<NodeId, Stream> d_streams;
+    std::size_t d_held_bytes = 0;
+};
+
+} // namespace gr::mcdmac::mac

@@ -1,0 +1,64 @@
+#pragma once
+
+#include "mac/events.h"
+#include "mac/link_gains.h"
+#include "mac/policy.h"
+#include "mac/reassembly.h"
+#include "mac/timing.h"
+
+namespace gr::mcdmac::mac {
+
+// The destination's side of an exchange: CTS, taking in the data, and ACKs.
+class Responder
+{
+public:
+    Responder(Station& station, AllocationPolicy* policy);
+
+    bool is_busy() const { return d_timer != never; }
+    bool is_serving(NodeId peer) const { return is_busy() && d_peer == peer; }
+    Nanos busy_until() const { return d_last_ack_end; }
+
+    void note_request(NodeId from); // every RTS to this node, answered or not
+    void answer(const Heard& heard, const Rts& rts);
+
+    void hear(const Heard& heard);
+    void hear(const Damaged& damaged) { tally(damaged.signal, false); }
+    Nanos timer() const { return d_timer; }
+    void on_timer();
+
+private:
+    struct Request {
+        NodeId from = broadcast_id;
+        Nanos time = 0;
+    };
+
+    Verdict negotiate(const Heard& heard, const Rts& rts, Grant& grant);
+    void begin(const Heard& heard, const Cts& cts, Nanos cts_end);
+    void begin_round();
+    void hear_segment(const Heard& heard, const Segment& segment);
+    void tally(const Signal& signal, bool intact);
+    void send_ack();
+    void finish();
+    Nanos round_deadline() const;
+
+    Station& d_station;
+    AllocationPolicy* d_policy;
+    Reassembly d_reassembly;
+    LinkGains d_gains;
+    std::array<Request, 2> d_requests; // from two different nodes, the later one first
+    Nanos d_last_ack_end;
+
+    Nanos d_timer = never;
+    NodeId d_peer = 0;
+    double d_control_gain = 0;
+    Grant d_grant;
+    Schedule d_schedule;
+    int d_round = 0;
+    bool d_confirmed = false; // the sender has taken the grant
+    bool d_round_heard = false;
+    Ack d_ack;
+    std::vector<DculEntry> d_dcul_at_grant;
+    std::vector<ChannelTally> d_tallies; // by data channel
+};
+
+} // namespace gr::mcdmac::mac

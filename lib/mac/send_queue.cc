@@ -1,0 +1,110 @@
+#include "mac/send_queue.h"
+
+namespace gr::mcdmac::mac {
+
+void SendQueue::push(Packet packet)
+{
+    d_station.report(packet, d_oldest + d_entries.size(), Fate::accepted);
+    d_bytes += packet.bytes.size();
+    d_entries.push_back({std::move(packet), {}});
+}
+
+void SendQueue::pop(Fate fate)
+{
+    d_station.report(front(), d_oldest++, fate);
+    d_bytes -= front().bytes.size();
+    d_entries.pop_front();
+    d_failures = 0;
+}
+
+Backlog SendQueue::backlog() const
+{
+    Backlog backlog;
+    for (const Entry& entry : d_entries) {
+        const std::size_t size = entry.packet.bytes.size();
+        backlog.largest = std::max<std::size_t>(backlog.largest, size);
+        entry.arrived.for_each_gap(size, [&](RangeSet::Range gap) {
+            backlog.bytes += gap.end - gap.start;
+            backlog.pieces += backlog.pieces < 0xffff;
+        });
+    }
+    return backlog;
+}
+
+std::vector<Piece> SendQueue::missing(std::size_t most_packets, std::size_t most_bytes) const
+{
+    std::vector<Piece> pieces;
+    std::size_t packets = 0;
+    std::size_t bytes = 0;
+    std::uint32_t sequence = d_oldest;
+    for (auto entry = d_entries.begin();
+         entry != d_entries.end() && packets < most_packets && bytes < most_bytes;
+         ++entry, ++sequence) {
+        packets += !entry->arrived.covers(entry->packet.bytes.size());
+        entry->arrived.for_each_gap(entry->packet.bytes.size(), [&](RangeSet::Range gap) {
+            pieces.push_back({sequence, gap});
+            bytes += gap.end - gap.start;
+        });
+    }
+    return pieces;
+}
+
+SendQueue::Entry* SendQueue::find_entry(std::uint32_t sequence)
+{
+    const std::uint32_t position = sequence - d_oldest;
+    return position < d_entries.size() ? &d_entries[position] : nullptr;
+}
+
+Segment SendQueue::cut_segment(const Piece& piece)
+{
+    Entry& entry = *find_entry(piece.sequence);
+    entry.was_sent = true;
+    const Bytes& bytes = entry.packet.bytes;
+    Segment segment;
+    segment.sequence = static_cast<std::uint16_t>(piece.sequence);
+    segment.port = entry.packet.port;
+    segment.packet_bytes = bytes.size();
+    segment.offset = piece.range.start;
+    segment.payload.assign(bytes.begin() + piece.range.start, bytes.begin() + piece.range.end);
+    return segment;
+}
+
+void SendQueue::mark_arrived(const Piece& piece)
+{
+    if (Entry* entry = find_entry(piece.sequence))
+        entry->arrived.add(piece.range);
+}
+
+bool SendQueue::confirm(std::uint32_t next_expected)
+{
+    const std::size_t before = d_entries.size();
+    while (!d_entries.empty() && static_cast<std::int32_t>(next_expected - d_oldest) > 0 &&
+           d_entries.front().was_sent)
+        pop(Fate::acknowledged);
+    // The peer waits for a packet that it once had in full, so it has had to empty its buffer.
+    if (!d_entries.empty() && next_expected == d_oldest &&
+        d_entries.front().arrived.covers(front().bytes.size()))
+        for (Entry& entry : d_entries)
+            entry.arrived.clear();
+    return d_entries.size() < before;
+}
+
+void SendQueue::note_failure()
+{
+    if (!d_entries.empty() && !front().persistent && ++d_failures >= d_station.params.retry_limit)
+        pop(Fate::retry_limit);
+}
+
+// Its last life may have delivered whatever was sent, and sending that again could duplicate it.
+void SendQueue::note_peer_boot(std::uint32_t boot)
+{
+    if (d_peer_boot.value_or(boot) != boot) {
+        const auto last_sent = std::find_if(d_entries.rbegin(), d_entries.rend(),
+                                            [](const Entry& entry) { return entry.was_sent; });
+        for (auto doubtful = d_entries.rend() - last_sent; doubtful > 0; --doubtful)
+            pop(Fate::peer_restart);
+    }
+    d_peer_boot = boot;
+}
+
+} // namespace gr::mcdmac::mac

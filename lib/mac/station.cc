@@ -1,0 +1,131 @@
+#include "mac/station.h"
+
+#include "mac/frame_codec.h"
+#include "mac/sealing.h"
+#include "mac/timing.h"
+
+#include <algorithm>
+
+namespace gr::mcdmac::mac {
+namespace {
+
+// Without it, the rounding of a cap in the RTS would cost a rate step on every channel.
+constexpr double held_power_slack = 1.12;
+
+} // namespace
+
+Station::Station(const Params& params, const Identity& identity, Nanos start, const View& view,
+                 Output& output)
+    : params(params), id(identity.id),
+      boot(static_cast<std::uint32_t>(identity.session ^ identity.session >> 32)), view(view),
+      output(output), now(start), d_session(identity.session),
+      d_transmitter_free(start + params.listen), d_last_control{start, start}, d_unsure_until(start)
+{
+}
+
+Interval Station::sending_period(Nanos time) const
+{
+    return {view.clock.sensing_at(time).end, view.clock.next_slot(time) - params.guard};
+}
+
+bool Station::may_send(Interval time) const
+{
+    const Interval period = sending_period(time.start);
+    return time.start >= std::max(d_transmitter_free, period.start) && time.end <= period.end;
+}
+
+std::vector<DculEntry> Station::usable_channels() const
+{
+    std::vector<DculEntry> entries = view.dcul.entries(now);
+    if (now < d_unsure_until)
+        for (DculEntry& entry : entries)
+            entry.max_power =
+                std::min(entry.max_power, d_held_power[entry.channel] * held_power_slack);
+    return entries;
+}
+
+Nanos Station::next_release() const
+{
+    return std::min(view.dcul.next_release(now), now < d_unsure_until ? d_unsure_until : never);
+}
+
+void Station::note_heard(NodeId node)
+{
+    if (d_last_heard[0].node != node)
+        d_last_heard[1] = d_last_heard[0];
+    d_last_heard[0] = {node, now};
+}
+
+Bytes Station::encode(NodeId to, Body body, Nanos start)
+{
+    const Frame frame{params.network_id, id, to, view.clock.network_time(start), std::move(body)};
+    ++counters.frames_by_type[static_cast<int>(frame.type())];
+    return encode_frame(frame);
+}
+
+Interval Station::send_control(NodeId to, Body body, Nanos start)
+{
+    const auto type = static_cast<FrameType>(body.index() + 1);
+    Bytes bytes = encode(to, std::move(body), start);
+    const Interval time{start, start + control_airtime(params, bytes.size())};
+    Burst burst{time, type, to, {}};
+    burst.frames.push_back({control_channel, 0, 1, time, std::move(bytes)});
+    issue(std::move(burst));
+    return d_last_control = time;
+}
+
+BurstFrame Station::data_frame(NodeId to, Body body, const GrantedChannel& granted, Interval time)
+{
+    return {granted.channel, granted.rate, granted.power, time,
+            encode(to, std::move(body), time.start)};
+}
+
+void Station::send_data(NodeId to, FrameType type, std::vector<BurstFrame> frames)
+{
+    Burst burst{frames.front().time, type, to, std::move(frames)};
+    for (const BurstFrame& frame : burst.frames)
+        burst.time.end = std::max(burst.time.end, frame.time.end);
+    note_deafness(burst);
+    issue(std::move(burst));
+}
+
+void Station::issue(Burst burst)
+{
+    if (params.key)
+        for (BurstFrame& frame : burst.frames)
+            seal_frame(*params.key, {d_session, d_sealed++}, frame.bytes);
+    d_transmitter_free = burst.time.end + params.burst_gap;
+    ++counters.bursts;
+    output.transmit(std::move(burst));
+}
+
+// One radio is deaf while it sends, and a burst longer than a turnaround can hide a whole CTS and
+// RES. Pairs that began meanwhile allowed for the powers that this node held, so it keeps to those
+// until their reservations must have ended.
+void Station::note_deafness(const Burst& burst)
+{
+    const Sighting& third = d_last_heard[d_last_heard[0].node == burst.to ? 1 : 0];
+    const bool has_company = third.node != broadcast_id &&
+                             now - third.time < 3 * slots_between_own_beacons * params.slot;
+    if (params.radios > 1 || !has_company || burst.time.end - burst.time.start < params.turnaround)
+        return;
+    d_unsure_until = std::min(view.clock.next_slot(burst.time.start),
+                              burst.time.end + fair_time(params, max_packet_bytes));
+    d_held_power.assign(params.data_hz.size(), 0);
+    for (const BurstFrame& frame : burst.frames)
+        d_held_power[frame.channel] = frame.power;
+}
+
+void Station::deliver(Delivery delivery)
+{
+    ++counters.delivered;
+    output.deliver(std::move(delivery));
+}
+
+void Station::report(const Packet& packet, std::uint32_t sequence, Fate fate)
+{
+    ++counters.packets_by_fate[static_cast<int>(fate)];
+    output.report({now, packet.to, packet.port, {boot, sequence}, packet.bytes.size(), fate});
+}
+
+} // namespace gr::mcdmac::mac

@@ -1,0 +1,66 @@
+#pragma once
+
+#include "mac/counters.h"
+#include "mac/frames.h"
+#include "mac/view.h"
+
+namespace gr::mcdmac::mac {
+
+// What the parts of an engine share: who and when it is, and its one way out to the air.
+class Station
+{
+public:
+    Station(const Params& params, const Identity& identity, Nanos start, const View& view,
+            Output& output);
+
+    const Params params;
+    const NodeId id;
+    const std::uint32_t boot;
+    const View& view;
+    Output& output;
+    Nanos now;
+    EngineCounters counters;
+
+    Nanos transmitter_free() const { return d_transmitter_free; }
+    Interval last_control() const { return d_last_control; }
+
+    // The time of this slot in which a frame may be on the air.
+    Interval sending_period(Nanos time) const;
+    bool may_send(Interval time) const;
+
+    // The DCUL, tightened where this node may have missed a reservation.
+    std::vector<DculEntry> usable_channels() const;
+    Nanos next_release() const; // when usable_channels() may next get better within the slot
+
+    // Whether a third node is in earshot decides if deafness matters.
+    void note_heard(NodeId node);
+
+    Interval send_control(NodeId to, Body body, Nanos start);
+    BurstFrame data_frame(NodeId to, Body body, const GrantedChannel& granted, Interval time);
+    void send_data(NodeId to, FrameType type, std::vector<BurstFrame> frames);
+    void deliver(Delivery delivery);
+    void report(const Packet& packet, std::uint32_t sequence, Fate fate);
+
+private:
+    struct Sighting {
+        NodeId node = broadcast_id;
+        Nanos time = 0;
+    };
+
+    Bytes encode(NodeId to, Body body, Nanos start);
+    void issue(Burst burst);
+    void note_deafness(const Burst& burst);
+
+    std::uint64_t d_session;
+    std::uint64_t d_sealed = 0;
+    Nanos d_transmitter_free;
+    Interval d_last_control;
+    std::array<Sighting, 2> d_last_heard; // two different nodes, the later one first
+    Nanos d_unsure_until;
+    std::vector<double> d_held_power;
+};
+
+// Every node sends a control frame at least this often, so that its neighbours know of it.
+constexpr int slots_between_own_beacons = 10;
+
+} // namespace gr::mcdmac::mac
