@@ -54,7 +54,7 @@ private:
     bool serve(Arrival& arrival, DemodulatorReports& reports);
 
     Kernels d_kernels;
-    SampleHistory d_history;
+    ofdm::SampleHistory d_history;
     ofdm::ToneCanceller d_tones;
     ofdm::PreambleDetector d_detector;
     ofdm::FrameDecoder d_decoder;
