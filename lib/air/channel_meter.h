@@ -32,8 +32,8 @@ private:
     std::vector<float> d_window;
     phy::Fft d_fft;
     std::vector<Probe> d_probes;
-    Samples d_samples;
-    Samples d_bins;
+    AlignedSamples d_samples;
+    AlignedSamples d_bins;
     std::vector<int> d_occupied;
 };
 

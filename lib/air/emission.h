@@ -9,8 +9,8 @@
 // Scenario::nodes.
 namespace gr::mcdmac::air {
 
+using phy::AlignedSamples;
 using phy::Sample;
-using phy::Samples;
 
 // The noise in one channel at a gain of 0 dB, against full scale. That is 33 dB above the noise
 // of 16 bits in the default band, and leaves 20 dB of headroom over the nearest sender.

@@ -40,12 +40,13 @@ private:
     struct Lane {
         std::optional<ChannelFilter> filter;
         std::vector<OutgoingFrame> frames;
+        std::size_t length = 0; // of them all, in channel samples
         std::size_t next_frame = 0;
-        Samples frame; // being sent, at unit power
+        AlignedSamples frame; // being sent, at unit power
         std::size_t frame_size = 0;
         std::size_t frame_used = 0;
         float amplitude = 0;
-        Samples block;
+        AlignedSamples block;
         int quiet = 0; // zeros at the block's end
     };
 
@@ -58,10 +59,10 @@ private:
     Fft d_wide_fft;
     Modulator d_modulator;
     std::vector<Lane> d_lanes; // the CCC first
-    Samples d_mixed;
-    Samples d_channel_bins;
-    Samples d_wide_bins;
-    Samples d_wide;
+    AlignedSamples d_mixed;
+    AlignedSamples d_channel_bins;
+    AlignedSamples d_wide_bins;
+    AlignedSamples d_wide;
     std::int64_t d_block_first = 0; // in channel samples from the first frame's start
     std::int64_t d_position = 0;    // in wide samples from the start of d_wide's useful part
     std::size_t d_remaining = 0;

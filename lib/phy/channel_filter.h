@@ -43,8 +43,8 @@ private:
     void turn(Sample* block, double cycles) const;
 
     double d_cycles_per_sample;
-    Samples d_weights;
-    Samples d_ramp; // empty for a centre on a bin
+    AlignedSamples d_weights;
+    AlignedSamples d_ramp; // empty for a centre on a bin
     std::vector<Run> d_runs;
 };
 

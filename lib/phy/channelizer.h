@@ -55,10 +55,10 @@ private:
     Fft d_wide_fft;
     Fft d_channel_fft;
     std::vector<ChannelFilter> d_filters;
-    Samples d_wide;
-    Samples d_wide_bins;
-    Samples d_channel_bins;
-    std::vector<Samples> d_outputs;
+    AlignedSamples d_wide;
+    AlignedSamples d_wide_bins;
+    AlignedSamples d_channel_bins;
+    std::vector<AlignedSamples> d_outputs;
     std::vector<const Sample*> d_streams;
     std::size_t d_filled = 0;        // of d_wide
     std::size_t d_damaged_until = 0; // in d_wide

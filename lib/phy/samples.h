@@ -2,12 +2,36 @@
 
 #include <complex>
 #include <cstddef>
+#include <new>
 #include <vector>
 
 namespace gr::mcdmac::phy {
 
 using Sample = std::complex<float>;
 using Samples = std::vector<Sample>;
+
+template <typename T>
+struct CacheLineAllocator {
+    using value_type = T;
+    static constexpr std::align_val_t alignment{64};
+
+    T* allocate(std::size_t count)
+    {
+        return static_cast<T*>(::operator new(count * sizeof(T), alignment));
+    }
+    void deallocate(T* memory, std::size_t) { ::operator delete(memory, alignment); }
+    bool operator==(CacheLineAllocator) const { return true; }
+    bool operator!=(CacheLineAllocator) const { return false; }
+};
+
+// For transforms and vector loops, which are slower across cache lines.
+using AlignedSamples = std::vector<Sample, CacheLineAllocator<Sample>>;
+
+inline const float* floats(const Sample* samples)
+{
+    return reinterpret_cast<const float*>(samples);
+}
+inline float* floats(Sample* samples) { return reinterpret_cast<float*>(samples); }
 
 // The RMS amplitude of a wide stream sent at P_max: 16.5 dB under full scale.
 constexpr float max_power_amplitude = 0.15F;

@@ -1,0 +1,158 @@
+#include "phy/band_shape.h"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+namespace gr::mcdmac::phy {
+namespace {
+
+constexpr std::size_t shape_terms = 7;
+using ShapeTerms = std::array<double, shape_terms>;
+
+// Half of what a signal 6 dB under the noise adds.
+constexpr double least_excess = 0.11;
+
+// The noise's level across the band is a weighted sum of these.
+ShapeTerms shape_terms_at(double offset)
+{
+    const double x = offset / 0.4;
+    const double fourth = x * x * x * x;
+    return {1, x, x * x * x, std::abs(x), x * x, fourth, fourth * fourth};
+}
+
+// The weights' standard deviations before anything is measured: receivers are nearly symmetric.
+constexpr ShapeTerms shape_prior{10, 0.1, 0.05, 0.15, 0.4, 0.4, 0.3};
+
+// Recursive least squares for the weights.
+class SmoothShape
+{
+public:
+    SmoothShape()
+    {
+        for (std::size_t term = 0; term < shape_terms; ++term)
+            d_covariance[term][term] = shape_prior[term] * shape_prior[term];
+    }
+
+    Estimate predict(const ShapeTerms& terms) const
+    {
+        return {dot(terms, d_weights), dot(terms, spread(terms))};
+    }
+
+    void observe(const ShapeTerms& terms, Estimate seen)
+    {
+        const ShapeTerms gain = spread(terms);
+        const double variance = dot(terms, gain) + seen.variance;
+        const double surprise = seen.value - dot(terms, d_weights);
+        for (std::size_t row = 0; row < shape_terms; ++row) {
+            d_weights[row] += gain[row] * surprise / variance;
+            for (std::size_t column = 0; column < shape_terms; ++column)
+                d_covariance[row][column] -= gain[row] * gain[column] / variance;
+        }
+    }
+
+private:
+    static double dot(const ShapeTerms& left, const ShapeTerms& right)
+    {
+        return std::inner_product(left.begin(), left.end(), right.begin(), 0.0);
+    }
+
+    ShapeTerms spread(const ShapeTerms& terms) const
+    {
+        ShapeTerms result{};
+        for (std::size_t row = 0; row < shape_terms; ++row)
+            result[row] = dot(d_covariance[row], terms);
+        return result;
+    }
+
+    ShapeTerms d_weights{};
+    std::array<ShapeTerms, shape_terms> d_covariance{};
+};
+
+struct ShapeEvidence {
+    ShapeTerms level_terms{};
+    ShapeTerms slope_terms{};
+    Estimate level;
+    Estimate slope;
+    double excess = 0;
+};
+
+ShapeEvidence evidence_of(const QuietChannel& channel, double width, double lowest_level)
+{
+    constexpr double probe = 0.27; // of a width to each side: stands for the channel's mean
+    const ShapeTerms below = shape_terms_at(channel.offset - probe * width);
+    const ShapeTerms above = shape_terms_at(channel.offset + probe * width);
+    ShapeEvidence evidence{{}, {}, channel.level, channel.slope};
+    for (std::size_t term = 0; term < shape_terms; ++term) {
+        evidence.level_terms[term] = (above[term] + below[term]) / 2;
+        evidence.slope_terms[term] = (above[term] - below[term]) / (2 * probe);
+    }
+    // No receiver follows the model exactly, and least of all where it is steep.
+    const double slope = channel.slope.value;
+    const double steepness = std::sqrt(std::max(0.0, slope * slope - 4 * channel.slope.variance));
+    const double misfit = std::pow(0.012 + 0.07 * steepness, 2);
+    evidence.level.value -= lowest_level;
+    evidence.level.variance += misfit;
+    evidence.slope.variance += misfit;
+    evidence.excess = std::max(0.0, evidence.level.value - 1);
+    return evidence;
+}
+
+// Begins with the slopes and the lowest channel, and takes in each level that fits so far.
+void fit_shape(std::vector<ShapeEvidence>& channels)
+{
+    SmoothShape shape;
+    std::vector<ShapeEvidence*> open;
+    for (ShapeEvidence& channel : channels) {
+        // Under a strong signal the slope is the signal's.
+        const double covered = std::max(0.0, channel.excess - 0.4);
+        shape.observe(channel.slope_terms,
+                      {channel.slope.value, channel.slope.variance + covered * covered});
+        open.push_back(&channel);
+    }
+    while (!open.empty()) {
+        std::size_t best = 0;
+        double best_misfit = HUGE_VAL;
+        for (std::size_t index = 0; index < open.size(); ++index) {
+            ShapeEvidence& channel = *open[index];
+            const Estimate noise = shape.predict(channel.level_terms);
+            channel.excess = channel.level.value - noise.value;
+            const double chance = 2.5 * std::sqrt(noise.variance + channel.level.variance);
+            const double misfit = channel.excess / std::max(least_excess, chance);
+            if (misfit < best_misfit) {
+                best = index;
+                best_misfit = misfit;
+            }
+        }
+        if (best_misfit > 1 && open.size() < channels.size())
+            return;
+        shape.observe(open[best]->level_terms, open[best]->level);
+        open[best]->excess = 0;
+        open.erase(open.begin() + static_cast<std::ptrdiff_t>(best));
+    }
+}
+
+} // namespace
+
+std::vector<double> excess_over_noise(const std::vector<QuietChannel>& channels, double width)
+{
+    double lowest_level = HUGE_VAL;
+    for (const QuietChannel& channel : channels)
+        lowest_level = std::min(lowest_level, channel.level.value);
+    std::vector<ShapeEvidence> evidence;
+    evidence.reserve(channels.size());
+    for (const QuietChannel& channel : channels)
+        evidence.push_back(evidence_of(channel, width, lowest_level));
+
+    fit_shape(evidence);
+    // Now it is known whose slopes to distrust.
+    if (std::any_of(evidence.begin(), evidence.end(), [](auto& each) { return each.excess > 0; }))
+        fit_shape(evidence);
+
+    std::vector<double> excess(evidence.size());
+    std::transform(evidence.begin(), evidence.end(), excess.begin(),
+                   [](const ShapeEvidence& each) { return each.excess; });
+    return excess;
+}
+
+} // namespace gr::mcdmac::phy

@@ -1,0 +1,39 @@
+#include "phy/samples.h"
+
+#include <volk/volk.h>
+
+#include <cstdint>
+#include <cstring>
+
+namespace gr::mcdmac::phy {
+
+bool any_reaches(const Sample* samples, std::size_t count, float level)
+{
+    // Magnitudes of floats are ordered as their bits are, with NaN on top. So the sum carries into
+    // the sign bit exactly for those that we look for, and the loop needs no branch.
+    constexpr std::uint32_t sign = 0x80000000;
+    std::uint32_t level_bits = 0;
+    std::memcpy(&level_bits, &level, sizeof level);
+    std::uint32_t carries = 0;
+#pragma GCC unroll 4
+    for (std::size_t index = 0; index < 2 * count; ++index) {
+        std::uint32_t bits = 0;
+        std::memcpy(&bits, floats(samples) + index, sizeof bits);
+        carries |= (bits & ~sign) + (sign - level_bits);
+    }
+    return (carries & sign) != 0;
+}
+
+float energy_of(const Sample* samples, std::size_t count)
+{
+    float energy = 0;
+    volk_32f_x2_dot_prod_32f_u(&energy, floats(samples), floats(samples), 2 * count);
+    return energy;
+}
+
+Sample phasor(double cycles)
+{
+    return std::polar(1.0F, static_cast<float>(2 * M_PI * (cycles - std::round(cycles))));
+}
+
+} // namespace gr::mcdmac::phy
