@@ -1,1 +1,2 @@
-mcdmac_library(sim mcdmac_scenario)
+mcdmac_library(sim mcdmac_scenario mcdmac_mac)
+add_subdirectory(events)

@@ -1,0 +1,1 @@
+mcdmac_library(event_air mcdmac_traffic)

@@ -1,0 +1,203 @@
+#include "sim/events/event_air.h"
+
+#include "mac/frame_codec.h"
+#include "mac/timing.h"
+#include "phy/waveform.h"
+#include "scenario/profiles.h"
+#include "sim/events/baselines.h"
+#include "sim/events/station.h"
+
+#include <tuple>
+
+namespace gr::mcdmac::sim {
+namespace {
+
+constexpr std::uint64_t node_stream = 0x6e6f6465;
+constexpr Nanos settling_period = 50 * millisecond;
+
+// The paper profile's backoff slot leaves 10 us for this, beyond the turnaround.
+constexpr Nanos paper_carrier_delay = 5 * microsecond;
+
+Nanos carrier_delay(const Scenario& scenario)
+{
+    return scenario.profile == Profile::paper
+               ? paper_carrier_delay
+               : to_nanos(phy::carrier_sense_samples / scenario.band.channel_width_hz) -
+                     microsecond;
+}
+
+MoarStyle::Costs moar_costs(const mac::Params& params)
+{
+    constexpr std::size_t typical_packet_bytes = 1000;
+    const Nanos rts = mac::control_airtime(params, mac::rts_bytes(params.data_hz.size()));
+    const Nanos shortest_frame = mac::control_airtime(params, mac::control_header_bytes);
+    return {params.difs + rts + mac::handshake_rest(params),
+            2 * (shortest_frame + params.turnaround),
+            std::min(params.coherence_time, mac::fair_time(params, typical_packet_bytes))};
+}
+
+} // namespace
+
+bool EventAir::Event::operator>(const Event& other) const
+{
+    return std::tie(time, kind, serial) > std::tie(other.time, other.kind, other.serial);
+}
+
+EventAir::EventAir(traffic::Run& run, Watcher* watcher)
+    : d_run(run), d_scenario(run.scenario()), d_params(mac_params(d_scenario)), d_watcher(watcher),
+      d_links(d_scenario), d_primary_users(d_scenario),
+      d_record(d_primary_users, d_params.data_hz.size()),
+      d_spectrum(d_scenario, d_params, d_links, d_primary_users),
+      d_carrier_delay(carrier_delay(d_scenario)), d_nodes(d_scenario.nodes.size()),
+      d_timers(d_nodes.size())
+{
+    for (std::size_t index = 0; index < d_nodes.size(); ++index) {
+        const NodeSpec& spec = d_scenario.nodes[index];
+        d_nodes[index].clock = NodeClock(spec);
+        d_nodes[index].rx_gain = from_db(spec.rx_gain_db);
+        d_index_of[spec.id] = index;
+        schedule(to_nanos(spec.start_s), Kind::start, index);
+    }
+}
+
+EventAir::~EventAir() = default;
+
+bool EventAir::run_until(Nanos time)
+{
+    for (;;) {
+        const Nanos next_event = d_events.empty() ? never : d_events.top().time;
+        const Nanos next = std::min(next_event, d_timers.earliest());
+        if (const Nanos stop = std::min(time, d_run.end()); next >= stop) {
+            d_now = std::max(d_now, stop);
+            return d_now < d_run.end();
+        }
+        d_now = next;
+        if (d_now >= d_next_settling) {
+            d_record.settle(d_now);
+            d_next_settling = d_now + settling_period;
+        }
+        if (next_event == next) {
+            const Event event = d_events.top();
+            d_events.pop();
+            handle(event);
+        } else {
+            const std::size_t node = d_timers.owner_of_earliest();
+            Station& station = *d_nodes[node].station;
+            station.advance(station.next_timer());
+            update_timer(node);
+        }
+    }
+}
+
+void EventAir::schedule(Nanos time, Kind kind, std::size_t index, std::shared_ptr<Flight> flight)
+{
+    d_events.push({std::max(time, d_now), kind, d_serial++, index, std::move(flight)});
+}
+
+void EventAir::handle(const Event& event)
+{
+    if (event.kind == Kind::start)
+        return start(event.index);
+    if (event.kind == Kind::window_end)
+        return sense_channels(event.index);
+
+    Flight& flight = *event.flight;
+    mac::BurstFrame& frame = flight.burst.frames[event.index];
+    if (event.kind == Kind::carrier) {
+        d_carriers.push_back({true_time(flight.from, frame.time), flight.from, frame.power});
+        sense_carrier();
+    } else if (frame.channel == control_channel) {
+        end_control_frame(flight, frame);
+        sense_carrier();
+    } else {
+        end_data_frame(flight, frame);
+    }
+}
+
+void EventAir::start(std::size_t index)
+{
+    Node& node = d_nodes[index];
+    const NodeSpec& spec = d_scenario.nodes[index];
+    Random random = Random(d_scenario.seed).fork(node_stream).fork(spec.id).fork(node.starts++);
+    const mac::Identity identity{spec.id, random.bits(), random.bits()};
+    const Nanos now = node.clock.device_time(d_now);
+    node.losses = Random(random.bits());
+    node.started_at = d_now;
+    node.carrier = false;
+    if (d_watcher)
+        d_watcher->started(index);
+
+    Station::Wiring wiring{[this, index](mac::Burst burst) { launch(index, std::move(burst)); },
+                           [this, index](const mac::Transmission& transmission) {
+                               if (d_watcher)
+                                   d_watcher->granted(index, transmission);
+                           },
+                           make_policy(index)};
+    node.station =
+        std::make_unique<Station>(d_run, d_params, identity, node.clock, now, std::move(wiring));
+    plan_sensing(index, now);
+    update_timer(index);
+    if (spec.restart_every_s)
+        schedule(d_now + std::max(microsecond, to_nanos(*spec.restart_every_s)), Kind::start,
+                 index);
+}
+
+std::unique_ptr<mac::AllocationPolicy> EventAir::make_policy(std::size_t node) const
+{
+    if (d_scenario.mac.protocol == Protocol::mcd)
+        return nullptr;
+    if (d_scenario.mac.protocol == Protocol::ommac)
+        return std::make_unique<OmmacStyle>();
+
+    const AirSpec& air = d_scenario.air;
+    MoarStyle::Probe probe;
+    if (air.fading_coherence_s ||
+        std::any_of(air.channel_loss_db.begin(), air.channel_loss_db.end(),
+                    [](double loss_db) { return loss_db != 0; }))
+        probe = [this, node](mac::NodeId sender, int channel, Nanos time) {
+            return d_links.snr(d_index_of.at(sender), node, channel,
+                               d_nodes[node].clock.true_time(time)) /
+                   (1 + d_scenario.air.interference);
+        };
+    return std::make_unique<MoarStyle>(moar_costs(d_params), std::move(probe));
+}
+
+void EventAir::launch(std::size_t from, mac::Burst burst)
+{
+    if (d_watcher)
+        d_watcher->issued(from, burst);
+    if (true_time(from, burst.time).start < d_now) {
+        ++d_late_bursts;
+        return;
+    }
+    const auto flight = std::make_shared<Flight>(Flight{from, std::move(burst)});
+    const std::vector<mac::BurstFrame>& frames = flight->burst.frames;
+    for (std::size_t index = 0, first = 0; index < frames.size(); ++index) {
+        const mac::BurstFrame& frame = frames[index];
+        const Interval time = true_time(from, frame.time);
+        schedule(time.end, Kind::frame_end, index, flight);
+        if (frame.channel == control_channel && time.start + d_carrier_delay < time.end)
+            schedule(time.start + d_carrier_delay, Kind::carrier, index, flight);
+        // Frames that follow each other on one channel are one signal.
+        if (index + 1 == frames.size() || frames[index + 1].channel != frame.channel) {
+            const Interval signal{true_time(from, frames[first].time).start, time.end};
+            d_spectrum.add(d_now, frame.channel, {signal, from, frame.power});
+            d_record.add(frame.channel, signal);
+            first = index + 1;
+        }
+    }
+}
+
+void EventAir::update_timer(std::size_t index)
+{
+    const Node& node = d_nodes[index];
+    d_timers.set(index, std::max(d_now, node.clock.true_time(node.station->next_timer())));
+}
+
+Interval EventAir::true_time(std::size_t node, Interval time) const
+{
+    const NodeClock& clock = d_nodes[node].clock;
+    return {clock.true_time(time.start), clock.true_time(time.end)};
+}
+
+} // namespace gr::mcdmac::sim

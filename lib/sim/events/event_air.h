@@ -1,0 +1,103 @@
+#pragma once
+
+#include "sim/air_record.h"
+#include "sim/events/spectrum.h"
+#include "sim/events/wake_times.h"
+#include "sim/events/watcher.h"
+#include "sim/node_clock.h"
+#include "traffic/run.h"
+
+#include <queue>
+#include <unordered_map>
+
+namespace gr::mcdmac::mac {
+class AllocationPolicy;
+}
+
+namespace gr::mcdmac::sim {
+
+class Station;
+
+// The protocol core of every node on an air without samples: a frame arrives if its SINR stays
+// at or above its rate's threshold throughout. Times are true times.
+class EventAir
+{
+public:
+    // The run and the watcher must outlive the air.
+    explicit EventAir(traffic::Run& run, Watcher* watcher = nullptr);
+    EventAir(const EventAir&) = delete;
+    ~EventAir();
+
+    // Runs up to `time` or the end of the run, and says whether there is more to do.
+    bool run_until(Nanos time = never);
+
+    Nanos now() const { return d_now; }
+    traffic::AirFacts facts() const { return {d_record.use(d_now), d_late_bursts}; }
+    const PrimaryUsers& primary_users() const { return d_primary_users; }
+
+private:
+    struct Node {
+        NodeClock clock;
+        std::unique_ptr<Station> station; // null until it is switched on
+        Random losses{0};
+        double rx_gain = 1;
+        std::uint64_t starts = 0;
+        Nanos started_at = never;
+        bool carrier = false;
+        Interval window; // the next to be sensed, on its own clock
+    };
+    struct Flight {
+        std::size_t from;
+        mac::Burst burst;
+    };
+    // At equal times they happen in this order, and before any timer.
+    enum class Kind { start, window_end, frame_end, carrier };
+    struct Event {
+        Nanos time;
+        Kind kind;
+        std::uint64_t serial;
+        std::size_t index; // of the node, or of the flight's frame
+        std::shared_ptr<Flight> flight;
+
+        bool operator>(const Event& other) const;
+    };
+
+    void schedule(Nanos time, Kind kind, std::size_t index, std::shared_ptr<Flight> flight = {});
+    void handle(const Event& event);
+    void start(std::size_t node);
+    std::unique_ptr<mac::AllocationPolicy> make_policy(std::size_t node) const;
+    void launch(std::size_t from, mac::Burst burst);
+    void update_timer(std::size_t node);
+    Interval true_time(std::size_t node, Interval time) const;
+
+    // In hearing.cc.
+    void end_control_frame(Flight& flight, mac::BurstFrame& frame);
+    void end_data_frame(Flight& flight, mac::BurstFrame& frame);
+    bool receive(std::size_t node, std::size_t from, const mac::BurstFrame& frame, Interval time,
+                 mac::Reception& reception);
+    void sense_carrier();
+    void plan_sensing(std::size_t node, Nanos after);
+    void sense_channels(std::size_t node);
+
+    traffic::Run& d_run;
+    const Scenario& d_scenario;
+    const mac::Params d_params;
+    Watcher* d_watcher;
+    Links d_links;
+    PrimaryUsers d_primary_users;
+    AirRecord d_record;
+    Spectrum d_spectrum;
+    Nanos d_carrier_delay;
+
+    std::vector<Node> d_nodes;
+    std::unordered_map<mac::NodeId, std::size_t> d_index_of;
+    std::vector<Emission> d_carriers; // control frames that have lasted long enough to be noticed
+    std::priority_queue<Event, std::vector<Event>, std::greater<>> d_events;
+    WakeTimes d_timers;
+    Nanos d_now = 0;
+    Nanos d_next_settling = 0;
+    std::uint64_t d_serial = 0;
+    std::uint64_t d_late_bursts = 0;
+};
+
+} // namespace gr::mcdmac::sim

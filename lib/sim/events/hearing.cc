@@ -1,0 +1,143 @@
+#include "mac/frame_codec.h"
+#include "sim/events/event_air.h"
+#include "sim/events/station.h"
+
+#include <algorithm>
+
+// What the nodes of the event-level air hear: frames, carriers and primary users.
+namespace gr::mcdmac::sim {
+namespace {
+
+// Other nodes' signals that reach the noise look like a primary user to an energy detector.
+constexpr double sensed_snr = 1;
+
+} // namespace
+
+void EventAir::end_control_frame(Flight& flight, mac::BurstFrame& frame)
+{
+    const Interval time = true_time(flight.from, frame.time);
+    mac::Reception reception;
+    if (d_params.key)
+        reception.bytes = std::move(frame.bytes);
+    else if (std::optional<mac::Frame> parsed = mac::parse_frame(frame.bytes))
+        reception.parsed = std::make_shared<const mac::Frame>(std::move(*parsed));
+
+    d_spectrum.focus(control_channel, time, flight.from);
+    for (std::size_t node = 0; node < d_nodes.size(); ++node) {
+        if (!receive(node, flight.from, frame, time, reception))
+            continue;
+        // The frame may have moved the node's slots.
+        if (d_params.slot_sync == mac::SlotSync::agreed)
+            plan_sensing(node, reception.signal.time.end);
+    }
+}
+
+void EventAir::end_data_frame(Flight& flight, mac::BurstFrame& frame)
+{
+    const auto addressee = d_index_of.find(flight.burst.to);
+    if (addressee == d_index_of.end())
+        return;
+    const Interval time = true_time(flight.from, frame.time);
+    mac::Reception reception;
+    reception.bytes = std::move(frame.bytes);
+    d_spectrum.focus(frame.channel, time, flight.from);
+    receive(addressee->second, flight.from, frame, time, reception);
+}
+
+bool EventAir::receive(std::size_t index, std::size_t from, const mac::BurstFrame& frame,
+                       Interval time, mac::Reception& reception)
+{
+    // Every header goes at the lowest rate.
+    const double header_snr = d_params.rates.front().snr;
+    Node& node = d_nodes[index];
+    const double power = frame.power * d_links.snr(from, index, frame.channel, time.start);
+    if (!meets(power, header_snr) || node.started_at > time.start)
+        return false;
+    const double sinr = power / (d_spectrum.background() + d_spectrum.peak_from_nodes(index));
+    if (!meets(sinr, header_snr) || d_spectrum.deaf(index, frame.channel, time))
+        return false;
+    const AirSpec& air = d_scenario.air;
+    const double loss = frame.channel == control_channel ? air.control_loss : air.data_loss;
+    if (loss > 0 && node.losses.chance(loss))
+        return false;
+
+    reception.intact = meets(sinr, d_params.rates[frame.rate].snr);
+    reception.signal = {{node.clock.device_time(time.start), node.clock.device_time(time.end)},
+                        frame.channel,
+                        power * node.rx_gain,
+                        sinr};
+    if (d_watcher)
+        d_watcher->received(index, reception);
+    node.station->take(reception, reception.signal.time.end);
+    update_timer(index);
+    return true;
+}
+
+void EventAir::sense_carrier()
+{
+    d_carriers.erase(std::remove_if(d_carriers.begin(), d_carriers.end(),
+                                    [&](const Emission& old) { return old.time.end <= d_now; }),
+                     d_carriers.end());
+    // Frames that end together are all handed over before the channel falls idle.
+    if (!d_events.empty() && d_events.top().time == d_now &&
+        d_events.top().kind == Kind::frame_end &&
+        on_control_channel(d_events.top().flight->burst.type))
+        return;
+
+    for (std::size_t index = 0; index < d_nodes.size(); ++index) {
+        Node& node = d_nodes[index];
+        double power = 0;
+        for (const Emission& carrier : d_carriers)
+            power += carrier.power *
+                     d_links.snr(carrier.from, index, control_channel, carrier.time.start);
+        const bool busy = meets(power, d_params.rates.front().snr);
+        if (busy == node.carrier || !node.station ||
+            (busy && d_spectrum.deaf(index, control_channel, {d_now, d_now + 1})))
+            continue;
+        node.carrier = busy;
+        const Nanos now = node.clock.device_time(d_now);
+        node.station->take(mac::Carrier{now, busy}, now);
+        update_timer(index);
+    }
+}
+
+// A real detector runs all the time; here only the one window that counts is worked out.
+void EventAir::plan_sensing(std::size_t index, Nanos after)
+{
+    Node& node = d_nodes[index];
+    const mac::SlotClock& slots = node.station->slot_clock();
+    const auto window_in = [&](Nanos slot_time) {
+        const Interval period = slots.sensing_at(slot_time);
+        return Interval{period.start + d_params.guard, period.end - d_params.guard};
+    };
+    Interval window = window_in(after);
+    if (window.end <= after || window.start < node.clock.device_time(node.started_at))
+        window = window_in(slots.next_slot(after));
+    if (std::exchange(node.window, window).end != window.end)
+        schedule(node.clock.true_time(window.end), Kind::window_end, index);
+}
+
+void EventAir::sense_channels(std::size_t index)
+{
+    Node& node = d_nodes[index];
+    const Interval time = true_time(index, node.window);
+    if (time.end != d_now) // planned before the slots moved
+        return;
+    const AirSpec& air = d_scenario.air;
+    mac::SensingWindow window{node.window, (1 + air.interference) * node.rx_gain, {}};
+    for (std::size_t channel = 0; channel < d_params.data_hz.size(); ++channel) {
+        d_spectrum.focus(channel, time, index);
+        const bool occupied =
+            d_spectrum.primary_user_on() || d_spectrum.peak_from_nodes(index) >= sensed_snr;
+        const bool wrong =
+            node.losses.chance(occupied ? air.missed_detection : air.false_detection);
+        window.busy.push_back(occupied != wrong || d_spectrum.deaf(index, channel, time));
+    }
+    if (d_watcher)
+        d_watcher->sensed(index, window);
+    node.station->take(window, window.time.end);
+    plan_sensing(index, window.time.end);
+    update_timer(index);
+}
+
+} // namespace gr::mcdmac::sim
