@@ -11,7 +11,7 @@ constexpr double max_duration_s = 30 * 24 * 3600;
 
 constexpr std::size_t max_nodes = 2000;
 constexpr std::size_t max_flows = 10'000;
-constexpr std::size_t max_flows_of_a_pair = 256; // each takes one of the MAC's ports
+constexpr std::size_t max_flows_of_a_pair = 255; // each takes one of the MAC's ports, but not 0
 constexpr std::size_t max_primary_users = 256;
 constexpr std::uint64_t max_flow_file_bytes = 1 << 30;
 constexpr double max_packets_per_second = 1e6; // of one flow

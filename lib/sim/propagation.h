@@ -10,8 +10,9 @@ namespace gr::mcdmac::sim {
 // Equation 1 grows without bound at short range; real receivers do not.
 constexpr double near_field_snr_db = 55;
 
-// A threshold that is met exactly on paper must not be missed through rounding.
-inline bool meets(double snr, double threshold) { return snr >= threshold * (1 - 1e-9); }
+// Within 0.005 dB. A threshold that is met exactly on paper must not be missed through rounding,
+// and a grant rounds its powers down by up to 0.002 dB.
+inline bool meets(double snr, double threshold) { return snr >= threshold * (1 - 1.15e-3); }
 
 // Mean path loss, as the linear SNR in one channel of a signal sent at P_max. Nodes are indices
 // into Scenario::nodes. Front-end faults, tx_gain_db among them, are left to each air.

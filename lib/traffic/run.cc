@@ -30,7 +30,8 @@ Run::Run(const Scenario& scenario, const RunOptions& options)
         if (flow.save_as.empty() || options.only_node.value_or(flow.to) != flow.to)
             continue;
         check_writable(flow.save_as, scenario.inputs);
-        if (!options.pcap_path.empty() && same_file(options.pcap_path, flow.save_as))
+        if (!options.pcap_path.empty() &&
+            file_identity(options.pcap_path) == file_identity(flow.save_as))
             throw InputError(options.pcap_path + ": a flow is saved there; choose another name");
     }
     if (!options.pcap_path.empty())

@@ -1,11 +1,13 @@
 #include "sim/events/baselines.h"
 
-#include "sim/propagation.h"
-
 #include <algorithm>
+#include <cmath>
 
 namespace gr::mcdmac::sim {
 namespace {
+
+// The knapsack allows the same for rounding.
+bool at_least(double value, double limit) { return value >= limit * (1 - 1e-12); }
 
 double sinr(const allocation_problem& problem, int channel, double gain, double power)
 {
@@ -14,14 +16,14 @@ double sinr(const allocation_problem& problem, int channel, double gain, double 
 
 bool may_use(const allocation_problem::channel& channel, double power)
 {
-    return channel.gain > 0 && meets(channel.max_power, power);
+    return channel.gain > 0 && at_least(channel.max_power, power);
 }
 
 allocation::channel best_rate(const allocation_problem& problem, double sinr, double power)
 {
     allocation::channel best;
     for (std::size_t rate = 0; rate < problem.rates.size(); ++rate)
-        if (meets(sinr, problem.rates[rate].snr))
+        if (at_least(sinr, problem.rates[rate].snr))
             best = {static_cast<int>(rate), problem.rates[rate].bps, power};
     return best;
 }
