@@ -63,10 +63,13 @@ int segments_for(const Grant& grant, double pieces, double bytes)
     return static_cast<int>(std::min<double>(std::ceil(needed), max_segments_per_round));
 }
 
-// Shortens the one round so that the whole transmission keeps to the limit.
-void shorten_to(const Params& params, Nanos limit, Grant& grant)
+// Shortens the one round so that the whole transmission keeps to the limit. False if it did
+// already.
+bool shorten_to(const Params& params, Nanos limit, Grant& grant)
 {
-    grant.data_time -= std::max<Nanos>(0, Schedule(params, grant, 0).duration() - limit);
+    const Nanos excess = Schedule(params, grant, 0).duration() - limit;
+    grant.data_time -= std::max<Nanos>(0, excess);
+    return excess > 0;
 }
 
 } // namespace
@@ -132,28 +135,30 @@ bool choose_times(const Params& params, const Backlog& backlog, Nanos slot_left,
     const Nanos limit = std::min({fair, params.coherence_time, slot_left, longest_frame_duration});
 
     const Nanos fitting = one_packet.rounds_within(limit);
-    if (params.ack == AckMode::packet && fitting >= 1) {
-        grant.rounds = std::min<Nanos>({fitting, std::max<int>(1, backlog.pieces), max_rounds});
-        return true;
-    }
-    // A packet that a fresh slot would carry whole waits for one. Any other is sent in parts.
-    if (params.ack == AckMode::packet && limit == slot_left &&
-        one_packet.duration() < params.slot / 2 && slot_left < params.slot / 4)
-        return false;
     if (params.ack == AckMode::block) {
-        const Nanos wanted = backlog_time(params, grant, backlog);
-        const double share = std::min(1.0, 1.25 * limit / wanted);
-        const int segments = segments_for(grant, backlog.pieces * share, backlog.bytes * share);
-        // Equation 7's allowance of one packet must not be lost to a longer ACK.
-        if (limit > one_packet.duration()) {
-            grant.max_segments = segments;
-            grant.data_time = wanted;
+        Grant block = grant;
+        block.data_time = backlog_time(params, grant, backlog);
+        const double share = std::min(1.0, 1.25 * limit / block.data_time);
+        block.max_segments = segments_for(grant, backlog.pieces * share, backlog.bytes * share);
+        const bool shortened = shorten_to(params, limit, block);
+        // The block's longer ACK must not cost the one packet that would fit without it.
+        if (!shortened || block.data_time >= grant.data_time) {
+            grant = std::move(block);
+            return true;
         }
-        grant.data_time = std::min(grant.data_time, wanted);
+    } else {
+        const Nanos wanted = std::clamp<Nanos>(backlog.pieces, 1, max_rounds);
+        grant.rounds = std::clamp<Nanos>(fitting, 1, wanted);
     }
+    if (fitting >= 1)
+        return true;
+
+    // A packet that a fresh slot would carry whole waits for one. Any other is sent in parts.
+    if (limit == slot_left && one_packet.duration() < params.slot / 2 &&
+        slot_left < params.slot / 4)
+        return false;
     shorten_to(params, limit, grant);
-    const std::size_t least = std::min<std::size_t>(backlog.bytes, least_useful_bytes);
-    return grant.data_time >= least_data_time(params, grant, least);
+    return grant.data_time >= least_data_time(params, grant, least_useful_bytes);
 }
 
 } // namespace gr::mcdmac::mac

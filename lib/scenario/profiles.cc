@@ -65,7 +65,7 @@ mac::Params usrp_preset(const Scenario& scenario)
     params.sensing = 5 * millisecond;
     params.guard = 500 * microsecond;
     params.max_transmission = 160 * millisecond;
-    params.queue_packets = 2048;
+    params.queue_packets = 1024;
     params.tolerated_interference = 0.25;
     params.margin = from_db(1.5);
     return params;

@@ -1,0 +1,2 @@
+find_package(rapidcheck REQUIRED)
+mcdmac_test(mac mcdmac_mac mcdmac_scenario rapidcheck)
