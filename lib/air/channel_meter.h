@@ -13,9 +13,8 @@ class ChannelMeter
 public:
     ChannelMeter(const Band& band, Tuning tuning);
 
-    // Looks at span() samples. The CCC is among the answers.
-    const std::vector<int>& occupied(const Sample* samples);
-    std::size_t span() const { return d_window.size(); }
+    // Around one sample of the emission, the strongest first. The CCC is among the answers.
+    const std::vector<int>& occupied(const Emission& emission, std::int64_t sample);
 
     // Enters the emission's samples from `first` on, as far as they are known, and gives the
     // `first` for the next call.

@@ -31,6 +31,9 @@ struct Emission {
     double gain_db = 0; // beyond the node's tx_gain_db
     // Copies samples from within [0, length).
     std::function<void(std::int64_t first, std::size_t count, Sample* out)> read;
+
+    // Takes any range, and gives zeros outside the burst.
+    void read_padded(std::int64_t first, std::size_t count, Sample* out) const;
 };
 
 } // namespace gr::mcdmac::air

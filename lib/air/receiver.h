@@ -10,7 +10,7 @@ namespace gr::mcdmac::air {
 
 // What one radio hears: every emission, its own node's too, with primary users, noise and the
 // faults of both ends, clipped to +-1. A sample depends on the seed, its position and the
-// emissions alone, so ranges may be asked for in any order and size.
+// emissions alone, so ranges from 0 on may be asked for in any order and size.
 class Receiver
 {
 public:
@@ -29,6 +29,7 @@ public:
     std::int64_t renderable_before(Nanos time) const;
 
     Nanos time_of(std::int64_t sample) const;
+    std::int64_t samples_before(Nanos time) const; // to the nearest; 0 before the start
     // Beyond the node's rx_gain_db. It scales the noise too.
     void set_gain_db(double gain_db);
 

@@ -1,0 +1,93 @@
+#include "air/primary_signal.h"
+
+#include <algorithm>
+
+namespace gr::mcdmac::air {
+namespace {
+
+constexpr std::size_t primary_table_blocks = 16;
+constexpr double primary_occupancy = 0.8;
+
+} // namespace
+
+PrimarySignal::PrimarySignal(const Radio& radio, const sim::PrimaryUsers& schedule)
+    : d_radio(radio), d_schedule(schedule), d_snrs(radio.scenario.band.data_hz.size())
+{
+    // The squares of overlapping halves add up to 1.
+    const std::size_t length = 2 * radio.block;
+    for (std::size_t index = 0; index < length; ++index)
+        d_fade.insert(d_fade.end(), 2, static_cast<float>(std::sin(M_PI * (index + 0.5) / length)));
+}
+
+void PrimarySignal::add(std::int64_t block, Sample* out)
+{
+    // Segment n covers blocks n - 1 and n.
+    add_half(block, d_radio.block, out);
+    add_half(block + 1, 0, out);
+}
+
+void PrimarySignal::add_half(std::int64_t segment, std::size_t first, Sample* out)
+{
+    find_snrs(segment);
+    if (std::all_of(d_snrs.begin(), d_snrs.end(), [](double snr) { return snr == 0; }))
+        return;
+    if (d_mixes[0].snrs != d_snrs)
+        std::swap(d_mixes[0], d_mixes[1]);
+    if (d_mixes[0].snrs != d_snrs)
+        remix(d_mixes[0]);
+
+    const float* signal = phy::floats(d_mixes[0].table->segment(segment) + first);
+    const float* fade = &d_fade[2 * first];
+    float* sum = phy::floats(out);
+    for (std::size_t index = 0; index < 2 * d_radio.block; ++index)
+        sum[index] += fade[index] * signal[index];
+}
+
+// The least that each channel has during the segment.
+void PrimarySignal::find_snrs(std::int64_t segment)
+{
+    const auto block = static_cast<std::int64_t>(d_radio.block);
+    const Interval time{std::max<Nanos>(0, d_radio.time_of((segment - 1) * block)),
+                        d_radio.time_of((segment + 1) * block)};
+    if (time.start >= d_steady.start && time.end <= d_steady.end)
+        return;
+    // The schedule may be changed while we run, so it is asked again before long.
+    d_steady = {time.start, time.end + 10 * millisecond};
+    for (int channel = 0; channel < static_cast<int>(d_snrs.size()); ++channel) {
+        sim::PrimaryUsers::State state = d_schedule.at(channel, time.start);
+        d_steady.end = std::min(d_steady.end, state.until);
+        d_snrs[channel] = state.snr;
+        while (state.until < time.end) {
+            state = d_schedule.at(channel, state.until);
+            d_snrs[channel] = std::min(d_snrs[channel], state.snr);
+        }
+    }
+}
+
+void PrimarySignal::remix(Mix& mix) const
+{
+    const Band& band = d_radio.scenario.band;
+    const auto size = static_cast<std::int64_t>(primary_table_blocks * d_radio.block);
+    const double bin_hz = d_radio.tuning.sample_rate_hz / static_cast<double>(size);
+    const std::int64_t reach = std::llround(primary_occupancy * band.channel_width_hz / bin_hz / 2);
+
+    std::vector<float> amplitudes(size);
+    for (std::size_t channel = 0; channel < d_snrs.size(); ++channel) {
+        if (d_snrs[channel] == 0)
+            continue;
+        const double amplitude = std::sqrt(d_snrs[channel] * from_db(noise_dbfs) / (2 * reach + 1));
+        const std::int64_t center =
+            std::llround((band.data_hz[channel] - d_radio.tuning.center_hz) / bin_hz);
+        for (std::int64_t bin = std::max(center - reach, -size / 2);
+             bin <= std::min(center + reach, size / 2 - 1); ++bin)
+            amplitudes[bin < 0 ? bin + size : bin] =
+                static_cast<float>(amplitude * d_radio.droop(bin * bin_hz));
+    }
+    if (!mix.table)
+        mix.table = std::make_unique<NoiseTable>(size, 2 * d_radio.block,
+                                                 d_radio.own_random(Radio::Draws::primary_users));
+    mix.table->shape(amplitudes);
+    mix.snrs = d_snrs;
+}
+
+} // namespace gr::mcdmac::air
