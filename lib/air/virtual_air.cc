@@ -46,12 +46,12 @@ Tuning VirtualAir::tuning(std::size_t port) const
     return {band.center_hz, band.sample_rate_hz};
 }
 
-std::size_t VirtualAir::node_with(mac::NodeId id) const
+std::optional<std::size_t> VirtualAir::node_with(int id) const
 {
     for (std::size_t node = 0; node < d_scenario.nodes.size(); ++node)
         if (d_scenario.nodes[node].id == id)
             return node;
-    throw InputError("the Medium's scenario has no node " + std::to_string(id));
+    return std::nullopt;
 }
 
 Nanos VirtualAir::first_device_time(std::size_t port) const

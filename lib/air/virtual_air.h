@@ -23,8 +23,7 @@ public:
     std::size_t radios() const { return d_radios; } // of each node
     std::size_t ports() const { return d_ports.size(); }
     Tuning tuning(std::size_t port) const;
-    // Throws InputError for an id that no node has.
-    std::size_t node_with(mac::NodeId id) const;
+    std::optional<std::size_t> node_with(int id) const;
 
     // Sending, on the node's own clock. A burst that breaks a promise is dropped and counted.
     void begin_burst(std::size_t port, Nanos device_time, std::int64_t length);
