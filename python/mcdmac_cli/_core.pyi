@@ -1,7 +1,21 @@
 import os
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 _Path = str | os.PathLike[str]
+
+
+class Analysis:
+    def __init__(self, scenario: Scenario, equal_gain: bool = ...) -> None: ...
+    def best_rate_bps(self, distance_m: float) -> float: ...
+    def expected_rate_bps(self, powers: Sequence[float], radius_m: float) -> float: ...
+    def throughput_bps(self, rate_bps: float, packet_bytes: int) -> float: ...
+
+
+def student_t(degrees_of_freedom: float, probability: float) -> float: ...
+
+
+def simulate(scenario: Scenario, progress: Callable[[float], None], pcap: _Path = ...,
+             timeline: bool = ..., save_files: bool = ...) -> tuple[str, str]: ...
 
 
 class OutputFile:
@@ -14,9 +28,11 @@ class OutputFile:
 class Scenario:
     source: str
     inputs: list[str]
+    outputs: list[str]
     node_ids: list[int]
     duration_s: float | None
     stated_duration_s: float | None
+    seed: int
     center_stated: bool
     def require_sample_level(self) -> None: ...
 

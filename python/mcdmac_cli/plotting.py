@@ -23,9 +23,12 @@ def _format(path: PathLike) -> str:
     return suffix
 
 
-def check_plot_path(path: PathLike, inputs: Iterable[str] = ()) -> None:
+def check_plot_path(path: PathLike, inputs: Iterable[str] = (),
+                    outputs: Iterable[PathLike | None] = ()) -> None:
     """Refuses a bad name before a long run, not after it."""
     _format(path)
+    if any(os.path.realpath(other) == os.path.realpath(path) for other in outputs if other):
+        raise ValueError(f"{path}: another output is written there; choose another name")
     if not Path(path).is_fifo():
         _core.OutputFile(path, list(inputs)).close()
 

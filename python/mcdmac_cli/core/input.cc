@@ -43,6 +43,15 @@ py::list inputs_of(const Scenario& scenario)
     return inputs;
 }
 
+py::list outputs_of(const Scenario& scenario)
+{
+    py::list outputs;
+    for (const FlowSpec& flow : scenario.flows)
+        if (!flow.save_as.empty())
+            outputs.append(file_name(flow.save_as));
+    return outputs;
+}
+
 std::vector<int> node_ids_of(const Scenario& scenario)
 {
     std::vector<int> ids;
@@ -61,9 +70,11 @@ void bind_scenario(py::module_& module)
         .def_property_readonly("source",
                                [](const Scenario& self) { return file_name(self.source); })
         .def_property_readonly("inputs", inputs_of)
+        .def_property_readonly("outputs", outputs_of)
         .def_property_readonly("node_ids", node_ids_of)
         .def_property_readonly("duration_s", run_duration_s)
         .def_readonly("stated_duration_s", &Scenario::duration_s)
+        .def_readonly("seed", &Scenario::seed)
         .def_readonly("center_stated", &Scenario::center_stated)
         .def("require_sample_level", require_sample_level);
     module.def(

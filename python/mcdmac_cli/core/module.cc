@@ -28,6 +28,7 @@ PYBIND11_MODULE(_core, module)
     py::register_local_exception_translator(translate_input_error);
     bind_input(module);
     bind_allocate(module);
+    bind_simulation(module);
 }
 
 } // namespace gr::mcdmac::cli

@@ -1,0 +1,73 @@
+"""Simulates a scenario for every combination of some values and for many seeds, on all cores, and
+writes one CSV row for each run. Shards of one sweep can run on different machines; merged, they
+give the same file as the whole sweep."""
+
+import argparse
+import re
+import sys
+from collections.abc import Iterator, Sequence
+from contextlib import closing, contextmanager
+from typing import BinaryIO
+
+from .. import arguments, batch
+from ..output import output_file
+from ..sweep_merge import merge
+from ..sweep_plan import Sweep
+from ..tables import csv_bytes
+
+EXAMPLE = """
+gr-mcdmac sweep examples/paper-network.yaml --vary mac.protocol=mcd,moar --seeds 4 --out all.csv
+gr-mcdmac sweep examples/paper-network.yaml --seeds 4 --shard 1/2 --out part1.csv
+gr-mcdmac sweep examples/paper-network.yaml --seeds 4 --shard 2/2 --out part2.csv
+gr-mcdmac sweep --merge part1.csv part2.csv --out all.csv
+"""
+
+
+def _shard(text: str) -> tuple[int, int]:
+    match = re.fullmatch(r"(\d{1,9})/(\d{1,9})", text)
+    if not match or not 1 <= int(match[1]) <= int(match[2]):
+        raise argparse.ArgumentTypeError(f"{text!r} is not K/N with K from 1 to N")
+    return int(match[1]), int(match[2])
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    source = parser.add_mutually_exclusive_group(required=True)
+    source.add_argument("scenario", metavar="SCENARIO", nargs="?", help="a scenario file")
+    source.add_argument("--merge", metavar="CSV", nargs="+", help="join the files of all shards")
+    parser.add_argument("--vary", metavar="KEY=A,B,...", action="append", default=[],
+                        help="the values of a scenario key; may be repeated")
+    parser.add_argument("--seeds", metavar="N", type=arguments.whole_number(1, 1_000_000),
+                        help="seeds for each combination, from the scenario's up (default: 1)")
+    parser.add_argument("--shard", metavar="K/N", type=_shard,
+                        help="run only the K-th of N equal parts, counting from 1")
+    parser.add_argument("--out", metavar="FILE", help="the CSV file (default: standard output)")
+    batch.add_jobs(parser)
+    arguments.add_overrides(parser)
+
+
+@contextmanager
+def _destination(path: str | None, inputs: Sequence[str]) -> Iterator[BinaryIO]:
+    if path is None:
+        yield sys.stdout.buffer
+    else:
+        with output_file(path, inputs) as buffer:
+            yield buffer
+
+
+def run(args: argparse.Namespace) -> int:
+    if args.merge:
+        if args.vary or args.seeds or args.shard or args.overrides:
+            raise ValueError("--merge runs nothing, so it takes no --vary, --seeds, --shard or "
+                             "--set")
+        with _destination(args.out, args.merge) as out:
+            out.write(csv_bytes(merge(args.merge)))
+        return 0
+
+    sweep = Sweep(args.scenario, args.overrides, args.vary, args.seeds or 1)
+    part, parts = args.shard or (1, 1)
+    runs = range(part - 1, sweep.runs, parts)
+    reports = batch.simulate_all(sweep.scenarios(runs), len(runs), args.jobs, "sweeping")
+    with _destination(args.out, sweep.inputs) as out, closing(reports):
+        rows = [sweep.row(number, report) for number, report in zip(runs, reports)]
+        out.write(csv_bytes([sweep.header(), *rows]))
+    return 0

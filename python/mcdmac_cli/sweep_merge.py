@@ -1,0 +1,50 @@
+"""Joins the shards of a sweep."""
+
+import csv
+from collections.abc import Sequence
+
+from .sweep_plan import FIRST_COLUMNS
+
+Row = list[str]
+
+
+def _read_shard(path: str) -> tuple[Row, list[Row]]:
+    try:
+        with open(path, newline="", encoding="utf-8-sig", errors="surrogateescape") as file:
+            lines = file.readlines()
+        header, *rows = [row for row in csv.reader(lines) if row] or [[]]
+    except OSError as error:
+        raise ValueError(f"{path}: cannot be read: {error.strerror}") from error
+    except csv.Error as error:
+        raise ValueError(f"{path}: is not CSV: {error}") from error
+    if header[:len(FIRST_COLUMNS)] != FIRST_COLUMNS:
+        raise ValueError(f"{path}: is not the output of a sweep, which starts with the columns "
+                         + ",".join(FIRST_COLUMNS))
+    for line, row in enumerate(rows, start=2):
+        if (len(row) != len(header) or not row[-1] or not (row[1] + row[2]).isdecimal()
+                or not (row[1] and row[2]) or int(row[1]) >= int(row[2])):
+            raise ValueError(f"{path}:{line}: this row is damaged or cut short")
+    return header, rows
+
+
+def merge(paths: Sequence[str]) -> list[Row]:
+    """The header and the rows, as the whole sweep would have written them."""
+    shards = [_read_shard(path) for path in paths]
+    header = shards[0][0]
+    by_run: dict[int, Row] = {}
+    for path, (its_header, rows) in zip(paths, shards):
+        for row in rows:
+            first = next(iter(by_run.values()), row)
+            if its_header != header or (row[0], row[2]) != (first[0], first[2]):
+                raise ValueError(f"{path}: comes from another scenario or other options than "
+                                 "the shards before it")
+            if by_run.setdefault(int(row[1]), row) != row:
+                raise ValueError(f"{path}: run {row[1]} is there twice, with different results")
+    if not by_run:
+        raise ValueError("the shards hold no runs")
+    runs = int(next(iter(by_run.values()))[2])
+    if len(by_run) < runs:
+        missing = next(run for run in range(runs) if run not in by_run)
+        raise ValueError(f"{runs - len(by_run)} of the {runs} runs are missing, such as run "
+                         f"{missing}; give every shard")
+    return [header, *(by_run[run] for run in range(runs))]

@@ -1,0 +1,100 @@
+"""Which runs make up a sweep, and the row that each gives."""
+
+import hashlib
+import itertools
+import math
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+from . import _core
+from .report import Report
+from .tables import as_text
+
+_MOST_RUNS = 10_000_000
+_PACKET_STATES = ("offered", "delivered", "dropped", "queued")
+_HANDSHAKE = ("rts", "cts", "res")
+_PRIMARY_TIMES = ("primary_busy_s", "primary_overlap_s")
+
+# With these, a merge can tell that the shards belong together and that none is missing.
+FIRST_COLUMNS = ["sweep", "run", "runs"]
+
+
+def _split_values(text: str) -> list[str]:
+    """At the commas that are outside brackets."""
+    values, depth = [""], 0
+    for character in text:
+        depth += (character in "[{") - (character in "]}")
+        if character == "," and depth == 0:
+            values.append("")
+        else:
+            values[-1] += character
+    return [value.strip() for value in values]
+
+
+def _parse_axes(varied: Sequence[str]) -> dict[str, list[str]]:
+    axes: dict[str, list[str]] = {}
+    for text in varied:
+        key, _, listed = (part.strip() for part in text.partition("="))
+        values = _split_values(listed)
+        if not key or "" in values:
+            raise ValueError(f"--vary {text!r}: write KEY=VALUE,VALUE,..., as in mac.radios=1,2")
+        if key.lower() == "seed":
+            raise ValueError("--vary seed: use --seeds N, and --set seed=FIRST")
+        if key.lower() in map(str.lower, axes):
+            raise ValueError(f"--vary {key} is given twice; list all its values in one")
+        axes[key] = values
+    return axes
+
+
+def jain_index(shares: Sequence[float]) -> float | None:
+    squares = sum(share * share for share in shares)
+    return sum(shares) ** 2 / (len(shares) * squares) if squares else None
+
+
+class Sweep:
+    """Every combination of the varied values with every seed. Runs count from 0."""
+
+    def __init__(self, path: str, overrides: Sequence[str], varied: Sequence[str],
+                 seeds: int) -> None:
+        self._path, self._overrides, self._seeds = path, overrides, seeds
+        self._axes = _parse_axes(varied)
+        self.runs = seeds * math.prod(map(len, self._axes.values()))
+        if self.runs > _MOST_RUNS:
+            raise ValueError(f"this sweep has {self.runs} runs; at most {_MOST_RUNS} are allowed")
+        self._points = list(itertools.product(*self._axes.values()))
+
+        # Loading every point now finds a bad value before the first run, not after hours.
+        inputs: set[str] = set()
+        for point in self._points:
+            scenario = self._load(point)
+            inputs.update(scenario.inputs)
+        self.inputs = sorted(inputs)
+        self._first_seed = scenario.seed
+        identity = Path(path).read_bytes() + ascii((overrides, self._axes, seeds)).encode()
+        self._name = "s" + hashlib.sha256(identity).hexdigest()[:8]
+
+    def _load(self, point: Sequence[str], *more: str) -> _core.Scenario:
+        chosen = (f"{key}={value}" for key, value in zip(self._axes, point))
+        return _core.load_scenario(self._path, [*self._overrides, *chosen, *more])
+
+    def _point_and_seed(self, run: int) -> tuple[Sequence[str], int]:
+        return self._points[run // self._seeds], self._first_seed + run % self._seeds
+
+    def scenarios(self, runs: range) -> Iterator[_core.Scenario]:
+        for point, seed in map(self._point_and_seed, runs):
+            yield self._load(point, f"seed={seed}")
+
+    def header(self) -> list[str]:
+        return [*FIRST_COLUMNS, *map(as_text, self._axes), "seed", "simulated_s", "goodput_bps",
+                *_PACKET_STATES, "airtime_jain", *_HANDSHAKE, *_PRIMARY_TIMES, "failures"]
+
+    def row(self, run: int, report: Report) -> list[object]:
+        point, seed = self._point_and_seed(run)
+        flows, channels = report["flows"], report["channels"]
+        return [self._name, run, self.runs, *map(as_text, point), seed,
+                report["simulated_s"], report["goodput_bps"],
+                *(sum(flow[state] for flow in flows) for state in _PACKET_STATES),
+                jain_index([flow["airtime_s"] for flow in flows]),
+                *(report["control"][frame] for frame in _HANDSHAKE),
+                *(sum(channel[time] for channel in channels) for time in _PRIMARY_TIMES),
+                len(report["failures"])]
