@@ -41,6 +41,15 @@ double settings::center_hz() const { return d_scenario->band.center_hz; }
 double settings::channel_width_hz() const { return d_scenario->band.channel_width_hz; }
 double settings::control_hz() const { return d_scenario->band.control_hz; }
 std::vector<double> settings::data_channels_hz() const { return d_scenario->band.data_hz; }
+std::vector<int> settings::node_ids() const
+{
+    std::vector<int> ids;
+    ids.reserve(d_scenario->nodes.size());
+    for (const NodeSpec& node : d_scenario->nodes)
+        ids.push_back(node.id);
+    return ids;
+}
+
 int settings::radios() const { return mac_params(*d_scenario).radios; }
 
 double settings::control_radio_sample_rate_hz() const

@@ -36,6 +36,9 @@ public:
     double control_hz() const;
     std::vector<double> data_channels_hz() const;
 
+    //! In the scenario's order, which is that of the Medium's ports.
+    std::vector<int> node_ids() const;
+
     //! 1, or 2 where the control channel has a radio of its own.
     int radios() const;
     //! What that second radio is set to.
