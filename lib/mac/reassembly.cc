@@ -12,14 +12,26 @@ constexpr std::size_t bookkeeping_bytes = 160;
 void Reassembly::align(NodeId peer, std::uint32_t boot, std::uint32_t oldest)
 {
     Stream& stream = d_streams[peer];
-    if (stream.boot != boot) {
-        discard(stream);
-        stream.boot = boot;
-        stream.next = oldest;
-    }
+    if (stream.boot != boot)
+        change_life(stream, {boot, oldest});
     const auto given_up = static_cast<std::int32_t>(oldest - stream.next);
     stream.next += std::max(0, given_up);
     release(peer, stream);
+}
+
+// A stray RTS from the peer's previous life must not make us forget what its present one has sent.
+void Reassembly::change_life(Stream& stream, PacketId first)
+{
+    discard(stream);
+    auto& lives = stream.other_lives;
+    const auto known = std::find_if(lives.begin(), lives.end() - 1, [&](const auto& life) {
+        return life && life->boot == first.boot;
+    });
+    std::rotate(lives.begin(), known, known + 1);
+    const PacketId resumed = lives[0].value_or(first);
+    lives[0] = PacketId{stream.boot, static_cast<std::uint32_t>(stream.next)};
+    stream.boot = first.boot;
+    stream.next = resumed.boot == first.boot ? resumed.sequence : first.sequence;
 }
 
 bool Reassembly::add(NodeId peer, const Segment& segment)

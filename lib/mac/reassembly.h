@@ -33,8 +33,10 @@ private:
         std::uint64_t next = 0; // wider than on the air, so that `waiting` stays ordered at a wrap
         std::map<std::uint64_t, Partial> waiting;
         std::optional<PacketId> last_broadcast;
+        std::array<std::optional<PacketId>, 4> other_lives; // how far each had got
     };
 
+    void change_life(Stream& stream, PacketId first);
     void release(NodeId peer, Stream& stream);
     void discard(Stream& stream);
 

@@ -34,9 +34,8 @@ void BenchNetwork::Node::transmit(Burst burst)
         to_bench(frame.time);
     constexpr Nanos drift = microsecond;
     EXPECT_GE(burst.time.start + drift, network->now() + params.turnaround) << name_of(burst.type);
-    if (!bursts.empty()) {
-        EXPECT_GE(burst.time.start + drift, bursts.back().time.end + params.burst_gap);
-    }
+    EXPECT_GE(burst.time.start + drift, transmitter_free) << name_of(burst.type);
+    transmitter_free = burst.time.end + params.burst_gap;
     network->carry(id, burst);
     bursts.push_back(std::move(burst));
 }
@@ -95,6 +94,7 @@ BenchNetwork::Node& BenchNetwork::add(NodeId id, const Params& params)
 void BenchNetwork::restart(NodeId id)
 {
     Node& node = d_nodes.at(id);
+    node.transmitter_free = d_now;
     const Identity identity{id, d_random.bits(), d_random.bits()};
     node.listener = std::make_unique<Listener>(node.params, identity, node.local(d_now));
     node.engine = std::make_unique<Engine>(node.params, identity, node.local(d_now),

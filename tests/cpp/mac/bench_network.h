@@ -41,6 +41,7 @@ public:
         std::unique_ptr<Listener> listener;
         std::unique_ptr<Engine> engine;
         int carriers = 0;
+        Nanos transmitter_free = 0;
 
         std::vector<Burst> bursts; // in bench time
         std::vector<Delivery> delivered;

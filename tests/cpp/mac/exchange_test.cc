@@ -226,5 +226,22 @@ TEST(Restart, EitherEndComesBackWithinASecond)
     }
 }
 
+TEST(Restart, AStrayRtsFromThePreviousLifeCausesNoDuplicate)
+{
+    Params params = paper_params();
+    params.retry_limit = 1000;
+    Pair pair(params);
+    pair.fill(1, 2, 1);
+    pair.run_for(20 * millisecond);
+    pair.restart(1);
+    pair.tamper = lose_all(FrameType::ack);
+    pair.fill(1, 2, 1);
+    for (int repeat = 0; repeat < 100; ++repeat) {
+        pair.run_for(3 * millisecond);
+        pair.inject(2, pair.sender().bursts[0].frames[0].bytes);
+    }
+    expect_numbered(pair.receiver().delivered, 2, 1000);
+}
+
 } // namespace
 } // namespace gr::mcdmac::mac
