@@ -1,0 +1,57 @@
+#pragma once
+
+#include "virtual_usrp/device_clock.h"
+#include "virtual_usrp/shared_air.h"
+#include "virtual_usrp/transmit_chain.h"
+
+namespace gr::mcdmac::virtual_usrp {
+
+constexpr double min_master_clock_hz = 5e6;
+constexpr double max_master_clock_hz = 500e6;
+
+struct RadioOptions {
+    double master_clock_hz = 200e6;
+    bool shared_lo = false;
+    bool reference_connected = true; // 10 MHz and PPS
+    double receive_buffer_s = 0.05;
+    TransmitOptions transmit;
+};
+
+enum class Direction { receive, transmit };
+
+// One virtual USRP's place on an air, its clock and its settings.
+class Radio
+{
+public:
+    static constexpr int max_decimation = 1024;
+
+    // Throws std::runtime_error if another process has this radio open.
+    Radio(std::unique_ptr<SharedAir> air, RadioPlace place, const RadioOptions& options);
+
+    const SharedAir& air() const { return *d_air; }
+    RadioPlace place() const { return d_place; }
+    const NodeSpec& node() const { return d_air->scenario().nodes[d_place.node]; }
+    const RadioOptions& options() const { return d_options; }
+    DeviceClock& clock() { return d_clock; }
+    Tuner& tuner(Direction direction, std::size_t channel)
+    {
+        return d_tuners[static_cast<int>(direction)].at(channel);
+    }
+
+    double master_clock_hz() const { return d_master_clock_hz; }
+    void set_master_clock_hz(double rate_hz);
+    // Takes the nearest rate that divides the master clock.
+    void set_rate_hz(Direction direction, std::size_t channel, double rate_hz);
+    // With a shared LO, this retunes the other channel too.
+    void set_lo_hz(Direction direction, std::size_t channel, double lo_hz);
+
+private:
+    std::unique_ptr<SharedAir> d_air;
+    RadioPlace d_place;
+    RadioOptions d_options;
+    DeviceClock d_clock;
+    std::atomic<double> d_master_clock_hz;
+    std::array<std::array<Tuner, channels_per_radio>, 2> d_tuners;
+};
+
+} // namespace gr::mcdmac::virtual_usrp
