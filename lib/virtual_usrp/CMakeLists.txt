@@ -1,4 +1,3 @@
-find_package(Volk REQUIRED)
 mcdmac_library(virtual_usrp mcdmac_air mcdmac_scenario Volk::volk Threads::Threads)
 
 find_package(UHD REQUIRED)

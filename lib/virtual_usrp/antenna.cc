@@ -84,7 +84,8 @@ void Antenna::add_lo_leakage(std::int64_t first, std::size_t count, air::Sample*
     const double cycles = -d_tuning.shift_hz / d_tuning.rate_hz;
     if (!node.dc_offset_db || cycles == 0 || std::abs(cycles) >= 0.5)
         return;
-    const double level_db = air::noise_dbfs + *node.dc_offset_db + node.rx_gain_db + d_tuning.gain_db;
+    const double level_db =
+        air::noise_dbfs + *node.dc_offset_db + node.rx_gain_db + d_tuning.gain_db;
     const std::complex<double> step = std::polar(1.0, 2 * M_PI * cycles);
     std::complex<double> tone =
         std::polar(std::sqrt(from_db(level_db)), 2 * M_PI * std::fmod(cycles * first, 1.0));

@@ -54,7 +54,8 @@ std::vector<std::string> SharedFile::names_after(const std::string& prefix)
 
 std::size_t SharedFile::size() const
 {
-    struct stat status {};
+    struct stat status {
+    };
     if (fstat(d_descriptor, &status) != 0)
         fail("inspect");
     return status.st_size;
@@ -100,7 +101,8 @@ bool SharedFile::locked_by_another(int lock) const
 
 bool SharedFile::still_named() const
 {
-    struct stat status {};
+    struct stat status {
+    };
     return fstat(d_descriptor, &status) == 0 && status.st_nlink > 0;
 }
 

@@ -2,6 +2,7 @@ mcdmac_python_package(mcdmac_cli)
 mcdmac_python_extension(mcdmac_core mcdmac_cli _core
     mcdmac_event_air
     mcdmac_scenario
+    mcdmac_virtual_usrp
     nlohmann_json::nlohmann_json
 )
 

@@ -38,7 +38,7 @@ def _run_subcommand(name: str, arguments: list[str]) -> int:
         raise ValueError(f"unknown command {name!r}; {hint}")
     if layout.UHD_MODULES.is_dir():
         os.environ["UHD_MODULE_PATH"] = layout.search_paths()["UHD_MODULE_PATH"]
-    module = importlib.import_module(f"{__package__}.commands.{name}")
+    module = importlib.import_module(f"{__package__}.commands.{name.replace('-', '_')}")
     example = "\n".join(f"  {line}" for line in module.EXAMPLE.strip().splitlines())
     # No abbreviations: each would be a promise that a later option could break.
     parser = _Parser(prog=f"gr-mcdmac {name}", description=module.__doc__, allow_abbrev=False,

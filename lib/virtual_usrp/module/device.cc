@@ -22,14 +22,15 @@ Device::Device(std::shared_ptr<Radio> radio, const std::string& serial) : d_radi
 {
     _type = USRP;
     _tree = uhd::property_tree::make();
-    publish_properties(*_tree, d_radio, serial,
-                       [streams = d_streams](std::size_t channel, const uhd::stream_cmd_t& command) {
-                           const std::lock_guard lock(streams->mutex);
-                           const auto stream = streams->receive.at(channel).lock();
-                           // multi_usrp repeats the command for each channel of a stream.
-                           if (stream && stream->first_channel() == channel)
-                               stream->issue_stream_cmd(command);
-                       });
+    publish_properties(
+        *_tree, d_radio, serial,
+        [streams = d_streams](std::size_t channel, const uhd::stream_cmd_t& command) {
+            const std::lock_guard lock(streams->mutex);
+            const auto stream = streams->receive.at(channel).lock();
+            // multi_usrp repeats the command for each channel of a stream.
+            if (stream && stream->first_channel() == channel)
+                stream->issue_stream_cmd(command);
+        });
 }
 
 template <typename Stream, typename Other, typename... Extra>
@@ -39,7 +40,8 @@ std::shared_ptr<Stream> Device::open(ByChannel<Stream>& own, const ByChannel<Oth
     const std::lock_guard lock(d_streams->mutex);
     for (const std::size_t channel : format.channels())
         if (!own[channel].expired())
-            throw uhd::runtime_error("channel " + std::to_string(channel) + " already has a stream");
+            throw uhd::runtime_error("channel " + std::to_string(channel) +
+                                     " already has a stream");
     const std::size_t in_use = channels_in_use(own) + channels_in_use(other);
     if (d_radio->options().shared_lo && in_use + format.channels().size() == 3)
         throw uhd::runtime_error("a radio with shared LOs cannot stream two channels in one "

@@ -39,7 +39,8 @@ void list_radios(const std::string& name, const SharedAir& air, const device_add
         address["node"] = id;
         address["radio"] = radio;
         address["serial"] = std::string(name).append("-").append(id).append("-").append(radio);
-        if (hint.get("node", id) == id && hint.get("serial", address["serial"]) == address["serial"])
+        if (hint.get("node", id) == id &&
+            hint.get("serial", address["serial"]) == address["serial"])
             found.push_back(address);
     }
 }
