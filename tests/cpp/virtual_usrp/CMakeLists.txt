@@ -1,0 +1,1 @@
+mcdmac_test(virtual_usrp mcdmac_virtual_usrp)
