@@ -1,0 +1,103 @@
+"""Checks the installation and, with --args, measures one radio and recommends a turnaround.
+
+Without --args it looks for no radio. It sends only with --transmit: short bursts of zeros, which
+still switch the transmitter on.
+"""
+
+import argparse
+from dataclasses import asdict
+from typing import Any
+
+from .. import _core, arguments, radio_arguments
+from ..installation import Check, check_installation
+from ..output import note, print_json
+
+EXAMPLE = """
+gr-mcdmac doctor
+gr-mcdmac doctor --args type=b200 --config examples/two-usrps.yaml --rx-gain 40 --transmit
+"""
+
+# Below this the converter's own noise counts; above it a near sender clips.
+_GOOD_NOISE_DBFS = (-95, -50)
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    radio_arguments.add_receiver(parser, required=False)
+    parser.add_argument("--config", metavar="SCENARIO", help="gives the band; default: 915 MHz")
+    arguments.add_overrides(parser)
+    parser.add_argument("--seconds", type=arguments.number(0.1, 600), default=2.0,
+                        help="how long to listen; default: 2")
+    parser.add_argument("--transmit", action="store_true",
+                        help="measure the round trip with timed bursts; needs band.center_hz")
+    radio_arguments.add_transmitter(parser)
+    arguments.add_json(parser)
+
+
+def _findings(found: dict[str, Any], rate_problem: str | None) -> list[Check]:
+    def check(name: str, detail: str, trouble: Any, advice: str, status: str = "failed") -> Check:
+        return Check(name, status, f"{detail}; {advice}") if trouble else Check(name, "ok", detail)
+
+    noise_dbfs, trip_s = found["noise_floor_dbfs"], found["round_trip_s"]
+    channels = " ".join(f"{level:.0f}" for level in found["data_channels_dbfs"])
+    how = "by timed bursts" if found["round_trip_measured"] else "estimated; --transmit measures it"
+    checks = [
+        check("sample rate", f"{found['sample_rate_hz'] / 1e6:.6f} MS/s, "
+              f"{found['measured_rate_hz'] / 1e6:.6f} by this computer's clock",
+              rate_problem, rate_problem or ""),
+        check("overflows", str(found["overflows"]), found["overflows"],
+              "the link or the computer does not keep up", "note"),
+        check("noise floor", f"{noise_dbfs:.1f} dBFS in one channel",
+              not _GOOD_NOISE_DBFS[0] <= noise_dbfs <= _GOOD_NOISE_DBFS[1],
+              f"{'raise' if noise_dbfs < _GOOD_NOISE_DBFS[0] else 'lower'} --rx-gain", "note"),
+        check("channels", f"CCC {found['control_channel_dbfs']:.0f}, data {channels} dBFS",
+              found["control_channel_dbfs"] > noise_dbfs + 6, "the CCC is not quiet", "note"),
+        check("clipping", f"{found['clipped_share']:.3%} of samples, peak "
+              f"{found['peak_dbfs']:.1f} dBFS, DC {found['dc_dbfs']:.1f} dBFS",
+              found["clipped_share"], "lower --rx-gain", "note"),
+    ]
+    if trip_s is None:
+        return [*checks, Check("round trip", "failed", "bursts are late even 50 ms ahead")]
+    return [*checks, Check("round trip", "ok", f"99% within {trip_s * 1e3:.2f} ms ({how})"),
+            Check("turnaround", "ok",
+                  f"recommended mac.turnaround_s: {found['recommended_turnaround_s']:g}")]
+
+
+def _measure(args: argparse.Namespace) -> tuple[dict[str, Any], list[Check]]:
+    scenario = (_core.load_scenario(args.config, args.overrides, False, False) if args.config else
+                _core.parse_scenario("{}", args.overrides, False, False, "the default band"))
+    if args.transmit:
+        radio_arguments.require_stated_frequency(scenario)
+
+    from gnuradio import mcdmac
+
+    from .. import _flowgraphs
+    from ..radio import Radio, ask_for_real_time_priority
+    from ..radio_survey import survey
+
+    settings = (mcdmac.settings.from_file(args.config, args.overrides) if args.config else
+                mcdmac.settings.from_text("{}", args.overrides))
+    radio = Radio(args.uhd_args, 0, args.transmit)
+    radio.select_references(args.clock_source, args.time_source)
+    radio.configure(settings.sample_rate_hz(), settings.center_hz(), args)
+    probe = _flowgraphs.RadioProbe(settings, radio.source.get_samp_rate(), args.transmit)
+    ask_for_real_time_priority()
+    found = survey(radio, probe, args.seconds)
+    return found, _findings(found, radio.rate_problem(settings.sample_rate_hz()))
+
+
+def run(args: argparse.Namespace) -> int:
+    if args.transmit and not args.uhd_args:
+        raise ValueError("--transmit needs a radio: give --args")
+    checks, found = check_installation(), None
+    if args.uhd_args and all(check.status != "failed" for check in checks):
+        found, findings = _measure(args)
+        checks += findings
+    failed = [check for check in checks if check.status == "failed"]
+    if args.json:
+        print_json({"checks": [asdict(check) for check in checks], "radio": found})
+        for check in failed:
+            note(f"{check.name}: {check.detail}")
+    else:
+        for check in checks:
+            print(f"{check.status:7}{check.name:15}{check.detail}")
+    return 1 if failed else 0
