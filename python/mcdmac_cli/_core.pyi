@@ -34,6 +34,8 @@ class Scenario:
     stated_duration_s: float | None
     seed: int
     center_stated: bool
+    turnaround_s: float
+    slots_by_pps: bool
     def require_sample_level(self) -> None: ...
 
 
@@ -47,6 +49,11 @@ def parse_scenario(text: str | bytes, overrides: Sequence[str] = ..., needs_node
 
 
 def solve_problem_file(path: _Path) -> object: ...
+
+
+def exit_on_abort(prefix: str) -> None: ...
+
+
 class VirtualAir:
     def __init__(self, name: str, scenario: _Path, overrides: Sequence[str],
                  slow_motion: float) -> None: ...

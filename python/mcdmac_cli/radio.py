@@ -1,6 +1,7 @@
 """Sets up gr-uhd's source and sink for one band, and checks that the radio did as asked."""
 
 import argparse
+import math
 import time
 from typing import Any
 
@@ -106,10 +107,17 @@ class Radio:
         return all(abs(block.get_center_freq(0) - self._center_hz) <= _MOST_TUNING_ERROR_HZ
                    for block in self._blocks)
 
-    def read_in_batches(self, samples: int) -> None:
+    def read_in_batches(self, batch_s: float) -> None:
         """Waking the flowgraph for every packet would cost more than decoding does."""
+        samples = math.ceil(batch_s * self.source.get_samp_rate())
         self.source.set_recv_timeout(0.1, False)
         self.source.set_max_noutput_items(samples)
+        self.source.set_min_output_buffer(8 * samples)
+
+    def describe(self) -> str:
+        gains = " and ".join(f"{block.get_gain(0):g}" for block in self._blocks)
+        return (f"{self._center_hz / 1e6:g} MHz, {self.source.get_samp_rate() / 1e6:g} MS/s, "
+                f"RX and TX gain {gains} dB")
 
     def now_s(self) -> float:
         return float(self.source.get_time_now(0).get_real_secs())

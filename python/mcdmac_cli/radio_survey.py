@@ -6,8 +6,7 @@ import time
 from collections.abc import Callable
 from typing import Any
 
-from gnuradio import gr
-
+from .on_air import POLL_S, RadioWatch, streaming
 from .radio import Radio
 
 _LEADS_S = [0.25e-3, 0.5e-3, 1e-3, 1.5e-3, 2e-3, 3e-3, 5e-3, 7e-3, 10e-3, 15e-3, 20e-3, 30e-3, 50e-3]
@@ -15,7 +14,6 @@ _BURSTS_FOR_EACH_LEAD = 200
 # What a node adds to the round trip: its filter banks, a burst's padding, and decoding.
 _NODE_DELAY_S = 1e-3
 _MARGIN = 1.5
-_SILENCE_S = 3
 
 
 def _db(power: float) -> float:
@@ -31,41 +29,40 @@ def _read_clock(radio: Radio) -> tuple[float, float, float]:
     return min(tries, key=lambda each: each[2])
 
 
-def _wait(probe: Any, done: Callable[[dict[str, float]], bool]) -> dict[str, float]:
-    samples, silent_polls = 0.0, 0
+def _wait(radio: Radio, probe: Any, done: Callable[[dict[str, float]], bool]) -> dict[str, float]:
+    watch = RadioWatch(radio)
     while not done(counters := probe.counters()):
-        silent_polls = silent_polls + 1 if counters["samples"] == samples else 0
-        samples = counters["samples"]
-        if silent_polls > _SILENCE_S / 0.05:
-            raise RuntimeError("the radio delivers no samples")
-        time.sleep(0.05)
+        time.sleep(POLL_S)
+        if trouble := watch.trouble():
+            raise RuntimeError(trouble)
     return dict(counters)
 
 
-def _late_share(probe: Any, bursts: int, lead_s: float, rate_hz: float) -> float:
+def _late_share(radio: Radio, probe: Any, lead_s: float) -> float:
     """A burst of which the radio says nothing counts as late."""
+    bursts, rate_hz = _BURSTS_FOR_EACH_LEAD, radio.source.get_samp_rate()
     before = probe.counters()
     probe.answer(bursts, lead_s)
-    after = _wait(probe, lambda now: (
+    after = _wait(radio, probe, lambda now: (
         now["on_time"] + now["late"] >= before["on_time"] + before["late"] + bursts or
         now["samples"] > before["samples"] + (0.005 * bursts + 1) * rate_hz))
     return float(1 - (after["on_time"] - before["on_time"]) / bursts)
 
 
-def _round_trip_s(probe: Any, least_s: float, rate_hz: float) -> float | None:
+def _round_trip_s(radio: Radio, probe: Any, least_s: float) -> float | None:
     for lead_s in _LEADS_S:
-        if lead_s >= least_s and _late_share(probe, _BURSTS_FOR_EACH_LEAD, lead_s, rate_hz) < 0.0101:
+        if lead_s >= least_s and _late_share(radio, probe, lead_s) < 0.0101:
             return lead_s
     return None
 
 
 def _listen(radio: Radio, probe: Any, seconds: float) -> dict[str, Any]:
     rate_hz = radio.source.get_samp_rate()
-    _wait(probe, lambda now: now["samples"] >= min(0.1, seconds) * rate_hz)
+    _wait(radio, probe, lambda now: now["samples"] >= min(0.1, seconds) * rate_hz)
     probe.take_notes()
     before = probe.counters()
     host_start_s, device_start_s, asking_s = _read_clock(radio)
-    after = _wait(probe, lambda now: now["samples"] >= before["samples"] + seconds * rate_hz)
+    after = _wait(radio, probe, lambda now: now["samples"] >= before["samples"] + seconds * rate_hz)
     host_end_s, device_end_s, _ = _read_clock(radio)
     notes = probe.take_notes()
 
@@ -89,22 +86,17 @@ def _listen(radio: Radio, probe: Any, seconds: float) -> dict[str, Any]:
     }
 
 
-def survey(radio: Radio, probe: Any, seconds: float) -> dict[str, Any]:
+def survey(flowgraph: Any, radio: Radio, probe: Any, seconds: float) -> dict[str, Any]:
     """Sends only if the radio has a sink. `round_trip_s` is None if no lead was long enough."""
-    flowgraph = gr.top_block()
     flowgraph.connect(radio.source, probe)
     if radio.sink:
         flowgraph.connect(probe, radio.sink)
         flowgraph.msg_connect(radio.sink, "async_msgs", probe, "async_msgs")
-    flowgraph.start()
-    try:
+    with streaming(flowgraph):
         found = _listen(radio, probe, seconds)
         if radio.sink:
-            found["round_trip_s"] = _round_trip_s(probe, found["receive_delay_s"] / 2,
-                                                  found["sample_rate_hz"])
+            found["round_trip_s"] = _round_trip_s(radio, probe, found["receive_delay_s"] / 2)
             found["round_trip_measured"] = True
-    finally:
-        radio.stop(flowgraph)
     trip_s = found["round_trip_s"]
     found["recommended_turnaround_s"] = trip_s and math.ceil(
         (trip_s + _NODE_DELAY_S) * _MARGIN * 2000) / 2000

@@ -69,19 +69,20 @@ def _measure(args: argparse.Namespace) -> tuple[dict[str, Any], list[Check]]:
         radio_arguments.require_stated_frequency(scenario)
 
     from gnuradio import mcdmac
+    from gnuradio.mcdmac.mcdmac_python import _commands
 
-    from .. import _flowgraphs
-    from ..radio import Radio, ask_for_real_time_priority
+    from ..flowgraph import new_flowgraph
+    from ..radio import Radio
     from ..radio_survey import survey
 
     settings = (mcdmac.settings.from_file(args.config, args.overrides) if args.config else
                 mcdmac.settings.from_text("{}", args.overrides))
+    flowgraph = new_flowgraph()
     radio = Radio(args.uhd_args, 0, args.transmit)
     radio.select_references(args.clock_source, args.time_source)
     radio.configure(settings.sample_rate_hz(), settings.center_hz(), args)
-    probe = _flowgraphs.RadioProbe(settings, radio.source.get_samp_rate(), args.transmit)
-    ask_for_real_time_priority()
-    found = survey(radio, probe, args.seconds)
+    probe = _commands.RadioProbe(settings, radio.source.get_samp_rate(), args.transmit)
+    found = survey(flowgraph, radio, probe, args.seconds)
     return found, _findings(found, radio.rate_problem(settings.sample_rate_hz()))
 
 

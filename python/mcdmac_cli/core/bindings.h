@@ -19,6 +19,7 @@ inline void check_signals()
 void bind_allocate(py::module_& module);
 void bind_input(py::module_& module);
 void bind_simulation(py::module_& module);
+void bind_last_words(py::module_& module);
 void bind_virtual_air(py::module_& module);
 
 } // namespace gr::mcdmac::cli

@@ -2,6 +2,7 @@
 
 #include "common/output_file.h"
 #include "scenario/loader.h"
+#include "scenario/profiles.h"
 
 #include <optional>
 
@@ -76,6 +77,13 @@ void bind_scenario(py::module_& module)
         .def_readonly("stated_duration_s", &Scenario::duration_s)
         .def_readonly("seed", &Scenario::seed)
         .def_readonly("center_stated", &Scenario::center_stated)
+        .def_property_readonly(
+            "turnaround_s",
+            [](const Scenario& self) { return to_seconds(mac_params(self).turnaround); })
+        .def_property_readonly("slots_by_pps",
+                               [](const Scenario& self) {
+                                   return mac_params(self).slot_sync == mac::SlotSync::device_time;
+                               })
         .def("require_sample_level", require_sample_level);
     module.def(
         "load_scenario",

@@ -29,6 +29,7 @@ PYBIND11_MODULE(_core, module)
     bind_input(module);
     bind_allocate(module);
     bind_simulation(module);
+    bind_last_words(module);
     bind_virtual_air(module);
 }
 

@@ -1,0 +1,58 @@
+"""Runs one node on a USRP, until the scenario's duration_s, the end of its files, or Ctrl-C.
+
+It carries the scenario's flows that start or end at it and, with --tun, IPv4 packets. The
+scenario must state band.center_hz: send only on frequencies that you may use.
+"""
+
+import argparse
+
+from .. import _core, arguments, radio_arguments, tun
+from ..stop_signal import StopSignal
+
+EXAMPLE = """
+sudo gr-mcdmac node examples/two-usrps.yaml --id 1 --args type=b200 \\
+    --rx-gain 40 --tx-gain 50 --tun mcd0 --ip 10.77.0.1/24
+"""
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("scenario", metavar="SCENARIO")
+    parser.add_argument("--id", metavar="N", type=arguments.whole_number(0, 65534), required=True,
+                        help="which of the scenario's nodes this is")
+    radio_arguments.add_receiver(parser, required=True)
+    radio_arguments.add_transmitter(parser)
+    parser.add_argument("--control-args", metavar="UHD_ARGS", type=radio_arguments.address,
+                        help="a second radio for the CCC; the same as --args means its channel 1")
+    parser.add_argument("--tun", metavar="NAME", type=tun.interface_name,
+                        help="create this IP interface; needs root")
+    parser.add_argument("--ip", metavar="A.B.C.D/LEN", type=tun.interface_address,
+                        help="its address, whose host part is the node's id")
+    parser.add_argument("--pcap", metavar="FILE", help="capture every frame sent and heard")
+    arguments.add_overrides(parser)
+    arguments.add_json(parser)
+
+
+def _check(args: argparse.Namespace) -> _core.Scenario:
+    if bool(args.tun) != bool(args.ip):
+        raise ValueError("--tun and --ip go together")
+    if args.ip:
+        tun.require_host_part(args.ip, args.id)
+    if args.control_args:
+        args.overrides.append("mac.radios=2")
+    # The files that other nodes send need not be on this computer.
+    scenario = _core.load_scenario(args.scenario, args.overrides, needs_files=False)
+    scenario.require_sample_level()
+    if args.id not in scenario.node_ids:
+        ids = ", ".join(map(str, scenario.node_ids))
+        raise ValueError(f"{scenario.source}: nodes: --id {args.id} is none of {ids}")
+    radio_arguments.require_stated_frequency(scenario)
+    return scenario
+
+
+def run(args: argparse.Namespace) -> int:
+    stop = StopSignal()
+    scenario = _check(args)
+
+    from ..radio_node import RadioNode  # GNU Radio is slow to load, and bad input needs none
+
+    return RadioNode(args, scenario).run(stop)

@@ -1,0 +1,53 @@
+"""What a running node shows of itself on standard error."""
+
+import shutil
+import sys
+import time
+from collections.abc import Mapping
+
+Counters = Mapping[str, float]
+
+_ADVICE = {
+    "late_bursts": "late bursts (L): raise mac.turnaround_s; 'gr-mcdmac doctor' recommends one",
+    "underflows": "underflows (U): the computer or the link does not keep up",
+    "stream_breaks": "overflows (O): the computer or the link does not keep up",
+    "clipped_samples": "clipped samples: lower --rx-gain, unless they were the node's own",
+}
+
+
+def describe_faults(counters: Counters) -> list[str]:
+    return [f"{counters[name]:.0f} {advice}" for name, advice in _ADVICE.items() if counters[name]]
+
+
+class StatusLine:
+    """Rewritten in place on a terminal; in a log, a new line now and then."""
+
+    def __init__(self) -> None:
+        self._terminal = sys.stderr.isatty()
+        self._period_s = 0.5 if self._terminal else 5
+        self._due_s = time.monotonic() + self._period_s
+
+    def __enter__(self) -> "StatusLine":
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        if self._terminal:
+            self._write("\r\033[K")
+
+    @staticmethod
+    def _write(text: str) -> None:
+        try:
+            print(text, end="", file=sys.stderr, flush=True)
+        except OSError:
+            pass  # a node stays on the air when nobody watches
+
+    def update(self, counters: Counters) -> None:
+        if time.monotonic() < self._due_s:
+            return
+        self._due_s = time.monotonic() + self._period_s
+        line = ("{elapsed_s:.0f} s | sent {acknowledged_packets:.0f} got {received_packets:.0f} "
+                "queued {queued_packets:.0f} dropped {dropped_packets:.0f} | "
+                "no CTS {cts_timeouts:.0f} no ACK {ack_timeouts:.0f} | "
+                "L {late_bursts:.0f} U {underflows:.0f} O {stream_breaks:.0f}").format(**counters)
+        columns = shutil.get_terminal_size().columns
+        self._write(f"\r{line[:columns - 1]}\033[K" if self._terminal else f"{line}\n")

@@ -1,0 +1,70 @@
+"""Runs a flowgraph that has a radio in it, and notices when the radio has gone."""
+
+import os
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from typing import Any
+
+from gnuradio import gr
+
+from . import _core
+from .output import note
+from .radio import Radio, cause_of
+
+POLL_S = 0.1
+
+# Counted in polls, so that a process that was itself suspended does not blame the radio.
+_MOST_SILENT_POLLS = 30
+_STOP_TIMEOUT_S = 10
+_REAL_TIME_PRIORITY = 1
+
+
+class RadioWatch:
+    """gr-uhd's source waits for ever on a radio that has gone. Ask once every POLL_S."""
+
+    def __init__(self, radio: Radio) -> None:
+        self._radio = radio
+        self._samples = 0
+        self._silent_polls = 0
+
+    def trouble(self) -> str | None:
+        samples = self._radio.source.nitems_written(0)
+        self._silent_polls = self._silent_polls + 1 if samples == self._samples else 0
+        self._samples = samples
+        if self._silent_polls == 0:
+            return None
+        lost = f"lost the radio {self._radio.address}"
+        try:
+            self._radio.now_s()
+        except (RuntimeError, OSError) as error:
+            return f"{lost}: {cause_of(error)}"
+        return f"{lost}: it delivers no samples" if self._silent_polls > _MOST_SILENT_POLLS else None
+
+
+def _start_with_priority(top: Any) -> None:
+    """The blocks' threads inherit it, where the user may have it; Python's own thread does not."""
+    policy, parameters = os.sched_getscheduler(0), os.sched_getparam(0)
+    with suppress(PermissionError):
+        os.sched_setscheduler(0, os.SCHED_RR, os.sched_param(_REAL_TIME_PRIORITY))
+    try:
+        top.start()
+    finally:
+        os.sched_setscheduler(0, policy, parameters)
+
+
+@contextmanager
+def streaming(top: Any) -> Iterator[None]:
+    # gr-uhd stops a stream in a destructor, so a radio that is unplugged aborts the process.
+    _core.exit_on_abort("gr-mcdmac: lost the radio or the interface: ")
+    _start_with_priority(top)
+    try:
+        yield
+    finally:
+        top.stop()
+        waiter = threading.Thread(target=gr.top_block_wait_unlocked, args=[top._impl], daemon=True)
+        waiter.start()
+        waiter.join(_STOP_TIMEOUT_S)
+        if waiter.is_alive():
+            note("lost the radio: it does not stop")
+            os._exit(1)

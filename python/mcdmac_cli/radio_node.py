@@ -1,0 +1,103 @@
+"""The flowgraph of `gr-mcdmac node`: gr-uhd's source and sink around the Node block."""
+
+import argparse
+import json
+from typing import Any
+
+from gnuradio import mcdmac
+
+from . import _core, report, tun
+from .flowgraph import new_flowgraph
+from .node_status import StatusLine, describe_faults
+from .on_air import POLL_S, RadioWatch, streaming
+from .output import note
+from .radio import Radio, set_time_at_pps
+from .radio_arguments import parse_address
+from .stop_signal import StopSignal
+
+_BATCHES_IN_A_TURNAROUND = 8
+
+
+def _open_radios(args: argparse.Namespace, settings: Any, slots_by_pps: bool) -> list[Radio]:
+    control_args = args.control_args or args.uhd_args
+    two_devices = parse_address(control_args) != parse_address(args.uhd_args)
+    radios = [Radio(args.uhd_args, 0, sends=True)]
+    bands = [(settings.sample_rate_hz(), settings.center_hz())]
+    if settings.radios() == 2:
+        radios.append(Radio(control_args, 0 if two_devices else 1, sends=True))
+        bands.append((settings.control_radio_sample_rate_hz(), settings.control_radio_center_hz()))
+
+    # Two devices keep one time only on a common reference and pulse.
+    needs_pps = two_devices or slots_by_pps
+    usual_source = "external" if needs_pps else None
+    devices = radios if two_devices else radios[:1]
+    for device in devices:
+        device.select_references(args.clock_source or usual_source, args.time_source or usual_source)
+    for radio, (rate_hz, center_hz) in zip(radios, bands):
+        radio.configure(rate_hz, center_hz, args)
+    if not radios[0].is_still_tuned():
+        raise ValueError(f"the two channels of {args.uhd_args} share one LO, as a B210's do, so "
+                         f"they cannot be on {bands[0][1] / 1e6:g} and {bands[1][1] / 1e6:g} MHz; "
+                         "use one radio, or a second device as --control-args")
+    for radio, (rate_hz, _) in zip(radios, bands):
+        radio.require_rate(rate_hz)
+    if needs_pps:
+        set_time_at_pps(devices)
+    return radios
+
+
+class RadioNode:
+    def __init__(self, args: argparse.Namespace, scenario: _core.Scenario) -> None:
+        self._args = args
+        # An IP interface goes on after the scenario's files have arrived.
+        self._ends_by_itself = not args.tun or scenario.stated_duration_s is not None
+        self._top = new_flowgraph()
+        settings = mcdmac.settings.from_file(args.scenario, args.overrides)
+        self._node = mcdmac.node(settings, args.id, -1, args.ip.network.prefixlen if args.ip else 0)
+        self._watched = [self._node]
+        if args.pcap:
+            _core.OutputFile(args.pcap, scenario.inputs).close()
+            self._watched.append(mcdmac.pcap_sink(args.pcap))
+            self._top.msg_connect(self._node, "frames", self._watched[-1], "frames")
+        if args.tun:
+            interface = tun.open_interface(args.tun, args.ip)
+            self._top.msg_connect(interface, "pdus", self._node, "send")
+            self._top.msg_connect(self._node, "received", interface, "pdus")
+
+        self._radios = _open_radios(args, settings, scenario.slots_by_pps)
+        for port, radio in enumerate(self._radios):
+            radio.read_in_batches(scenario.turnaround_s / _BATCHES_IN_A_TURNAROUND)
+            self._top.connect(radio.source, (self._node, port))
+            self._top.connect((self._node, port), radio.sink)
+            self._top.msg_connect(radio.sink, "async_msgs", self._node, "async_msgs")
+
+    def _failures(self) -> list[str]:
+        return [cause for block in self._watched if (cause := block.failure())]
+
+    def _run_until_end(self, stop: StopSignal) -> str | None:
+        """Gives the cause if a radio was lost."""
+        watches = [RadioWatch(radio) for radio in self._radios]
+        with StatusLine() as status:
+            while not stop.wait(POLL_S) and not self._failures():
+                for watch in watches:
+                    if trouble := watch.trouble():
+                        return trouble
+                counters = self._node.counters()
+                if counters["run_ended"] and self._ends_by_itself:
+                    break
+                status.update(counters)
+        return None
+
+    def run(self, stop: StopSignal) -> int:
+        lost = None
+        if not stop.wait(0):
+            with streaming(self._top):
+                note(f"node {self._args.id} is on the air: {self._radios[0].describe()}")
+                lost = self._run_until_end(stop)
+        result = json.loads(self._node.report())
+        result["counters"] = {name: int(value) if value.is_integer() else value
+                              for name, value in self._node.counters().items()}
+        result["failures"][:0] = [lost] if lost else self._failures()
+        for advice in describe_faults(result["counters"]):
+            note(advice)
+        return report.finish(result, self._args.json)
