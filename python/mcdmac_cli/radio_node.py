@@ -2,6 +2,7 @@
 
 import argparse
 import json
+import os
 from typing import Any
 
 from gnuradio import mcdmac
@@ -56,8 +57,7 @@ class RadioNode:
         self._node = mcdmac.node(settings, args.id, -1, args.ip.network.prefixlen if args.ip else 0)
         self._watched = [self._node]
         if args.pcap:
-            _core.OutputFile(args.pcap, scenario.inputs).close()
-            self._watched.append(mcdmac.pcap_sink(args.pcap))
+            self._watched.append(mcdmac.pcap_sink(settings, os.fsencode(args.pcap), args.id))
             self._top.msg_connect(self._node, "frames", self._watched[-1], "frames")
         if args.tun:
             interface = tun.open_interface(args.tun, args.ip)
