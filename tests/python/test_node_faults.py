@@ -1,0 +1,117 @@
+"""A node on a virtual USRP through stalls, restarts, a stepped clock and a lost radio."""
+
+import random
+import signal
+import time
+
+import pmt
+import pytest
+from gnuradio import gr, mcdmac, uhd
+from virtual_network import BOTH_WAYS, SLOW_MOTION, TIMEOUT_S, flow, slow_testbed
+
+from mcdmac_cli.testbed import await_on_air
+
+
+def sleep_on_air(seconds):
+    time.sleep(seconds * SLOW_MOTION)
+
+
+def stall(node, seconds):
+    node.process.send_signal(signal.SIGSTOP)
+    sleep_on_air(seconds)
+    node.process.send_signal(signal.SIGCONT)
+
+
+def test_stalls_make_late_bursts_and_overflows_and_lose_no_byte(tmp_path):
+    content = random.Random(2).randbytes(150_000)
+    (tmp_path / "in.bin").write_bytes(content)
+    flows = [{"from": 1, "to": 2, "file": "in.bin", "save_as": "out.bin"}]
+    with slow_testbed(tmp_path, mac={"max_transmission_s": 0.04}, flows=flows) as bed:
+        sender, receiver = bed.start_node(1), bed.start_node(2)
+        await_on_air(sender, receiver)
+        # Each is longer than a turnaround; every tenth is longer than the radio's buffer too.
+        for number in range(1, 41):
+            stall(receiver, 0.02 if number % 10 else 0.08)
+            sleep_on_air(0.01)
+        sender.report(TIMEOUT_S)
+        report = receiver.report(TIMEOUT_S)
+        radio = bed.air.stop()["nodes"][1]
+
+    assert (tmp_path / "out.bin").read_bytes() == content
+    assert report["late_bursts"] >= radio["late_bursts"] > 0
+    assert 4 <= report["counters"]["stream_breaks"] <= radio["overflows"]
+    assert "raise mac.turnaround_s" in receiver.log()
+
+
+def test_a_killed_node_comes_back_and_its_new_packets_count(tmp_path):
+    # The flow's packets are numbered from 0 in each life, as its segments are.
+    flows = [{"from": 1, "to": 2, "load": 200e3}, {"from": 2, "to": 1, "load": 100e3}]
+    with slow_testbed(tmp_path, flows=flows) as bed:
+        peer, first_life = bed.start_node(2, "--pcap", tmp_path / "peer.pcap"), bed.start_node(1)
+        await_on_air(peer, first_life)
+        sleep_on_air(1)
+        first_life.process.kill()
+        first_life.wait(TIMEOUT_S)
+        second_life = bed.start_node(1, "--set", "duration_s=1.5").report(TIMEOUT_S)
+        peer_report = peer.stop()
+
+    acknowledged = flow(second_life, 1, 2)["delivered"]
+    assert acknowledged > 0
+    assert flow(second_life, 2, 1)["delivered"] > 0
+    # Had the peer taken new packets for repeats, it would have no more than one life's.
+    assert flow(peer_report, 1, 2)["delivered"] > acknowledged
+
+
+@pytest.mark.parametrize("ending", [signal.SIGINT, signal.SIGTERM])
+def test_a_signal_stops_a_node_under_backlog(tmp_path, ending):
+    with slow_testbed(tmp_path, flows=[{"from": 1, "to": 2, "load": 50e6}]) as bed:
+        node = bed.start_node(1)
+        await_on_air(node)
+        sleep_on_air(0.4)
+        node.process.send_signal(ending)
+        report = node.report(10)
+    assert flow(report, 1, 2)["queued"] > 0
+
+
+@pytest.mark.parametrize("ending", [signal.SIGKILL, signal.SIGINT])
+def test_a_node_says_that_its_air_has_gone(tmp_path, ending):
+    with slow_testbed(tmp_path, flows=BOTH_WAYS) as bed:
+        node = bed.start_node(1)
+        await_on_air(node)
+        bed.air.process.send_signal(ending)
+        assert node.wait(10) == 1
+        assert f"lost the radio {bed.address(1)}: the air" in node.log()
+
+
+def test_a_node_follows_its_clock_backwards(tmp_path):
+    with slow_testbed(tmp_path, flows=BOTH_WAYS) as bed:
+        peer = bed.start_node(2)
+        await_on_air(peer)
+        settings = mcdmac.settings.from_file(str(tmp_path / "scenario.yaml"))
+        stream = uhd.stream_args(cpu_format="fc32", channels=[0])
+        source = uhd.usrp_source(bed.address(1), stream)
+        sink = uhd.usrp_sink(bed.address(1), stream, "packet_len")
+        source.set_time_now(uhd.time_spec(1000.0), 0)
+        node, top = mcdmac.node(settings, 1), gr.top_block()
+        top.connect(source, node, sink)
+
+        def await_traffic():
+            before, deadline = node.counters(), time.monotonic() + TIMEOUT_S
+            while any(node.counters()[name] < before[name] + 100
+                      for name in ("acknowledged_packets", "received_packets")):
+                assert time.monotonic() < deadline
+                time.sleep(0.1)
+
+        top.start()
+        try:
+            await_traffic()
+            # Small, since a burst timed just before the step blocks the radio for as long.
+            source.set_time_now(source.get_time_now(0) - uhd.time_spec(0.5), 0)
+            source.to_basic_block()._post(pmt.intern("command"), pmt.to_pmt({"tag": True}))
+            await_traffic()
+            assert node.counters()["stream_breaks"] >= 1
+            lag_s = source.get_time_now(0).get_real_secs() - node.counters()["device_time_s"]
+            assert abs(lag_s) < 0.25
+        finally:
+            top.stop()
+            top.wait()
