@@ -30,7 +30,7 @@ private:
     std::shared_ptr<Radio> d_radio;
     StreamFormat d_format;
     std::deque<Antenna> d_antennas;
-    air::Samples d_analog;
+    std::vector<air::Sample> d_analog;
     std::vector<WireSample> d_wire;
     std::optional<ReceiveStep> d_held_fault; // found after good samples, for the next call
 
