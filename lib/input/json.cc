@@ -10,6 +10,20 @@
 namespace gr::mcdmac::input {
 namespace {
 
+std::string explain_json(std::string cause, const std::string& last_read)
+{
+    for (const std::string_view lead_in : {"] ", " - "})
+        if (const std::size_t at = cause.find(lead_in); at != std::string::npos)
+            cause.erase(0, at + lead_in.size());
+    // Python writes these two, though JSON has neither.
+    if (ends_with(last_read, " N") || ends_with(last_read, " I") || ends_with(last_read, "-I"))
+        return printable(cause, 160) + "; NaN and Infinity are not allowed, use a finite number";
+    if (starts_with(cause, "unexpected '}'; expected string") ||
+        starts_with(cause, "unexpected ']'; expected '['"))
+        return "a bracket closes where an item is due; remove the comma before it";
+    return printable(cause, 160);
+}
+
 // nlohmann::json's own tree has no line numbers, and keeps only the last of a repeated key.
 class JsonEvents : public nlohmann::json::json_sax_t
 {
@@ -46,14 +60,10 @@ public:
     bool end_object() override { return close(); }
     bool end_array() override { return close(); }
 
-    bool parse_error(std::size_t, const std::string&,
+    bool parse_error(std::size_t, const std::string& last_read,
                      const nlohmann::json::exception& error) override
     {
-        std::string cause = error.what();
-        for (const std::string_view lead_in : {"] ", " - "})
-            if (const std::size_t at = cause.find(lead_in); at != std::string::npos)
-                cause.erase(0, at + lead_in.size());
-        refuse(d_source, line(), "is not valid JSON: " + printable(cause, 160));
+        refuse(d_source, line(), "is not valid JSON: " + explain_json(error.what(), last_read));
     }
 
 private:

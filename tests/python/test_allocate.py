@@ -42,7 +42,8 @@ def test_one_problem_gives_one_answer_however_it_was_saved(cli, encoding):
 
 @pytest.mark.parametrize("old, new, parts", [
     ('"noise": 0.001', '"noise": -1', ["line 3", "noise", "from 0"]),
-    ('"noise": 0.001', '"noise": NaN', ["line 3", "not valid JSON"]),
+    ('"noise": 0.001', '"noise": NaN', ["line 3", "noise", "NaN"]),
+    ("4.9", "4.9,", ["remove the comma"]),
     ('"noise": 0.001,', "", ["'noise'", "missing"]),
     ('"noise"', '"max_power"', ["line 3", "repeated", "line 2"]),
     ('"interference"', '"interferance"', ["channels[0].interferance", "mean 'interference'"]),
