@@ -4,7 +4,6 @@ import importlib
 import os
 import resource
 import shutil
-import sys
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -29,7 +28,7 @@ def _imports() -> list[Check]:
                                        ("blocks", "gnuradio.mcdmac", None)):
         try:
             module = importlib.import_module(module_name)
-            detail = getattr(module, version)() if version else f"{layout.VERSION}, {sys.executable}"
+            detail = getattr(module, version)() if version else layout.VERSION
             checks.append(Check(name, "ok", detail))
         except ImportError as error:
             checks.append(Check(name, "failed", f"cannot import {module_name}: {error}"))

@@ -39,7 +39,8 @@ class RadioWatch:
             self._radio.now_s()
         except (RuntimeError, OSError) as error:
             return f"{lost}: {cause_of(error)}"
-        return f"{lost}: it delivers no samples" if self._silent_polls > _MOST_SILENT_POLLS else None
+        silent = self._silent_polls > _MOST_SILENT_POLLS
+        return f"{lost}: it delivers no samples" if silent else None
 
 
 def _start_with_priority(top: Any) -> None:

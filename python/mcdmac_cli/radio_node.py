@@ -30,10 +30,10 @@ def _open_radios(args: argparse.Namespace, settings: Any, slots_by_pps: bool) ->
 
     # Two devices keep one time only on a common reference and pulse.
     needs_pps = two_devices or slots_by_pps
-    usual_source = "external" if needs_pps else None
+    usual = "external" if needs_pps else None
     devices = radios if two_devices else radios[:1]
     for device in devices:
-        device.select_references(args.clock_source or usual_source, args.time_source or usual_source)
+        device.select_references(args.clock_source or usual, args.time_source or usual)
     for radio, (rate_hz, center_hz) in zip(radios, bands):
         radio.configure(rate_hz, center_hz, args)
     if not radios[0].is_still_tuned():

@@ -9,7 +9,7 @@ from typing import Any
 from .on_air import POLL_S, RadioWatch, streaming
 from .radio import Radio
 
-_LEADS_S = [0.25e-3, 0.5e-3, 1e-3, 1.5e-3, 2e-3, 3e-3, 5e-3, 7e-3, 10e-3, 15e-3, 20e-3, 30e-3, 50e-3]
+_LEADS_S = [ms / 1e3 for ms in (0.25, 0.5, 1, 1.5, 2, 3, 5, 7, 10, 15, 20, 30, 50)]
 _BURSTS_FOR_EACH_LEAD = 200
 # What a node adds to the round trip: its filter banks, a burst's padding, and decoding.
 _NODE_DELAY_S = 1e-3

@@ -40,7 +40,8 @@ def test_it_measures_levels_and_rate_and_sends_nothing(cli, bed):
 
 
 def test_it_reports_clipping_and_a_rate_that_the_radio_cannot_make(cli, bed):
-    radio, checks = doctor(cli, bed.address(2, "master_clock_rate=50.5e6"), "--rx-gain", 20, status=1)
+    radio, checks = doctor(cli, bed.address(2, "master_clock_rate=50.5e6"), "--rx-gain", 20,
+                           status=1)
     assert radio["sample_rate_hz"] == 2.525e6
     assert checks["sample rate"]["status"] == "failed"
     assert radio["clipped_share"] > 0.1

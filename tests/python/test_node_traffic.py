@@ -1,5 +1,6 @@
 """Two `node` processes carry traffic through gr-uhd and the virtual USRP."""
 
+import math
 import random
 
 import pytest
@@ -13,14 +14,15 @@ def slot_offset_s(nodes, reports):
     """How far apart two nodes start their slots, by the air's time."""
     starts = [(report["counters"]["slot_start_s"] - node["clock_start_s"]) /
               (1 + node["oscillator_ppm"] * 1e-6) for node, report in zip(nodes, reports)]
-    return abs((starts[0] - starts[1] + SLOT_S / 2) % SLOT_S - SLOT_S / 2)
+    return abs(math.remainder(starts[0] - starts[1], SLOT_S))
 
 
 def test_a_file_crosses_between_poor_radios_whose_slots_then_agree(tmp_path):
     """10 ppm apart at 2.45 GHz, unrelated clocks, LO leakage, and both ends of each burst cut."""
     content = random.Random(1).randbytes(200_000)
     (tmp_path / "in.bin").write_bytes(content)
-    nodes = [{**PAIR[0], "oscillator_ppm": -5}, {**PAIR[1], "oscillator_ppm": 5, "dc_offset_db": 30}]
+    nodes = [{**PAIR[0], "oscillator_ppm": -5},
+             {**PAIR[1], "oscillator_ppm": 5, "dc_offset_db": 30}]
     flows = [{"from": 1, "to": 2, "file": "in.bin", "save_as": "out.bin"}]
     with slow_testbed(tmp_path, band={"center_hz": 2.45e9}, nodes=nodes, flows=flows) as bed:
         started = [bed.start_node(each, "--pcap", tmp_path / f"{each}.pcap",
@@ -44,7 +46,8 @@ def test_a_file_crosses_between_poor_radios_whose_slots_then_agree(tmp_path):
     ({"slot_sync": "pps"}, True),
 ], ids=["ack-packet", "two-channels", "two-devices-by-pps"])
 def test_other_modes_deliver_both_ways(tmp_path, mac, second_device):
-    with slow_testbed(tmp_path, mac=mac, flows=BOTH_WAYS, duration_s=2.5 if second_device else 1.6) as bed:
+    duration_s = 2.5 if second_device else 1.6
+    with slow_testbed(tmp_path, mac=mac, flows=BOTH_WAYS, duration_s=duration_s) as bed:
         started = [bed.start_node(each, *(["--control-args", bed.address(each, "radio=1")]
                                           if second_device else [])) for each in (1, 2)]
         reports = [node.report(TIMEOUT_S) for node in started]
@@ -55,4 +58,4 @@ def test_other_modes_deliver_both_ways(tmp_path, mac, second_device):
         assert flow(reports[receiver - 1], sender, receiver)["delivered"] > 0
     if second_device:
         for report in reports:
-            assert (report["counters"]["slot_start_s"] + 1e-3) % SLOT_S == pytest.approx(1e-3, abs=1e-5)
+            assert abs(math.remainder(report["counters"]["slot_start_s"], SLOT_S)) < 1e-5

@@ -1,0 +1,139 @@
+"""Two nodes on virtual USRPs in real time: reply delay, ping, TCP, memory, and a long overload.
+
+    eval "$(./gr-mcdmac env)"
+    /usr/bin/python3 -m benchmarks.virtual_usrp {turnaround,ip,soak} [--slow-motion FACTOR]
+"""
+
+import argparse
+import json
+import subprocess
+import sys
+import time
+from typing import Any
+
+from mcdmac_cli import layout
+from mcdmac_cli.testbed import Child, Testbed, await_on_air, can_make_namespaces
+
+Figures = dict[str, Any]
+
+SCENARIO = layout.EXAMPLES / "two-usrps.yaml"
+FREE_CHANNELS = "primary_users=[]"
+TURNAROUNDS_S = [5e-3, 3e-3, 2e-3, 1.5e-3, 1e-3]
+LONGER_TURNAROUNDS_S = [7e-3, 10e-3, 20e-3]
+ON_TIME_SHARE = 0.99
+
+
+def _both_ways(load: str) -> str:
+    return f"flows=[{{from: 1, to: 2, load: {load}}}, {{from: 2, to: 1, load: {load}}}]"
+
+
+def _start_pair(bed: Testbed) -> list[Child]:
+    nodes = [bed.start_node(1), bed.start_node(2)]
+    await_on_air(*nodes)
+    return nodes
+
+
+def saturated_pair(overrides: list[str], seconds: float, slow_motion: float) -> Figures:
+    overrides = [FREE_CHANNELS, _both_ways("saturated"), *overrides]
+    with Testbed(SCENARIO, overrides, slow_motion) as bed:
+        nodes = _start_pair(bed)
+        cpu_s = sum(node.cpu_s() for node in nodes)
+        time.sleep(seconds * slow_motion)
+        cpu_s = sum(node.cpu_s() for node in nodes) - cpu_s
+        resident_bytes = max(node.resident_bytes() for node in nodes)
+        reports = [node.stop() for node in nodes]
+
+    def total(counter: str) -> int:
+        return sum(report["counters"][counter] for report in reports)
+
+    return {"bursts": total("bursts"), "late_bursts": total("late_bursts"),
+            "underflows": total("underflows"), "overflows": total("stream_breaks"),
+            "on_time_share": 1 - total("late_bursts") / max(1, total("bursts")),
+            "goodput_bps": reports[1]["goodput_bps"], "resident_bytes": resident_bytes,
+            "cores_for_each_node": cpu_s / seconds / len(nodes)}
+
+
+def turnaround(seconds: float = 8, slow_motion: float = 1) -> Figures:
+    """Grants of 20 ms give many replies, each behind six channels of data to decode."""
+    runs = []
+
+    def keeps_up(turnaround_s: float) -> bool:
+        run = saturated_pair([f"mac.turnaround_s={turnaround_s}", "mac.max_transmission_s=0.02"],
+                             seconds, slow_motion)
+        runs.append({"turnaround_s": turnaround_s, **run})
+        return bool(run["on_time_share"] >= ON_TIME_SHARE and run["goodput_bps"] > 0)
+
+    shortest_s = None
+    for turnaround_s in TURNAROUNDS_S:
+        if not keeps_up(turnaround_s):
+            break
+        shortest_s = turnaround_s
+    return {"turnaround_s": shortest_s or next(filter(keeps_up, LONGER_TURNAROUNDS_S), None),
+            "resident_bytes": max(run["resident_bytes"] for run in runs), "runs": runs}
+
+
+def ip(seconds: float = 10, slow_motion: float = 1) -> Figures:
+    """The figures are None without root."""
+    if not can_make_namespaces():
+        return {"median_ping_s": None, "tcp_bps": None}
+    result = json.loads(subprocess.run(
+        [layout.COMMAND, "ip-demo", "--json", "--set", FREE_CHANNELS, "--seconds", str(seconds),
+         "--slow-motion", str(slow_motion)], stdout=subprocess.PIPE, check=True).stdout)
+    return {"median_ping_s": result["ping"]["median_s"], "tcp_bps": result["tcp_bps"],
+            "ping": result["ping"]}
+
+
+def _imbalances(reports: list[Figures]) -> list[str]:
+    """A sender's account against itself, and against what the other process received."""
+    problems = []
+    for sent, heard in zip(reports[0]["flows"], reports[1]["flows"]):
+        if sent["from"] == 2:
+            sent, heard = heard, sent
+        if sent["offered"] != sent["delivered"] + sent["dropped"] + sent["queued"]:
+            problems.append(f"the sender's account does not add up: {sent}")
+        # A packet may arrive whose ACK never does.
+        unsure = sent["queued"] + sent["dropped"] - sent["drops"].get("queue_full", 0)
+        if not 0 < sent["delivered"] <= heard["delivered"] <= sent["delivered"] + unsure:
+            problems.append(f"{heard['delivered']} packets arrived, but the sender has {sent}")
+    return problems
+
+
+def soak(seconds: float = 600, slow_motion: float = 1) -> Figures:
+    """Ten times the load that the pair carries on free channels, among primary users."""
+    capacity_bps = saturated_pair([], 5, slow_motion)["goodput_bps"]
+    with Testbed(SCENARIO, [_both_ways(f"{10 * capacity_bps / 2:.0f}")], slow_motion) as bed:
+        nodes = _start_pair(bed)
+        memory = []
+        for tenth in range(1, 11):
+            time.sleep(seconds * slow_motion / 10)
+            memory.append(max(node.resident_bytes() for node in nodes))
+            print(f"{tenth * seconds / 10:.0f} s: {memory[-1] / 1e6:.1f} MB", file=sys.stderr)
+        reports = [node.stop() for node in nodes]
+    failures = _imbalances(reports)
+    if memory[-1] > 1.03 * memory[1]:
+        failures.append(f"memory grew from {memory[1]} to {memory[-1]} bytes")
+    return {"offered_bps": 10 * capacity_bps, "resident_bytes": memory, "failures": failures,
+            "nodes": [{key: report[key] for key in ("flows", "bursts", "late_bursts")}
+                      for report in reports]}
+
+
+def measure() -> Figures:
+    """What `gr-mcdmac bench` shows."""
+    return {**turnaround(), **ip()}
+
+
+def main() -> int:
+    parts = {"turnaround": turnaround, "ip": ip, "soak": soak}
+    parser = argparse.ArgumentParser(description=__doc__,
+                                     formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("part", choices=parts)
+    parser.add_argument("--seconds", type=float, default=argparse.SUPPRESS)
+    parser.add_argument("--slow-motion", type=float, default=1)
+    options = vars(parser.parse_args())
+    figures = parts[options.pop("part")](**options)
+    print(json.dumps(figures, indent=2))
+    return 1 if figures.get("failures") else 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())
