@@ -92,7 +92,7 @@ def _draw_pairs(axes: Axes, timeline: Timeline, outlined: bool) -> list[Patch]:
 def _label_axes(axes: Axes, timeline: Timeline) -> None:
     channels = range(_CCC, len(timeline["data_hz"]))
     centres_mhz = [_centre_mhz(timeline, channel) for channel in channels]
-    names = [f"{'CCC' if channel == _CCC else channel}  {centre:.3f}"
+    names = [f"{'CCC' if channel == _CCC else channel} ({centre:.3f})"
              for channel, centre in zip(channels, centres_mhz)]
     step = 1 + len(names) // 20
     axes.set_yticks(centres_mhz[::step], names[::step])

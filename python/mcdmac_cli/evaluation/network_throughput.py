@@ -18,10 +18,11 @@ def _settings(protocol: str, flows: int, seed: int, duration_s: float) -> Settin
 
 
 def study(effort: Effort) -> tuple[list[Row], Figure]:
+    # Placements differ far more than slots do, so many short runs give the narrowest intervals.
     if effort.quick:
-        flow_counts, seeds, duration_s = [1, 2, 5, 10, 20], 6, 1.0
+        flow_counts, seeds, duration_s = [1, 2, 5, 10, 20], 14, 0.4
     else:
-        flow_counts, seeds, duration_s = [1, 2, 3, 5, 10, 15, 20, 30], 30, 2.0
+        flow_counts, seeds, duration_s = [1, 2, 3, 5, 10, 15, 20, 30], 100, 0.6
     # The same seeds give every protocol the same nodes, flows and primary users.
     points = {(protocol, flows): [_settings(protocol, flows, seed, duration_s)
                                   for seed in range(1, seeds + 1)]
@@ -43,6 +44,7 @@ def study(effort: Effort) -> tuple[list[Row], Figure]:
         plot_simulated(axes, [row for row in rows if row["protocol"] == protocol], "flows",
                        "throughput_bps", label=name, marker=marker)
     finish_axes(axes, "Fig. 6: a disc 250 m across, six channels each busy half the time",
-                "saturated flows", "network throughput (Mbit/s), with 95% intervals")
-    axes.legend()
+                "saturated flows", "network throughput (Mbit/s)")
+    axes.set_xticks(flow_counts)
+    axes.legend(title="with 95% intervals", loc="lower right")
     return rows, figure

@@ -7,7 +7,7 @@ from ..plotting import new_figure
 from .study import Effort, Row, column, finish_axes, saturated_pair, scenario_of
 
 _CHANNELS = range(1, 7)
-_DISTANCES_M = range(5, 251, 5)
+_DISTANCES_M = range(1, 251)
 
 
 def _analysis(channels: int) -> _core.Analysis:
@@ -23,13 +23,15 @@ def study(_: Effort) -> tuple[list[Row], Figure]:
         rows += [{"distance_m": distance_m, "channels": channels, "rate_bps": rate_bps,
                   "gain": rate_bps / rates[1]} for channels, rate_bps in rates.items()]
 
-    figure = new_figure(6.4, 4)
-    axes = figure.add_subplot()
+    figure = new_figure(9, 3.8)
+    figure.suptitle("Fig. 4: one pair on equal channels (exact, so without intervals)", fontsize=11)
+    gain_axes, rate_axes = figure.subplots(1, 2)
     for channels in reversed(_CHANNELS):
         curve = [row for row in rows if row["channels"] == channels]
-        axes.plot(column(curve, "distance_m"), column(curve, "gain"), marker=".", markersize=4,
-                  label=str(channels))
-    finish_axes(axes, "Fig. 4: rate gain over one channel (exact, so no intervals)",
-                "distance (m)", "total rate / rate on one channel")
-    axes.legend(title="data channels", ncol=2)
+        distances_m = column(curve, "distance_m")
+        gain_axes.plot(distances_m, column(curve, "gain"))
+        rate_axes.plot(distances_m, column(curve, "rate_bps", 1e-6), label=str(channels))
+    finish_axes(gain_axes, "rate gain", "distance (m)", "total rate / rate on one channel")
+    finish_axes(rate_axes, "the rates behind it", "distance (m)", "total rate (Mbit/s)")
+    rate_axes.legend(title="data channels", ncol=2)
     return rows, figure

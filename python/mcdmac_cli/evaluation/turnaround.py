@@ -37,13 +37,14 @@ def study(effort: Effort) -> tuple[list[Row], Figure]:
                      "goodput_bps": mean, "ci95_bps": interval, "runs": seeds})
 
     figure = new_figure(9, 3.8)
-    figure.suptitle(f"One pair {_DISTANCE_M} m apart on six free channels", fontsize=11)
+    figure.suptitle(f"One pair {_DISTANCE_M} m apart on six free channels, with 95% intervals",
+                    fontsize=11)
     for axes, (profile, title) in zip(figure.subplots(1, 2), _PROFILES.items()):
         for ack, name in _ACKS.items():
             curve = [row for row in rows if (row["profile"], row["ack"]) == (profile, ack)]
             plot_simulated(axes, curve, "turnaround_s", "goodput_bps", label=name)
         axes.set_xscale("log")
         axes.set_xticks([1e-5, 1e-4, 1e-3, 1e-2], ["10 µs", "100 µs", "1 ms", "10 ms"])
-        finish_axes(axes, title, "turnaround", "goodput (Mbit/s), with 95% intervals")
+        finish_axes(axes, title, "turnaround", "goodput (Mbit/s)")
         axes.legend()
     return rows, figure

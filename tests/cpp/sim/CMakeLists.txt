@@ -1,0 +1,2 @@
+mcdmac_test(sim mcdmac_event_air)
+set_target_properties(test_sim PROPERTIES UNITY_BUILD_BATCH_SIZE 0)

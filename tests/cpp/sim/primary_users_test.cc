@@ -1,0 +1,103 @@
+#include "sim/air_record.h"
+
+#include <gtest/gtest.h>
+
+namespace gr::mcdmac::sim {
+namespace {
+
+using Model = PrimaryUserSpec::Model;
+
+constexpr Nanos default_slot = 200 * millisecond;
+
+Scenario with_primary_user(Model model, double busy, double mean_busy_s = 0.5)
+{
+    Scenario scenario;
+    scenario.primary_users = {{{0, 3}, model, busy, 10, mean_busy_s}};
+    return scenario;
+}
+
+TEST(PrimaryUsers, SlottedOnesChangeOnlyBetweenSlotsAndIndependently)
+{
+    const PrimaryUsers users(with_primary_user(Model::slotted, 0.3));
+    const Interval run{0, 10'000 * default_slot};
+    Nanos both_busy = 0;
+    for (const Interval& busy : users.busy_intervals(0, run)) {
+        ASSERT_EQ(busy.start % default_slot, 0);
+        ASSERT_EQ(busy.end % default_slot, 0);
+        both_busy += users.busy_time(3, busy);
+    }
+    EXPECT_NEAR(1.0 * users.busy_time(0, run) / run.end, 0.3, 0.015);
+    EXPECT_NEAR(1.0 * both_busy / run.end, 0.09, 0.01);
+    EXPECT_EQ(users.busy_time(1, run), 0);
+    EXPECT_EQ(users.busy_time(control_channel, run), 0);
+}
+
+TEST(PrimaryUsers, MarkovOnesStayOnForExponentialTimes)
+{
+    const PrimaryUsers users(with_primary_user(Model::markov, 0.3));
+    const Interval run{0, 20'000 * second};
+    const std::vector<Interval> periods = users.busy_intervals(0, run);
+    const double long_ones = std::count_if(periods.begin(), periods.end(), [](Interval busy) {
+        return busy.end - busy.start > second;
+    });
+    const double busy_s = to_seconds(users.busy_time(0, run));
+    EXPECT_NEAR(busy_s / to_seconds(run.end), 0.3, 0.01);
+    EXPECT_NEAR(busy_s / periods.size(), 0.5, 0.015);
+    EXPECT_NEAR(long_ones / periods.size(), std::exp(-2), 0.01);
+}
+
+TEST(PrimaryUsers, AnotherInstanceAskedInAnyOrderAgrees)
+{
+    Scenario scenario = with_primary_user(Model::markov, 0.5);
+    const Interval run{0, 100 * second};
+    const std::vector<Interval> periods = PrimaryUsers(scenario).busy_intervals(3, run);
+    const PrimaryUsers other(scenario);
+    Random random(1);
+    for (int query = 0; query < 2000; ++query) {
+        const Nanos time = random.below(run.end);
+        const bool busy = std::any_of(periods.begin(), periods.end(), [&](Interval period) {
+            return period.start <= time && time < period.end;
+        });
+        ASSERT_NEAR(other.at(3, time).snr, busy ? 10 : 0, 1e-9);
+    }
+    ++scenario.seed;
+    EXPECT_NE(PrimaryUsers(scenario).busy_time(3, run), other.busy_time(3, run));
+}
+
+TEST(PrimaryUsers, ALiveChangeWaitsForTheNextSlot)
+{
+    PrimaryUsers users(with_primary_user(Model::slotted, 0));
+    users.set_busy(1, 3 * default_slot / 2);
+    EXPECT_EQ(users.busy_time(0, {0, 2 * default_slot}), 0);
+    EXPECT_EQ(users.busy_time(0, {0, 10 * default_slot}), 8 * default_slot);
+}
+
+TEST(AirRecord, AgreesWithCountingEachMillisecond)
+{
+    constexpr int steps = 20'000;
+    const PrimaryUsers users(with_primary_user(Model::slotted, 0.5));
+    AirRecord record(users, 6);
+    std::vector<bool> sending(steps + 200);
+    Random random(2);
+    for (int now = 0; now < steps; now += 40) {
+        record.settle(now * millisecond);
+        const int start = now + random.below(100);
+        const int end = start + random.below(60);
+        record.add(0, {start * millisecond, end * millisecond});
+        std::fill(sending.begin() + start, sending.begin() + end, true);
+    }
+    ChannelUse expected;
+    for (int step = 0; step < steps; ++step) {
+        const bool busy = users.at(0, step * millisecond).snr > 0;
+        expected.airtime += sending[step] * millisecond;
+        expected.primary_busy += busy * millisecond;
+        expected.primary_overlap += (busy && sending[step]) * millisecond;
+    }
+    const ChannelUse use = record.use(steps * millisecond)[0];
+    EXPECT_EQ(use.airtime, expected.airtime);
+    EXPECT_EQ(use.primary_busy, expected.primary_busy);
+    EXPECT_EQ(use.primary_overlap, expected.primary_overlap);
+}
+
+} // namespace
+} // namespace gr::mcdmac::sim

@@ -1,0 +1,1 @@
+mcdmac_test(traffic mcdmac_traffic)

@@ -1,0 +1,58 @@
+"""`sweep`, its shards and their merging."""
+
+import csv
+
+import pytest
+
+from mcdmac_cli.tables import as_text
+
+SCENARIO = "profile: paper\nduration_s: 0.05\nseed: 7\nplacement: {nodes: 6}\n"
+SWEEP = ["sweep", "s.yaml", "--vary", "mac.protocol=mcd,moar", "--vary",
+         "mac.rates=[2M],[2M, 11M]", "--seeds", "3"]
+
+
+@pytest.fixture(scope="module")
+def swept(module_cli):
+    (module_cli.folder / "s.yaml").write_text(SCENARIO)
+    module_cli.run(*SWEEP, "--out", "whole.csv")
+    for part in (1, 2, 3):
+        module_cli.run(*SWEEP, "--shard", f"{part}/3", "--jobs", part, "--out", f"{part}.csv")
+    return module_cli
+
+
+def test_each_row_is_what_simulate_gives(swept):
+    rows = list(csv.DictReader((swept.folder / "whole.csv").read_text().splitlines()))
+    assert [(row["mac.protocol"], row["mac.rates"], row["seed"]) for row in rows] == [
+        (protocol, rates, seed) for protocol in ("mcd", "moar")
+        for rates in ("[2M]", "[2M, 11M]") for seed in "789"]
+    report = swept.json("simulate", "s.yaml", "--json", "--set", "mac.protocol=moar",
+                        "--set", "mac.rates=[2M, 11M]", "--set", "seed=9")
+    assert float(rows[-1]["goodput_bps"]) == pytest.approx(report["goodput_bps"])
+    assert len({row["goodput_bps"] for row in rows}) > 3
+
+
+def test_shards_merge_to_the_same_bytes(swept):
+    merged = swept.run("sweep", "--merge", "3.csv", "1.csv", "2.csv").stdout
+    assert merged == (swept.folder / "whole.csv").read_text()
+
+
+def test_a_merge_refuses_missing_foreign_and_damaged_shards(swept):
+    assert "4 of the 12 runs are missing" in swept.refuses("sweep", "--merge", "1.csv", "3.csv")
+    swept.run(*SWEEP, "--shard", "2/3", "--set", "duration_s=0.04", "--out", "other.csv")
+    assert "other.csv" in swept.refuses("sweep", "--merge", "1.csv", "other.csv", "3.csv")
+    (swept.folder / "cut.csv").write_bytes((swept.folder / "2.csv").read_bytes()[:-9])
+    assert "cut.csv:5" in swept.refuses("sweep", "--merge", "1.csv", "cut.csv", "3.csv")
+    assert "overwrite" in swept.refuses("sweep", "--merge", "1.csv", "--out", "1.csv")
+
+
+@pytest.mark.parametrize("arguments, named", [
+    (["--vary", "mac.radios=1,3"], "mac.radios"), (["--vary", "mac.radio=1"], "radios"),
+    (["--vary", "mac.radios"], "KEY=VALUE"), (["--shard", "0/2"], "K/N"),
+    (["--out", "s.yaml"], "overwrite")])
+def test_bad_arguments_are_refused_before_any_run(swept, arguments, named):
+    assert named in swept.refuses("sweep", "s.yaml", *arguments)
+
+
+def test_text_does_not_become_a_formula():
+    assert [as_text(cell) for cell in ("=1+1", "@x", "-a", "-3.5e2", "mcd")] == [
+        "'=1+1", "'@x", "'-a", "-3.5e2", "mcd"]
