@@ -6,13 +6,11 @@
 namespace gr::mcdmac {
 namespace {
 
-// Far enough below the range of Nanos, 9.2e9 s, that sums of times cannot overflow.
-constexpr double latest_time_s = 4.5e9;
 constexpr std::size_t promise_fields = 5;
 
 Nanos checked_nanos(double seconds)
 {
-    if (!(seconds >= 0 && seconds <= latest_time_s))
+    if (!(seconds >= 0 && seconds <= to_seconds(latest_device_time)))
         throw std::invalid_argument("a time must be from 0 to 4.5e9 s");
     return to_nanos(seconds);
 }

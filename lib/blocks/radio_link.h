@@ -23,6 +23,9 @@ inline const pmt::pmt_t tx_time = pmt::intern("tx_time");
 inline const pmt::pmt_t length = pmt::intern("packet_len");
 } // namespace tag
 
+// Far enough below the range of Nanos, 9.2e9 s, that sums of times cannot overflow.
+constexpr Nanos latest_device_time = 4'500'000'000 * second;
+
 // UHD's form of a time: the tuple (uint64 seconds, double fraction).
 pmt::pmt_t time_to_pmt(Nanos time);
 // Also takes a plain number of seconds. Throws if the value is no time.
@@ -34,7 +37,7 @@ struct Promise {
     // Every burst after the counted ones has a tx_time of `until` or later. `never`: it has ended.
     Nanos until = 0;
     std::array<std::uint64_t, 2> bursts{}; // issued so far on each radio; they may be on their way
-    // When the node had nothing left to send, in a scenario whose flows are all files.
+    // When the node's part in the run ended; `never` until then.
     Nanos done_at = never;
 };
 

@@ -1,14 +1,10 @@
 #pragma once
 
 #include <gnuradio/hier_block2.h>
-#include <gnuradio/mcdmac/api.h>
-
-#include <map>
-#include <string>
+#include <gnuradio/mcdmac/monitored.h>
+#include <gnuradio/mcdmac/settings.h>
 
 namespace gr::mcdmac {
-
-class settings;
 
 /*!
  * \brief A whole MCD-MAC node, to go between a USRP Source and a USRP Sink, or on the Medium.
@@ -25,7 +21,7 @@ class settings;
  * The node also runs those flows of the settings' scenario that start or end at it. It ends when
  * its input does, not when a source of packets does.
  */
-class MCDMAC_API node : virtual public gr::hier_block2
+class MCDMAC_API node : virtual public gr::hier_block2, virtual public monitored
 {
 public:
     using sptr = std::shared_ptr<node>;
@@ -40,11 +36,8 @@ public:
     static sptr make(const settings& settings, int id, int destination = -1,
                      int ip_prefix_length = 0);
 
-    //! Running totals, by name. Safe to call while the flowgraph runs.
-    virtual std::map<std::string, double> counters() const = 0;
-
-    //! Why the node stopped by itself, such as a wrong sample rate; empty if it has not.
-    virtual std::string failure() const = 0;
+    //! The report on this node's flows so far, as JSON.
+    virtual std::string report() const = 0;
 };
 
 } // namespace gr::mcdmac

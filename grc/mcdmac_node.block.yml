@@ -1,0 +1,70 @@
+id: mcdmac_node
+label: MCD-MAC Node
+category: '[MCD-MAC]'
+
+parameters:
+- id: settings
+  label: Settings
+  dtype: raw
+  default: 'variable_mcdmac_settings_0'
+- id: node_id
+  label: Node ID
+  dtype: int
+  default: '1'
+- id: destination
+  label: Destination (-1 broadcasts)
+  dtype: int
+  default: '-1'
+- id: ip_prefix_length
+  label: IPv4 prefix length (0 is off)
+  dtype: int
+  default: '0'
+  hide: part
+
+inputs:
+- domain: stream
+  label: rx
+  dtype: complex
+  multiplicity: ${ settings.radios() }
+- {domain: message, id: send, optional: true}
+- {domain: message, id: async_msgs, optional: true}
+
+outputs:
+- domain: stream
+  label: tx
+  dtype: complex
+  multiplicity: ${ settings.radios() }
+- {domain: message, id: received, optional: true}
+- {domain: message, id: dropped, optional: true}
+- {domain: message, id: grant, optional: true}
+- {domain: message, id: status, optional: true}
+- {domain: message, id: dcul, optional: true}
+- {domain: message, id: frames, optional: true}
+- {domain: message, id: promise, optional: true}
+
+asserts:
+- ${ isinstance(settings, mcdmac.settings) }
+- ${ 0 <= node_id <= 65534 }
+- ${ -1 <= destination <= 65534 }
+- ${ destination != node_id }
+- ${ 0 <= ip_prefix_length <= 30 }
+
+templates:
+  imports: from gnuradio import mcdmac
+  make: mcdmac.node(${settings}, ${node_id}, ${destination}, ${ip_prefix_length})
+
+documentation: |-
+  A whole node. Put it between a USRP Source and a USRP Sink, or connect it to the Medium. With
+  two radios, the second pair of streams is the control radio.
+
+  On a USRP Sink, set the length tag name to packet_len and connect its async_msgs to count late
+  bursts. On the Medium, connect promise, or the air will wait for ever.
+
+  send and received carry PDUs of 1 to 9000 bytes. A packet goes to the node named by `to` in its
+  metadata. Otherwise, with a prefix length, an IPv4 packet goes to the host part of its
+  destination address. All others go to Destination.
+
+  dropped, grant, status and dcul are dictionaries for Message Debug. frames goes to the Pcap
+  Sink. The node also runs its own flows of the settings' scenario.
+
+file_format: 1

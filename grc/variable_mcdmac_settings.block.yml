@@ -1,0 +1,112 @@
+id: variable_mcdmac_settings
+label: MCD-MAC Settings
+category: '[MCD-MAC]'
+flags: [show_id, python]
+
+parameters:
+- id: source
+  label: Source
+  dtype: enum
+  default: 'fields'
+  options: [fields, file]
+  option_labels: [These fields, Scenario file]
+  hide: part
+- id: path
+  label: Scenario
+  dtype: file_open
+  default: ''
+  hide: ${ 'none' if source == 'file' else 'all' }
+- id: center_hz
+  label: Centre (Hz)
+  dtype: real
+  default: '915e6'
+  hide: ${ 'all' if source == 'file' else 'none' }
+- id: sample_rate_hz
+  label: Sample rate (Hz)
+  dtype: real
+  default: '12.5e6'
+  hide: ${ 'all' if source == 'file' else 'none' }
+- id: channel_width_hz
+  label: Channel width (Hz)
+  dtype: real
+  default: '1.25e6'
+  hide: ${ 'all' if source == 'file' else 'none' }
+- id: data_channels
+  label: Data channels
+  dtype: int
+  default: '6'
+  hide: ${ 'all' if source == 'file' else 'none' }
+- id: radios
+  label: Radios
+  dtype: int
+  default: '1'
+  options: [1, 2]
+  hide: ${ 'all' if source == 'file' else 'none' }
+- id: turnaround_s
+  label: Turnaround (s)
+  dtype: real
+  default: '5e-3'
+  hide: ${ 'all' if source == 'file' else 'none' }
+- id: slot_s
+  label: Slot (s)
+  dtype: real
+  default: '0.2'
+  hide: ${ 'all' if source == 'file' else 'part' }
+- id: block_ack
+  label: Acknowledgement
+  dtype: bool
+  default: 'True'
+  options: ['True', 'False']
+  option_labels: [Block, Every packet]
+  hide: ${ 'all' if source == 'file' else 'part' }
+- id: false_alarm
+  label: False-alarm rate
+  dtype: real
+  default: '0.01'
+  hide: ${ 'all' if source == 'file' else 'part' }
+- id: network_id
+  label: Network ID
+  dtype: int
+  default: '1'
+  hide: ${ 'all' if source == 'file' else 'part' }
+- id: overrides
+  label: Overrides
+  dtype: raw
+  default: '[]'
+  hide: part
+
+value: >-
+  ${ mcdmac.settings.from_file(path, overrides) if source == 'file' else
+  mcdmac.settings.from_text(json.dumps({
+  'band': {'center_hz': center_hz, 'sample_rate_hz': sample_rate_hz,
+  'channel_width_hz': channel_width_hz, 'data_channels': data_channels},
+  'mac': {'radios': radios, 'turnaround_s': turnaround_s, 'slot_s': slot_s,
+  'ack': 'block' if block_ack else 'packet', 'false_alarm': false_alarm,
+  'network_id': network_id}}), overrides) }
+
+templates:
+  imports: |-
+    import json
+    from gnuradio import mcdmac
+  var_make: |-
+    % if source == 'file':
+    self.${id} = ${id} = mcdmac.settings.from_file(${path}, ${overrides})
+    % else:
+    self.${id} = ${id} = mcdmac.settings.from_text(json.dumps({
+        'band': {'center_hz': ${center_hz}, 'sample_rate_hz': ${sample_rate_hz},
+                 'channel_width_hz': ${channel_width_hz}, 'data_channels': ${data_channels}},
+        'mac': {'radios': ${radios}, 'turnaround_s': ${turnaround_s}, 'slot_s': ${slot_s},
+                'ack': 'block' if ${block_ack} else 'packet', 'false_alarm': ${false_alarm},
+                'network_id': ${network_id}}}), ${overrides})
+    % endif
+
+documentation: |-
+  The band and the MAC settings, stated once for every MCD-MAC block of the flowgraph: put this
+  block's ID into their Settings. A value that cannot work turns the block red and gives the cause.
+
+  Overrides is a list of further scenario keys, such as ['mac.ack=packet', 'mac.key_file=net.key'].
+
+  Other blocks can use ID.sample_rate_hz(), ID.center_hz(), ID.control_radio_sample_rate_hz() and
+  ID.control_radio_center_hz(). The settings cannot change while the flowgraph runs.
+
+file_format: 1

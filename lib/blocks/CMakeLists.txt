@@ -1,0 +1,1 @@
+mcdmac_public_library(mcdmac_phy mcdmac_air mcdmac_traffic mcdmac_recording)

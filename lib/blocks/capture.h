@@ -1,0 +1,18 @@
+#pragma once
+
+#include "blocks/messages/frame_message.h"
+#include "traffic/pcap_writer.h"
+
+namespace gr::mcdmac {
+
+inline void capture(traffic::PcapWriter& pcap, FrameMessage frame, mac::NodeId capturing_node)
+{
+    // Frames are heard at their end and issued ahead of their start, but filed by their start.
+    constexpr Nanos reordering_time = 2 * second;
+    const Nanos start = std::max<Nanos>(frame.time.start, 0);
+    pcap.add({start, frame.sent, frame.channel, frame.rate, frame.sent ? frame.power : frame.snr,
+              capturing_node, std::move(frame.bytes)});
+    pcap.settle(start - reordering_time);
+}
+
+} // namespace gr::mcdmac

@@ -1,0 +1,83 @@
+#include "blocks/channel_reader.h"
+
+#include "blocks/radio_link.h"
+
+namespace gr::mcdmac {
+
+ChannelReader::ChannelReader(const Band& band, Source source)
+    : d_layout(band), d_width_hz(band.channel_width_hz), d_reports_port(add_output("reports")),
+      d_streams(d_layout.streams)
+{
+    d_batch.source = source;
+    d_batch.start = 0;
+}
+
+void ChannelReader::forecast(int /*outputs*/, gr_vector_int& required) { required[0] = 1; }
+
+int ChannelReader::general_work(int /*outputs*/, gr_vector_int& inputs,
+                                gr_vector_const_void_star& in, gr_vector_void_star& /*out*/)
+{
+    const bool well = attempt([&] {
+        read_items(static_cast<const gr_complex*>(in[0]), inputs[0]);
+        update_counters();
+        publish();
+    });
+    consume_each(inputs[0]);
+    return well ? 0 : WORK_DONE;
+}
+
+void ChannelReader::read_items(const gr_complex* samples, int items)
+{
+    const std::uint64_t first = nitems_read(0);
+    get_tags_in_range(d_tags, 0, first, first + items);
+    auto next_tag = d_tags.begin();
+    for (int item = 0; item < items; ++item) {
+        phy::ChannelBlock block{0, d_layout.block_samples, d_streams.data(), false};
+        bool last = false;
+        for (; next_tag != d_tags.end() && next_tag->offset == first + item; ++next_tag) {
+            if (next_tag->key == tag::rx_time)
+                restart(time_from_pmt(next_tag->value));
+            else if (next_tag->key == tag::short_block)
+                block.count = std::min(block.count, pmt::to_uint64(next_tag->value));
+            d_batch.virtual_time |= next_tag->key == tag::virtual_time;
+            block.damaged |= next_tag->key == tag::damaged;
+            last |= next_tag->key == tag::last_block;
+        }
+        for (const phy::Sample*& stream : d_streams) {
+            stream = samples;
+            samples += d_layout.block_samples;
+        }
+        block.first = d_position;
+        d_position += static_cast<std::int64_t>(block.count);
+        d_batch.until = time_at(read(block));
+        if (last)
+            break_off();
+    }
+}
+
+void ChannelReader::restart(Nanos start)
+{
+    if (d_position > 0) {
+        break_off();
+        publish();
+    }
+    d_start = start;
+    d_batch.start = start;
+    d_position = 0;
+}
+
+void ChannelReader::break_off()
+{
+    interrupt(d_position);
+    d_batch.until = time_at(d_position);
+}
+
+void ChannelReader::publish()
+{
+    if (is_heard(d_reports_port))
+        message_port_pub(d_reports_port, to_pmt(d_batch));
+    d_batch.start.reset();
+    d_batch.reports.clear();
+}
+
+} // namespace gr::mcdmac

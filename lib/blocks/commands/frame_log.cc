@@ -1,0 +1,95 @@
+#include "blocks/commands/frame_log.h"
+
+#include "blocks/capture.h"
+#include "mac/frame_codec.h"
+#include "phy/waveform.h"
+#include "scenario/profiles.h"
+#include "scenario/settings_access.h"
+
+namespace gr::mcdmac {
+namespace {
+
+std::string content_of(const FrameMessage& frame)
+{
+    if (!frame.intact)
+        return "bad CRC";
+    const std::optional<mac::FrameType> type = mac::peek_type(frame.bytes);
+    if (!type)
+        return "not MCD-MAC";
+    const std::optional<mac::Frame> parsed = mac::parse_frame(frame.bytes);
+    if (!parsed)
+        return fmt::format("{}, sealed or malformed", mac::name_of(*type));
+    return fmt::format("{} {} -> {}", mac::name_of(*type), parsed->from,
+                       parsed->to == mac::broadcast_id ? "all" : std::to_string(parsed->to));
+}
+
+} // namespace
+
+FrameLog::FrameLog(const settings& settings, bool listing, const std::string& pcap_path,
+                   const std::vector<std::string>& inputs)
+    : gr::block("frame_log", no_streams(), no_streams()),
+      d_merger(mac_params(scenario_of(settings)).slot, false), d_listing(listing)
+{
+    if (!pcap_path.empty())
+        d_pcap.emplace(pcap_path, inputs);
+    for (const char* name :
+         {"control_frames", "data_segments", "payload_bytes", "acks", "other_frames", "bad_crcs"})
+        set_counters({{name, 0}});
+    add_feed("reports", [this](const pmt::pmt_t& message) { add_reports(message); });
+}
+
+FrameLog::~FrameLog() = default;
+
+void FrameLog::add_reports(const pmt::pmt_t& message)
+{
+    d_merger.add(read_batch(message, max_data_channels));
+    if (d_merger.sources() < feeds())
+        return;
+    while (std::optional<Report> report = d_merger.take())
+        if (auto* frame = std::get_if<FrameMessage>(&*report))
+            enter(std::move(*frame));
+}
+
+void FrameLog::enter(FrameMessage frame)
+{
+    if (d_listing)
+        list(frame);
+    if (!frame.intact)
+        return count("bad_crcs");
+    const std::optional<mac::FrameType> type = mac::peek_type(frame.bytes);
+    if (frame.channel == control_channel) {
+        count("control_frames");
+    } else if (type == mac::FrameType::data) {
+        count("data_segments");
+        d_payload_bytes += mac::segment_payload_bytes(frame.bytes);
+        set_counters({{"payload_bytes", d_payload_bytes}});
+    } else {
+        count(type == mac::FrameType::ack ? "acks" : "other_frames");
+    }
+    if (d_pcap)
+        capture(*d_pcap, std::move(frame), 0);
+}
+
+void FrameLog::list(const FrameMessage& frame)
+{
+    const std::string line = fmt::format(
+        "{:11.6f}  {:>7}  {:9}  {:6.1f}  {:5}  {}\n", to_seconds(frame.time.start),
+        frame.channel == control_channel ? "CCC" : std::to_string(frame.channel),
+        phy::rates.at(frame.rate).name, to_db(frame.snr), frame.bytes.size(), content_of(frame));
+    const std::lock_guard lock(d_lines_mutex);
+    d_lines += line;
+}
+
+std::string FrameLog::take_listing()
+{
+    const std::lock_guard lock(d_lines_mutex);
+    return std::exchange(d_lines, {});
+}
+
+void FrameLog::close_capture()
+{
+    if (d_pcap)
+        d_pcap->close();
+}
+
+} // namespace gr::mcdmac

@@ -1,0 +1,37 @@
+#pragma once
+
+#include "blocks/guarded_block.h"
+#include "blocks/report_merger.h"
+#include "traffic/pcap_writer.h"
+
+#include <gnuradio/mcdmac/settings.h>
+
+namespace gr::mcdmac {
+
+// Counts, lists and captures the frames in the receivers' `reports`, in time order.
+class MCDMAC_API FrameLog final : public GuardedBlock
+{
+public:
+    // An empty `pcap_path` captures nothing. The capture may replace none of the `inputs`.
+    FrameLog(const settings& settings, bool listing, const std::string& pcap_path,
+             const std::vector<std::string>& inputs);
+    ~FrameLog() override;
+
+    // A line for each frame since the last call. Safe while the flowgraph runs.
+    std::string take_listing();
+    void close_capture();
+
+private:
+    void add_reports(const pmt::pmt_t& message);
+    void enter(FrameMessage frame);
+    void list(const FrameMessage& frame);
+
+    ReportMerger d_merger;
+    bool d_listing;
+    std::optional<traffic::PcapWriter> d_pcap;
+    std::uint64_t d_payload_bytes = 0;
+    std::mutex d_lines_mutex;
+    std::string d_lines;
+};
+
+} // namespace gr::mcdmac

@@ -1,0 +1,108 @@
+#include "blocks/commands/loopback.h"
+
+#include "blocks/commands/run_recorder.h"
+#include "blocks/medium_control.h"
+#include "blocks/shared_run.h"
+#include "scenario/settings_access.h"
+
+namespace gr::mcdmac {
+namespace {
+
+class LoopbackImpl final : public Loopback
+{
+public:
+    // Made first: a hierarchical block whose constructor throws is never released.
+    struct Parts {
+        Parts(const settings& settings, const Outputs& outputs)
+            : run(std::make_shared<traffic::Run>(
+                  scenario_of(settings),
+                  traffic::RunOptions{std::nullopt, outputs.pcap_path, outputs.timeline})),
+              air(medium::make(settings))
+        {
+            if (!outputs.record_folder.empty())
+                recorder = std::make_shared<RunRecorder>(run, outputs.record_folder,
+                                                         outputs.first_receiver_only);
+            for (const NodeSpec& spec : run->scenario().nodes) {
+                SharedRun shared{run, sim::NodeClock(spec), nullptr};
+                if (recorder)
+                    shared.on_burst = [log = recorder, spec](const mac::Burst& burst) {
+                        log->note_burst(spec, burst);
+                    };
+                nodes.push_back(make_node(settings, {spec.id, -1, 0, shared}));
+            }
+        }
+
+        std::shared_ptr<traffic::Run> run;
+        medium::sptr air;
+        std::shared_ptr<RunRecorder> recorder;
+        std::vector<node::sptr> nodes;
+    };
+
+    explicit LoopbackImpl(const Parts& parts)
+        : gr::hier_block2("loopback", no_streams(), no_streams()), d_parts(parts)
+    {
+        const int radios = static_cast<int>(air().radios());
+        for (int port = 0; port < static_cast<int>(air().ports()); ++port) {
+            connect(parts.air, port, parts.nodes[port / radios], port % radios);
+            connect(parts.nodes[port / radios], port % radios, parts.air, port);
+        }
+        for (const node::sptr& station : parts.nodes)
+            msg_connect(station, "promise", parts.air, "promise");
+        if (!parts.recorder)
+            return;
+        for (const RunRecorder::Tap& tap : parts.recorder->taps()) {
+            if (tap.sending)
+                connect(parts.nodes[tap.node], tap.radio, tap.block, 0);
+            else
+                connect(parts.air, tap.node * radios + tap.radio, tap.block, 0);
+        }
+    }
+
+    std::map<std::string, double> counters() const override
+    {
+        std::map<std::string, double> totals;
+        for (const node::sptr& station : d_parts.nodes)
+            for (const auto& [name, value] : station->counters())
+                totals[name] += value;
+        return totals;
+    }
+
+    std::string failure() const override
+    {
+        for (const node::sptr& station : d_parts.nodes)
+            if (std::string cause = station->failure(); !cause.empty())
+                return cause;
+        return d_parts.recorder ? d_parts.recorder->failure() : std::string();
+    }
+
+    double progress() const override { return d_parts.run->progress(air().elapsed()); }
+
+    std::string finish() override
+    {
+        const Nanos end = d_parts.run->end();
+        if (d_parts.recorder)
+            d_parts.recorder->commit();
+        d_parts.run->close();
+        const auto withheld = static_cast<std::uint64_t>(counters().at("late_bursts"));
+        return d_parts.run->report(end, {air().channel_use(end), air().late_bursts() + withheld});
+    }
+
+    std::string timeline() const override
+    {
+        return d_parts.run->timeline(d_parts.run->end(), air().primary_users());
+    }
+
+private:
+    const air::VirtualAir& air() const { return air_of(*d_parts.air); }
+
+    Parts d_parts;
+};
+
+} // namespace
+
+std::shared_ptr<Loopback> Loopback::make(const settings& settings, const Outputs& outputs)
+{
+    return gnuradio::make_block_sptr<LoopbackImpl>(LoopbackImpl::Parts(settings, outputs));
+}
+
+} // namespace gr::mcdmac

@@ -1,0 +1,31 @@
+#pragma once
+
+#include <gnuradio/hier_block2.h>
+#include <gnuradio/mcdmac/monitored.h>
+#include <gnuradio/mcdmac/settings.h>
+
+namespace gr::mcdmac {
+
+// All nodes of a scenario on the Medium, keeping one ledger. It has no ports.
+class MCDMAC_API Loopback : virtual public gr::hier_block2, virtual public monitored
+{
+public:
+    // Empty paths write nothing.
+    struct Outputs {
+        std::string pcap_path;
+        std::string record_folder;
+        bool first_receiver_only = false; // of the recordings
+        bool timeline = false;
+    };
+
+    // Throws InputError.
+    static std::shared_ptr<Loopback> make(const settings& settings, const Outputs& outputs);
+
+    virtual double progress() const = 0;
+
+    // Once the flowgraph has ended: gives the output files their names, and the report as JSON.
+    virtual std::string finish() = 0;
+    virtual std::string timeline() const = 0;
+};
+
+} // namespace gr::mcdmac

@@ -1,0 +1,83 @@
+#include "phy/energy_detector.h"
+
+#include "blocks/channel_reader.h"
+#include "blocks/messages/fields.h"
+#include "scenario/profiles.h"
+#include "scenario/settings_access.h"
+
+#include <gnuradio/mcdmac/energy_detector.h>
+
+namespace gr::mcdmac {
+namespace {
+
+class EnergyDetectorBlock final : public energy_detector, public ChannelReader
+{
+public:
+    EnergyDetectorBlock(const Band& band, const phy::DetectorSettings& settings)
+        : gr::block("energy_detector", input_for(band), no_streams()),
+          ChannelReader(band, Source::sensing), d_detector(band, settings),
+          d_look_ahead(settings.look_ahead), d_windows_port(add_output("windows"))
+    {
+        update_counters();
+    }
+
+private:
+    std::int64_t read(const phy::ChannelBlock& block) override
+    {
+        d_detector.push(block, d_windows);
+        report_windows();
+        return d_look_ahead ? d_reported : block.first + static_cast<std::int64_t>(block.count);
+    }
+
+    void interrupt(std::int64_t /*position*/) override
+    {
+        d_detector.flush(d_windows);
+        report_windows();
+        d_detector.reset();
+        d_reported = 0;
+    }
+
+    void update_counters() override { set_counters({{"windows", d_count}, {"noise", d_noise}}); }
+
+    void report_windows()
+    {
+        for (phy::SensedWindow& sensed : d_windows) {
+            mac::SensingWindow window{
+                {time_at(sensed.start), time_at(sensed.end)}, sensed.noise, std::move(sensed.busy)};
+            if (is_heard(d_windows_port))
+                message_port_pub(
+                    d_windows_port,
+                    describe_window(window)
+                        .put("power", pmt::init_f32vector(sensed.power.size(), sensed.power))
+                        .put("floor", pmt::init_f32vector(sensed.floor.size(), sensed.floor))
+                        .message());
+            report(std::move(window));
+            d_reported = sensed.end;
+            d_noise = sensed.noise;
+            ++d_count;
+        }
+        d_windows.clear();
+    }
+
+    phy::EnergyDetector d_detector;
+    bool d_look_ahead;
+    pmt::pmt_t d_windows_port;
+    std::vector<phy::SensedWindow> d_windows;
+    std::int64_t d_reported = 0;
+    std::uint64_t d_count = 0;
+    double d_noise = 0;
+};
+
+} // namespace
+
+energy_detector::sptr energy_detector::make(const settings& settings, double window_s,
+                                            bool look_ahead)
+{
+    const Scenario& scenario = scenario_of(settings);
+    const double longest_signal_s = 1.25 * to_seconds(mac_params(scenario).slot);
+    return gnuradio::make_block_sptr<EnergyDetectorBlock>(
+        scenario.band,
+        phy::DetectorSettings{window_s, scenario.mac.false_alarm, longest_signal_s, look_ahead});
+}
+
+} // namespace gr::mcdmac

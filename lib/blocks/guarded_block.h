@@ -1,0 +1,97 @@
+#pragma once
+
+#include <gnuradio/block.h>
+#include <gnuradio/io_signature.h>
+#include <gnuradio/mcdmac/monitored.h>
+
+#include <atomic>
+#include <mutex>
+#include <string_view>
+
+namespace gr::mcdmac {
+
+inline gr::io_signature::sptr no_streams() { return gr::io_signature::make(0, 0, 0); }
+inline gr::io_signature::sptr complex_streams(int count, std::size_t vector_length = 1)
+{
+    return gr::io_signature::make(count, count, sizeof(gr_complex) * vector_length);
+}
+
+// What our blocks share: counters, and defences against two habits of the runtime. An exception
+// ends a block's thread while the flowgraph runs on; and a block is told that it is done as soon
+// as any one of its publishers is, with messages still queued.
+class MCDMAC_API GuardedBlock : virtual public gr::block, virtual public monitored
+{
+public:
+    std::map<std::string, double> counters() const override;
+    std::string failure() const override;
+
+    bool start() override;
+    bool stop() override;
+
+protected:
+    using Handler = std::function<void(const pmt::pmt_t&)>;
+
+    GuardedBlock();
+
+    // A handler that throws std::logic_error, as PMT does for a wrong type, has met a malformed
+    // message: that is counted. Any other exception fails the block.
+    void add_input(const char* name, Handler handler);
+    // Likewise. The block lives until the last of our blocks that publish here has ended.
+    void add_feed(const char* name, Handler handler);
+    pmt::pmt_t add_output(const char* name);
+
+    // How many of our blocks publish to its feed.
+    int feeds() const { return d_feeds; }
+    bool is_heard(const pmt::pmt_t& port) { return pmt::is_pair(message_subscribers(port)); }
+    // From now on a publisher's end does not end this block, unless it is the last feed.
+    void outlive_other_publishers() { d_outlives_others = true; }
+
+    struct Reading {
+        template <typename Number>
+        Reading(std::string_view name, Number value) : name(name), value(static_cast<double>(value))
+        {
+        }
+
+        std::string_view name;
+        double value;
+    };
+
+    void count(std::string_view name);
+    void set_counters(std::initializer_list<Reading> readings);
+    // Logs the first cause and ends the block. A block with streams must also return WORK_DONE.
+    void fail(const std::string& cause);
+    bool failed() const { return d_failed; }
+    // Does the action unless the block has failed; an exception fails it. Returns whether all is
+    // well.
+    template <typename Action>
+    bool attempt(const Action& action)
+    {
+        try {
+            if (!d_failed)
+                action();
+        } catch (const std::exception& error) {
+            fail(error.what());
+        }
+        return !d_failed;
+    }
+
+private:
+    double& counter(std::string_view name);
+    void handle(const char* port, const Handler& handler, const pmt::pmt_t& message);
+    void on_system(const pmt::pmt_t& message);
+
+    mutable std::mutex d_monitor_mutex;
+    std::map<std::string, double, std::less<>> d_counters{{"malformed_messages", 0}};
+    std::string d_failure;
+    std::atomic<bool> d_failed = false;
+    std::uint64_t d_malformed = 0;
+
+    std::vector<pmt::pmt_t> d_inputs;
+    pmt::pmt_t d_feed_port;
+    std::vector<std::weak_ptr<GuardedBlock>> d_fed;
+    std::atomic<int> d_feeds = 0;
+    std::atomic<int> d_live_feeds = 0;
+    bool d_outlives_others = false;
+};
+
+} // namespace gr::mcdmac

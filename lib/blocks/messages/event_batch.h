@@ -1,0 +1,32 @@
+#pragma once
+
+#include "mac/events.h"
+#include "mac/view.h"
+
+#include <memory>
+#include <optional>
+#include <vector>
+
+namespace gr::mcdmac {
+
+// The opaque message from the DCUL Manager to the CCC Engine. Times are the protocol's, which
+// never step.
+struct EventBatch {
+    struct Start {
+        Nanos time = 0;
+        mac::Identity identity;
+        bool virtual_time = false;
+        std::shared_ptr<const mac::View> view;
+    };
+    struct Entry {
+        mac::Event event;
+        std::shared_ptr<const mac::View> view; // after the event; null if it is unchanged
+    };
+
+    std::optional<Start> start; // in the first batch
+    std::vector<Entry> entries;
+    Nanos until = 0;
+    Nanos offset = 0; // the protocol's time less the device's
+};
+
+} // namespace gr::mcdmac

@@ -1,0 +1,61 @@
+#pragma once
+
+#include "common/bytes.h"
+
+#include <pmt/pmt.h>
+
+#include <optional>
+#include <vector>
+
+// Dictionaries and PDUs. Whatever reads one throws std::logic_error if it is malformed.
+namespace gr::mcdmac {
+
+// Builds a dictionary. Each key may be given once.
+class Dictionary
+{
+public:
+    Dictionary& put(const char* key, const pmt::pmt_t& value);
+    Dictionary& integer(const char* key, long value) { return put(key, pmt::from_long(value)); }
+    Dictionary& real(const char* key, double value) { return put(key, pmt::from_double(value)); }
+    Dictionary& flag(const char* key, bool value) { return put(key, pmt::from_bool(value)); }
+    Dictionary& symbol(const char* key, const char* value) { return put(key, pmt::intern(value)); }
+    Dictionary& items(const char* key, const std::vector<pmt::pmt_t>& values);
+
+    const pmt::pmt_t& message() const { return d_message; }
+    pmt::pmt_t pdu(const Bytes& bytes) const;
+
+private:
+    pmt::pmt_t d_message = pmt::make_dict();
+};
+
+// Reads a dictionary; nil is an empty one.
+class Fields
+{
+public:
+    explicit Fields(pmt::pmt_t dictionary);
+
+    bool has(const char* key) const { return find(key) != nullptr; }
+    pmt::pmt_t at(const char* key) const;
+    long integer(const char* key, long least, long most) const;
+    long nanos(const char* key) const;
+    double real(const char* key, double least, double most) const;
+    bool flag(const char* key) const { return has(key) && pmt::to_bool(at(key)); }
+    std::vector<pmt::pmt_t> items(const char* key) const;
+
+private:
+    pmt::pmt_t find(const char* key) const;
+
+    pmt::pmt_t d_dictionary;
+};
+
+struct Pdu {
+    Fields metadata;
+    Bytes bytes;
+};
+
+bool is_byte_pdu(const pmt::pmt_t& message);
+Pdu read_pdu(const pmt::pmt_t& message);
+// From a vector or a tuple of numbers, uniform or not.
+std::vector<double> read_numbers(const pmt::pmt_t& vector);
+
+} // namespace gr::mcdmac

@@ -1,0 +1,117 @@
+#include "blocks/messages/report_batch.h"
+
+#include <algorithm>
+#include <array>
+#include <stdexcept>
+
+namespace gr::mcdmac {
+namespace {
+
+constexpr std::array<const char*, source_count> source_names{"sensing", "control", "data"};
+
+pmt::pmt_t report_to_pmt(const Report& report)
+{
+    if (const auto* carrier = std::get_if<mac::Carrier>(&report))
+        return Dictionary()
+            .flag("carrier", carrier->busy)
+            .integer("time_ns", carrier->time)
+            .message();
+    if (const auto* frame = std::get_if<FrameMessage>(&report))
+        return to_pmt(*frame);
+    return describe_window(std::get<mac::SensingWindow>(report)).message();
+}
+
+Report read_report(const pmt::pmt_t& message, int data_channels)
+{
+    if (is_byte_pdu(message))
+        return read_frame(message, data_channels);
+    const Fields fields(message);
+    if (fields.has("carrier"))
+        return mac::Carrier{fields.nanos("time_ns"), fields.flag("carrier")};
+    return read_window(message, data_channels);
+}
+
+Source read_source(const pmt::pmt_t& symbol)
+{
+    const auto* name =
+        std::find(source_names.begin(), source_names.end(), pmt::symbol_to_string(symbol));
+    if (name == source_names.end())
+        throw std::invalid_argument("`source` must be sensing, control or data");
+    return static_cast<Source>(name - source_names.begin());
+}
+
+} // namespace
+
+Nanos report_time(const Report& report)
+{
+    if (const auto* carrier = std::get_if<mac::Carrier>(&report))
+        return carrier->time;
+    if (const auto* frame = std::get_if<FrameMessage>(&report))
+        return frame->time.end;
+    return std::get<mac::SensingWindow>(report).time.end;
+}
+
+void shift(Report& report, Nanos offset)
+{
+    if (auto* carrier = std::get_if<mac::Carrier>(&report)) {
+        carrier->time += offset;
+        return;
+    }
+    auto* frame = std::get_if<FrameMessage>(&report);
+    Interval& time = frame ? frame->time : std::get<mac::SensingWindow>(report).time;
+    time = {time.start + offset, time.end + offset};
+}
+
+Dictionary describe_window(const mac::SensingWindow& window)
+{
+    const Bytes busy(window.busy.begin(), window.busy.end());
+    return Dictionary()
+        .put("busy", pmt::init_u8vector(busy.size(), busy))
+        .real("noise", window.noise)
+        .integer("end_ns", window.time.end)
+        .integer("start_ns", window.time.start);
+}
+
+mac::SensingWindow read_window(const pmt::pmt_t& message, int data_channels)
+{
+    const Fields fields(message);
+    const Bytes busy = pmt::u8vector_elements(fields.at("busy"));
+    if (busy.size() != static_cast<std::size_t>(data_channels))
+        throw std::invalid_argument("`busy` needs one value for each data channel");
+    return {{fields.nanos("start_ns"), fields.nanos("end_ns")},
+            fields.real("noise", 0, std::numeric_limits<double>::max()),
+            {busy.begin(), busy.end()}};
+}
+
+pmt::pmt_t to_pmt(const ReportBatch& batch)
+{
+    Dictionary message;
+    if (batch.start)
+        message.integer("start_ns", *batch.start).flag("virtual_time", batch.virtual_time);
+    if (!batch.reports.empty()) {
+        std::vector<pmt::pmt_t> reports(batch.reports.size());
+        std::transform(batch.reports.begin(), batch.reports.end(), reports.begin(), report_to_pmt);
+        message.items("reports", reports);
+    }
+    return message.integer("until_ns", batch.until)
+        .symbol("source", source_names.at(static_cast<std::size_t>(batch.source)))
+        .message();
+}
+
+ReportBatch read_batch(const pmt::pmt_t& message, int data_channels)
+{
+    const Fields fields(message);
+    ReportBatch batch;
+    batch.source = read_source(fields.at("source"));
+    batch.until = fields.nanos("until_ns");
+    if (fields.has("start_ns")) {
+        batch.start = fields.nanos("start_ns");
+        batch.virtual_time = fields.flag("virtual_time");
+    }
+    if (fields.has("reports"))
+        for (const pmt::pmt_t& report : fields.items("reports"))
+            batch.reports.push_back(read_report(report, data_channels));
+    return batch;
+}
+
+} // namespace gr::mcdmac

@@ -1,0 +1,154 @@
+#include "blocks/guarded_block.h"
+#include "blocks/shared_run.h"
+
+#include <gnuradio/mcdmac/aggregate_receiver.h>
+#include <gnuradio/mcdmac/aggregating_transmitter.h>
+#include <gnuradio/mcdmac/ccc_receiver.h>
+#include <gnuradio/mcdmac/ccc_transmitter.h>
+#include <gnuradio/mcdmac/channelizer.h>
+#include <gnuradio/mcdmac/dcul_manager.h>
+#include <gnuradio/mcdmac/energy_detector.h>
+
+namespace gr::mcdmac {
+namespace {
+
+class Node final : public node
+{
+public:
+    // The parts are made first: a hierarchical block whose constructor throws is never released.
+    struct Parts {
+        Parts(const settings& settings, const NodeOptions& options)
+            : two_radios(settings.radios() == 2), engine(make_engine(settings, options)),
+              manager(dcul_manager::make(settings, options.id)),
+              wide_channelizer(channelizer::make(settings)),
+              control_channelizer(two_radios ? channelizer::make(settings, true) : nullptr),
+              detector(energy_detector::make(settings)),
+              control_receiver(ccc_receiver::make(settings, two_radios)),
+              data_receiver(aggregate_receiver::make(settings)),
+              wide_transmitter(aggregating_transmitter::make(settings)),
+              control_transmitter(two_radios ? ccc_transmitter::make(settings, true) : nullptr)
+        {
+        }
+
+        bool two_radios;
+        ccc_engine::sptr engine;
+        dcul_manager::sptr manager;
+        channelizer::sptr wide_channelizer;
+        channelizer::sptr control_channelizer;
+        energy_detector::sptr detector;
+        ccc_receiver::sptr control_receiver;
+        aggregate_receiver::sptr data_receiver;
+        aggregating_transmitter::sptr wide_transmitter;
+        ccc_transmitter::sptr control_transmitter;
+    };
+
+    explicit Node(const Parts& parts)
+        : gr::hier_block2("node", complex_streams(parts.two_radios ? 2 : 1),
+                          complex_streams(parts.two_radios ? 2 : 1)),
+          d_parts(parts)
+    {
+        connect_receivers();
+        connect_transmitters();
+        connect_ports();
+    }
+
+    std::map<std::string, double> counters() const override
+    {
+        std::map<std::string, double> all;
+        for (const auto& [prefix, part] : watched())
+            for (const auto& [name, value] : part->counters())
+                all[name == "malformed_messages" ? name : prefix + name] += value;
+        return all;
+    }
+
+    std::string failure() const override
+    {
+        for (const auto& [prefix, part] : watched())
+            if (std::string cause = part->failure(); !cause.empty())
+                return cause;
+        return {};
+    }
+
+    std::string report() const override { return d_parts.engine->report(); }
+
+private:
+    // Each part, with what sets its counters apart. Those of equal name are added up.
+    std::vector<std::pair<std::string, const monitored*>> watched() const
+    {
+        std::vector<std::pair<std::string, const monitored*>> parts{
+            {"", d_parts.wide_channelizer.get()},
+            {"", d_parts.detector.get()},
+            {"ccc_", d_parts.control_receiver.get()},
+            {"data_", d_parts.data_receiver.get()},
+            {"", d_parts.manager.get()},
+            {"", d_parts.engine.get()},
+            {"tx_", d_parts.wide_transmitter.get()}};
+        if (d_parts.two_radios) {
+            parts.emplace_back("ccc_", d_parts.control_channelizer.get());
+            parts.emplace_back("tx_", d_parts.control_transmitter.get());
+        }
+        return parts;
+    }
+
+    void connect_receivers()
+    {
+        connect(self(), 0, d_parts.wide_channelizer, 0);
+        connect(d_parts.wide_channelizer, 0, d_parts.detector, 0);
+        connect(d_parts.wide_channelizer, 0, d_parts.data_receiver, 0);
+        if (d_parts.two_radios)
+            connect(self(), 1, d_parts.control_channelizer, 0);
+        connect(d_parts.two_radios ? d_parts.control_channelizer : d_parts.wide_channelizer, 0,
+                d_parts.control_receiver, 0);
+        msg_connect(d_parts.detector, "reports", d_parts.manager, "reports");
+        msg_connect(d_parts.control_receiver, "reports", d_parts.manager, "reports");
+        msg_connect(d_parts.data_receiver, "reports", d_parts.manager, "reports");
+        msg_connect(d_parts.manager, "events", d_parts.engine, "events");
+    }
+
+    // With one radio both kinds of burst share a queue, which keeps them in time order.
+    void connect_transmitters()
+    {
+        msg_connect(d_parts.engine, "data_bursts", d_parts.wide_transmitter, "bursts");
+        connect(d_parts.wide_transmitter, 0, self(), 0);
+        if (!d_parts.two_radios)
+            return msg_connect(d_parts.engine, "control_bursts", d_parts.wide_transmitter,
+                               "bursts");
+        msg_connect(d_parts.engine, "control_bursts", d_parts.control_transmitter, "bursts");
+        connect(d_parts.control_transmitter, 0, self(), 1);
+    }
+
+    void connect_ports()
+    {
+        // A message edge keeps its blocks, so with self() a node would own itself for ever.
+        const gr::basic_block_sptr outside(gr::basic_block_sptr(), this);
+        for (const char* port : {"send", "async_msgs"}) {
+            message_port_register_hier_in(pmt::intern(port));
+            msg_connect(outside, port, d_parts.engine, port);
+        }
+        for (const char* port : {"received", "dropped", "grant", "status", "promise"}) {
+            message_port_register_hier_out(pmt::intern(port));
+            msg_connect(d_parts.engine, port, outside, port);
+        }
+        message_port_register_hier_out(pmt::intern("dcul"));
+        msg_connect(d_parts.manager, "dcul", outside, "dcul");
+        message_port_register_hier_out(pmt::intern("frames"));
+        msg_connect(d_parts.manager, "frames", outside, "frames");
+        msg_connect(d_parts.engine, "frames", outside, "frames");
+    }
+
+    Parts d_parts;
+};
+
+} // namespace
+
+node::sptr make_node(const settings& settings, const NodeOptions& options)
+{
+    return gnuradio::make_block_sptr<Node>(Node::Parts(settings, options));
+}
+
+node::sptr node::make(const settings& settings, int id, int destination, int ip_prefix_length)
+{
+    return make_node(settings, {id, destination, ip_prefix_length, std::nullopt});
+}
+
+} // namespace gr::mcdmac

@@ -1,0 +1,55 @@
+#pragma once
+
+#include "blocks/messages/report_batch.h"
+
+#include <array>
+#include <map>
+#include <tuple>
+
+namespace gr::mcdmac {
+
+// Merges the receiving blocks' reports into one order that does not depend on how they were
+// batched, on a time line that never goes back: a step of the device's clock becomes an offset.
+class ReportMerger
+{
+public:
+    // With `slots_follow_device`, an offset is always a whole number of slots.
+    ReportMerger(Nanos slot, bool slots_follow_device);
+
+    void add(ReportBatch batch);
+
+    int sources() const;
+    // These three need a source.
+    Nanos start() const { return d_start; }
+    Nanos watermark() const;
+    Nanos offset() const { return d_offset; }
+
+    // The next report up to the watermark.
+    std::optional<Report> take();
+
+    std::uint64_t clock_steps() const { return d_clock_steps; }
+    // Reports that came after their watermark, or waited for a source that has stalled.
+    std::uint64_t discarded() const { return d_discarded; }
+
+private:
+    struct Stream {
+        Nanos until = 0;
+        Nanos offset = 0;
+    };
+    // Time, source, channel and kind.
+    using Order = std::tuple<Nanos, Source, int, std::size_t>;
+
+    void follow_break(Stream& stream, Nanos device_time);
+
+    Nanos d_slot;
+    bool d_slots_follow_device;
+    std::array<std::optional<Stream>, source_count> d_streams;
+    std::multimap<Order, Report> d_waiting;
+    Nanos d_start = std::numeric_limits<Nanos>::min();
+    Nanos d_released = std::numeric_limits<Nanos>::min();
+    Nanos d_offset = 0;
+    std::uint64_t d_clock_steps = 0;
+    std::uint64_t d_discarded = 0;
+};
+
+} // namespace gr::mcdmac

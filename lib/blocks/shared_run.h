@@ -1,0 +1,31 @@
+#pragma once
+
+#include "mac/actions.h"
+#include "sim/node_clock.h"
+#include "traffic/run.h"
+
+#include <gnuradio/mcdmac/ccc_engine.h>
+#include <gnuradio/mcdmac/node.h>
+
+#include <functional>
+
+namespace gr::mcdmac {
+
+// A node's place in a run whose nodes all keep one ledger. Without it, a node keeps its own.
+struct SharedRun {
+    std::shared_ptr<traffic::Run> run;
+    sim::NodeClock clock;
+    std::function<void(const mac::Burst&)> on_burst; // may be empty; called on the engine's thread
+};
+
+struct NodeOptions {
+    int id = 0;
+    int destination = -1;
+    int ip_prefix_length = 0;
+    std::optional<SharedRun> shared;
+};
+
+ccc_engine::sptr make_engine(const settings& settings, const NodeOptions& options);
+node::sptr make_node(const settings& settings, const NodeOptions& options);
+
+} // namespace gr::mcdmac

@@ -1,0 +1,98 @@
+#include "blocks/burst_source.h"
+#include "blocks/channel_stream.h"
+#include "blocks/messages/allocation_message.h"
+
+#include <gnuradio/mcdmac/aggregating_transmitter.h>
+#include <gnuradio/mcdmac/ccc_transmitter.h>
+
+namespace gr::mcdmac {
+namespace {
+
+class CccTransmitter final : public ccc_transmitter, public BurstSource
+{
+public:
+    explicit CccTransmitter(const Band& band)
+        : gr::block("ccc_transmitter", no_streams(), complex_streams(1)), BurstSource(band)
+    {
+        add_input("pdus", [this](const pmt::pmt_t& message) {
+            Pdu pdu = read_pdu(message);
+            enqueue(requested_time(pdu.metadata), {{control_channel, 0, 1, std::move(pdu.bytes)}});
+        });
+    }
+};
+
+// Consecutive pieces on ascending channels, so sized that all channels end at about the same time.
+std::vector<phy::OutgoingFrame> spread_over(const std::vector<mac::GrantedChannel>& channels,
+                                            const Bytes& bytes)
+{
+    std::size_t total_bits = 0;
+    for (const mac::GrantedChannel& channel : channels)
+        total_bits += phy::rates.at(channel.rate).bits_per_symbol;
+    std::vector<phy::OutgoingFrame> frames;
+    std::size_t bits = 0;
+    const std::uint8_t* next = bytes.data();
+    for (const mac::GrantedChannel& channel : channels) {
+        bits += phy::rates.at(channel.rate).bits_per_symbol;
+        const std::uint8_t* share_end = bytes.data() + bytes.size() * bits / total_bits;
+        while (next < share_end) {
+            const std::size_t size = std::min<std::size_t>(share_end - next, phy::max_frame_bytes);
+            frames.push_back({channel.channel, channel.rate, channel.power, {next, next + size}});
+            next += size;
+        }
+    }
+    return frames;
+}
+
+class AggregatingTransmitter final : public aggregating_transmitter, public BurstSource
+{
+public:
+    explicit AggregatingTransmitter(const Band& band)
+        : gr::block("aggregating_transmitter", no_streams(), complex_streams(1)), BurstSource(band)
+    {
+        const int data_channels = static_cast<int>(band.data_hz.size());
+        add_input("allocation", [this, data_channels](const pmt::pmt_t& message) {
+            d_allocation = read_allocation(message, data_channels);
+            send_waiting();
+        });
+        add_input("pdus", [this](const pmt::pmt_t& message) { accept(read_pdu(message)); });
+    }
+
+private:
+    static constexpr std::size_t most_pdu_bytes = 1 << 16;
+
+    void accept(Pdu pdu)
+    {
+        if (pdu.bytes.empty() || pdu.bytes.size() > most_pdu_bytes)
+            throw std::invalid_argument("a PDU must hold from 1 to 65536 bytes");
+        if (d_waiting.size() >= most_queued_bursts)
+            return count("dropped_bursts");
+        d_waiting.emplace_back(requested_time(pdu.metadata), std::move(pdu.bytes));
+        send_waiting();
+    }
+
+    void send_waiting()
+    {
+        while (!d_allocation.empty() && !d_waiting.empty()) {
+            const auto [time, bytes] = std::move(d_waiting.front());
+            d_waiting.pop_front();
+            enqueue(time, spread_over(d_allocation, bytes));
+        }
+    }
+
+    std::vector<mac::GrantedChannel> d_allocation;
+    std::deque<std::pair<std::optional<Nanos>, Bytes>> d_waiting;
+};
+
+} // namespace
+
+ccc_transmitter::sptr ccc_transmitter::make(const settings& settings, bool control_radio)
+{
+    return gnuradio::make_block_sptr<CccTransmitter>(radio_band_with_ccc(settings, control_radio));
+}
+
+aggregating_transmitter::sptr aggregating_transmitter::make(const settings& settings)
+{
+    return gnuradio::make_block_sptr<AggregatingTransmitter>(radio_band(settings, false));
+}
+
+} // namespace gr::mcdmac

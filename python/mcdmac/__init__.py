@@ -1,0 +1,33 @@
+"""MCD-MAC, a multi-channel MAC for cognitive radios: the blocks and their settings."""
+
+from .mcdmac_python import (
+    aggregate_receiver,
+    aggregating_transmitter,
+    ccc_engine,
+    ccc_receiver,
+    ccc_transmitter,
+    channelizer,
+    dcul_manager,
+    energy_detector,
+    knapsack_allocator,
+    medium,
+    node,
+    pcap_sink,
+    settings,
+)
+
+__all__ = [
+    "aggregate_receiver",
+    "aggregating_transmitter",
+    "ccc_engine",
+    "ccc_receiver",
+    "ccc_transmitter",
+    "channelizer",
+    "dcul_manager",
+    "energy_detector",
+    "knapsack_allocator",
+    "medium",
+    "node",
+    "pcap_sink",
+    "settings",
+]

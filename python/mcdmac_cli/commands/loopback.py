@@ -1,0 +1,98 @@
+"""Runs a scenario's nodes on a simulated air, sample by sample, through the real blocks.
+
+Time is virtual: the same scenario gives the same report and recordings under any load.
+"""
+
+import argparse
+import json
+import os
+import tempfile
+from contextlib import ExitStack
+from pathlib import Path
+from typing import Any
+
+from gnuradio import mcdmac
+from gnuradio.mcdmac.mcdmac_python import _commands
+
+from .. import _core, arguments, report
+from ..flowgraph import new_flowgraph, run_flowgraph
+from ..output import note
+from ..progress import progress_bar
+
+EXAMPLE = """
+gr-mcdmac loopback
+gr-mcdmac loopback scenario.yaml --plot timeline.png --pcap frames.pcap --record recordings
+"""
+
+_DEMONSTRATION = """
+duration_s: 1.6
+nodes:
+  - {id: 1, position_m: [0, 0]}
+  - {id: 2, position_m: [30, 0]}
+  - {id: 3, position_m: [10, 60]}
+  - {id: 4, position_m: [90, 70]}
+flows:
+  - {from: 1, to: 2, load: saturated}
+  - {from: 3, to: 4, load: saturated}
+primary_users:
+  - {channels: all, model: slotted, busy: 0.35, snr_db: 10}
+"""
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("scenario", metavar="SCENARIO", nargs="?",
+                        help="a YAML file (default: two pairs among primary users)")
+    parser.add_argument("--pcap", metavar="FILE", help="write every frame sent, for Wireshark")
+    parser.add_argument("--record", metavar="DIR",
+                        help="write what each node sends and receives as SigMF, 8 bytes a sample")
+    parser.add_argument("--plot", metavar="FILE",
+                        help="draw time against channel, over what the first node receives")
+    arguments.add_overrides(parser)
+    arguments.add_json(parser)
+
+
+def _load(args: argparse.Namespace) -> tuple[_core.Scenario, Any]:
+    if args.scenario is not None:
+        return (_core.load_scenario(args.scenario, args.overrides),
+                mcdmac.settings.from_file(args.scenario, args.overrides))
+    scenario = _core.parse_scenario(_DEMONSTRATION, args.overrides, source="the demonstration")
+    scenario.require_sample_level()
+    note("no scenario given: running the demonstration, two saturated pairs among primary users")
+    return scenario, mcdmac.settings.from_text(_DEMONSTRATION, args.overrides)
+
+
+def _check_outputs(args: argparse.Namespace, scenario: _core.Scenario) -> None:
+    for option in ("pcap", "record", "plot"):
+        if getattr(args, option) == "":
+            raise ValueError(f"--{option} needs a name")
+    if args.plot:
+        from ..plotting import check_plot_path  # matplotlib is slow to import
+
+        check_plot_path(args.plot, scenario.inputs, [*scenario.outputs, args.pcap])
+
+
+def _draw(loopback: Any, path: str, folder: str, scenario: _core.Scenario) -> None:
+    from ..timeline_plot import draw_timeline
+
+    draw_timeline(json.loads(loopback.timeline()), path,
+                  Path(folder, f"node{scenario.node_ids[0]}-rx.sigmf-data"), scenario.inputs)
+
+
+def run(args: argparse.Namespace) -> int:
+    scenario, settings = _load(args)
+    _check_outputs(args, scenario)
+    with ExitStack() as cleanup:
+        folder = args.record or ""
+        if args.plot and not folder:
+            folder = cleanup.enter_context(tempfile.TemporaryDirectory(prefix="gr-mcdmac-"))
+        top = new_flowgraph()
+        loopback = _commands.Loopback(settings, os.fsencode(args.pcap or ""), os.fsencode(folder),
+                                      first_receiver_only=not args.record,
+                                      timeline=bool(args.plot))
+        top.connect(loopback)
+        with progress_bar("loopback") as show:
+            run_flowgraph(top, [loopback], lambda: show(loopback.progress()))
+        result = json.loads(loopback.finish())
+        if args.plot:
+            _draw(loopback, args.plot, folder, scenario)
+    return report.finish(result, args.json)

@@ -1,0 +1,42 @@
+"""Runs a flowgraph to its end, or until a block fails or the user interrupts."""
+
+import threading
+from collections.abc import Callable, Sequence
+from typing import Any, Protocol
+
+from gnuradio import gr
+
+_POLL_S = 0.1
+
+
+class Monitored(Protocol):
+    def failure(self) -> str: ...
+
+
+def new_flowgraph() -> Any:
+    """Call this before making blocks: the command reports their failures itself, and once."""
+    gr.logging().set_default_level(gr.log_levels.critical)
+    return gr.top_block()
+
+
+def run_flowgraph(top: Any, watched: Sequence[Monitored], poll: Callable[[], None]) -> None:
+    """Calls `poll` now and then, and at the end. Raises RuntimeError with a block's failure."""
+    ended = threading.Event()
+
+    def wait() -> None:
+        gr.top_block_wait_unlocked(top._impl)
+        ended.set()
+
+    top.start()
+    threading.Thread(target=wait, daemon=True).start()
+    try:
+        while not ended.wait(_POLL_S) and not any(block.failure() for block in watched):
+            poll()
+    finally:
+        if not ended.is_set():
+            top.stop()
+            ended.wait()
+    for block in watched:
+        if block.failure():
+            raise RuntimeError(block.failure())
+    poll()
