@@ -12,7 +12,7 @@ SAMPLES_IN_MS = 12_500
 @pytest.fixture(scope="module")
 def bursts():
     """Each has a frame on the CCC and one on channel 4, which carry its number."""
-    return [render((-1, 0, 0.5, bytes([number] * 9)), (4, 5, 0.5, bytes([number] * 200)))
+    return [render((-1, 0, 0.5, bytes([number] * 9)), (4, 5, 0.5, bytes([number] * 120)))
             for number in range(4)]
 
 
@@ -74,7 +74,8 @@ def test_an_overflow_abandons_the_frame_and_time_follows_the_new_tag(bursts):
 
 def test_no_window_that_lacks_samples_reads_idle():
     cut, lost = 40 * SAMPLES_IN_MS + 1000, 10_000
-    windows = Receivers(noise(60 * SAMPLES_IN_MS), [rx_time(cut, 0, (cut + lost) / RATE_HZ)]).windows
+    after_gap = rx_time(cut, 0, (cut + lost) / RATE_HZ)
+    windows = Receivers(noise(60 * SAMPLES_IN_MS), [after_gap]).windows
     idle = [window for window in windows if not all(window["busy"])]
     assert len(idle) > 45
     assert not any(window["start_ns"] <= (cut + lost) * 80 and window["end_ns"] > cut * 80

@@ -9,7 +9,6 @@
 #include <gnuradio/mcdmac/dcul_manager.h>
 #include <gnuradio/mcdmac/energy_detector.h>
 #include <gnuradio/mcdmac/knapsack_allocator.h>
-#include <gnuradio/mcdmac/medium.h>
 #include <gnuradio/mcdmac/node.h>
 #include <gnuradio/mcdmac/pcap_sink.h>
 
@@ -59,12 +58,6 @@ void bind_blocks(py::module_& module)
                  return pcap_sink::make(settings, path, id);
              }),
              shared, py::arg("path"), py::arg("id") = 0);
-    py::class_<medium, gr::hier_block2, gr::basic_block, medium::sptr>(
-        module, "medium", "The air between a scenario's nodes, in virtual time.")
-        .def(py::init(&medium::make), shared)
-        .def("set_position", &medium::set_position, py::arg("id"), py::arg("x_m"), py::arg("y_m"))
-        .def("set_primary_busy", &medium::set_primary_busy, py::arg("share"))
-        .def("elapsed_s", &medium::elapsed_s);
 }
 
 } // namespace gr::mcdmac

@@ -24,6 +24,7 @@ void bind_settings(py::module_& module)
         .def("channel_width_hz", &settings::channel_width_hz)
         .def("control_hz", &settings::control_hz)
         .def("data_channels_hz", &settings::data_channels_hz)
+        .def("node_ids", &settings::node_ids)
         .def("radios", &settings::radios)
         .def("control_radio_sample_rate_hz", &settings::control_radio_sample_rate_hz)
         .def("control_radio_center_hz", &settings::control_radio_center_hz);
