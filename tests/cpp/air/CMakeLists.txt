@@ -1,0 +1,1 @@
+mcdmac_test(air mcdmac_air)

@@ -1,0 +1,1 @@
+mcdmac_test(bank mcdmac_phy)
