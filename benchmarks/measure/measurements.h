@@ -1,0 +1,50 @@
+#pragma once
+
+#include <ctime>
+#include <map>
+#include <string>
+
+namespace gr::mcdmac::measure {
+
+// Named numbers: a measurement's settings, and its results.
+using Numbers = std::map<std::string, double>;
+
+// The SNR at which a share `loss` of the frames is lost: rate, bytes, loss, frames, offset_hz,
+// delay_spread_s.
+Numbers threshold(const Numbers& settings);
+
+// One channel's modem without the filter bank: rate, bytes, portable.
+Numbers modem(const Numbers& settings);
+
+// Filter bank and modems on full channels at the top rate: channels, air_s.
+Numbers chain(const Numbers& settings);
+
+// Solves the problems on standard input: channels, rates, problems.
+Numbers allocator(const Numbers& settings);
+
+// CPU time, which other programs on the machine disturb far less than the wall clock.
+template <typename Work>
+double cpu_seconds(const Work& work)
+{
+    const std::clock_t start = std::clock();
+    work();
+    return static_cast<double>(std::clock() - start) / CLOCKS_PER_SEC;
+}
+
+// For work that is too short to time once.
+template <typename Work>
+double mean_cpu_seconds(const Work& work)
+{
+    constexpr double enough_s = 0.2;
+    work();
+    for (long repeats = 1;; repeats *= 2) {
+        const double spent_s = cpu_seconds([&] {
+            for (long repeat = 0; repeat < repeats; ++repeat)
+                work();
+        });
+        if (spent_s >= enough_s)
+            return spent_s / static_cast<double>(repeats);
+    }
+}
+
+} // namespace gr::mcdmac::measure
