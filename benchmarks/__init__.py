@@ -1,0 +1,1 @@
+"""The parts of `gr-mcdmac bench`. docs/performance.md has their methods and results."""

@@ -1,0 +1,68 @@
+"""Runs work and says what it cost."""
+
+import json
+import os
+import subprocess
+import tempfile
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from mcdmac_cli import layout
+
+
+@dataclass(frozen=True)
+class Cost:
+    cpu_s: float  # user and system time of all threads
+    wall_s: float
+    peak_bytes: int = 0
+
+
+def run_flowgraph(graph: Any, is_done: Callable[[], bool] | None = None) -> Cost:
+    """Until it ends by itself, or else until is_done()."""
+    cpu_s, wall_s = time.process_time(), time.monotonic()
+    graph.start()
+    try:
+        if is_done is None:
+            graph.wait()
+        while is_done is not None and not is_done():
+            if time.monotonic() - wall_s > 120:
+                raise RuntimeError("a flowgraph did not finish in two minutes")
+            time.sleep(0.02)
+        return Cost(time.process_time() - cpu_s, time.monotonic() - wall_s)
+    finally:
+        graph.stop()
+        graph.wait()
+
+
+def run_command(*arguments: object) -> tuple[Any, Cost]:
+    """A gr-mcdmac subcommand's JSON report, and its cost with start-up."""
+    command = [str(part) for part in (layout.COMMAND, *arguments, "--json")]
+    with tempfile.TemporaryFile() as report, tempfile.TemporaryFile("w+") as messages:
+        wall_s = time.monotonic()
+        process = subprocess.Popen(command, stdout=report, stderr=messages)
+        try:
+            _, status, usage = os.wait4(process.pid, 0)
+        except KeyboardInterrupt:
+            process.terminate()
+            raise
+        cost = Cost(usage.ru_utime + usage.ru_stime, time.monotonic() - wall_s,
+                    1024 * usage.ru_maxrss)
+        process.returncode = os.waitstatus_to_exitcode(status)
+        if process.returncode != 0:
+            messages.seek(0)
+            raise RuntimeError(f"{arguments[0]} failed: {messages.read().strip()}")
+        report.seek(0)
+        return json.load(report), cost
+
+
+def measure(name: str, text: str = "", **settings: float) -> dict[str, float]:
+    """The results of the program in benchmarks/measure."""
+    command = [str(layout.PREFIX / "benchmarks" / "measure"), name]
+    command += [str(part) for setting in settings.items() for part in setting]
+    finished = subprocess.run(command, input=text, text=True, capture_output=True)
+    if finished.returncode != 0:
+        raise RuntimeError(f"measuring '{name}' failed: {finished.stderr.strip()}")
+    results: dict[str, float] = json.loads(finished.stdout)
+    return results
