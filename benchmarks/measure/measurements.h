@@ -13,10 +13,11 @@ using Numbers = std::map<std::string, double>;
 // delay_spread_s.
 Numbers threshold(const Numbers& settings);
 
-// One channel's modem without the filter bank: rate, bytes, portable.
+// One channel's modem without the filter bank: rate, bytes, portable, and margin_db, the SNR over
+// the threshold.
 Numbers modem(const Numbers& settings);
 
-// Filter bank and modems on full channels at the top rate: channels, air_s.
+// Filter bank and modems on full channels at the top rate: channels, air_s, margin_db.
 Numbers chain(const Numbers& settings);
 
 // Solves the problems on standard input: channels, rates, problems.

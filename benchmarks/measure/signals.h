@@ -28,7 +28,7 @@ inline phy::Sample complex_normal(Random& random)
 class WhiteNoise
 {
 public:
-    explicit WhiteNoise(Random random) : d_random(random), d_table(1 << 21)
+    explicit WhiteNoise(Random random) : d_random(random), d_table(1 << 20)
     {
         std::generate(d_table.begin(), d_table.end(), [&] { return complex_normal(d_random); });
     }

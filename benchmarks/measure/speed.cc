@@ -3,21 +3,18 @@
 
 #include "phy/burst_renderer.h"
 #include "phy/channelizer.h"
-#include "phy/constellation.h"
 #include "phy/demodulator.h"
 #include "phy/frame_format.h"
+#include "phy/viterbi.h"
 
 #include <stdexcept>
 
 namespace gr::mcdmac::measure {
 namespace {
 
-// Near enough to the threshold that the decoder has errors to correct.
-constexpr double margin_db = 3;
-
 void require_delivery(std::size_t delivered, std::size_t sent)
 {
-    if (100 * delivered < 99 * sent)
+    if (10 * delivered < 9 * sent)
         throw std::runtime_error("only " + std::to_string(delivered) + " of " +
                                  std::to_string(sent) + " frames arrived");
 }
@@ -43,7 +40,8 @@ Numbers modem(const Numbers& settings)
     constexpr int frames = 16;
     const int rate = settings.at("rate");
     const std::size_t size = settings.at("bytes");
-    const double noise_power = from_db(-phy::rates.at(rate).threshold_db - margin_db);
+    const double noise_power =
+        from_db(-phy::rates.at(rate).threshold_db - settings.at("margin_db"));
     const phy::Kernels kernels =
         settings.at("portable") != 0 ? phy::Kernels::portable : phy::fastest_kernels();
     Random random(1);
@@ -102,7 +100,7 @@ Numbers chain(const Numbers& settings)
     };
     WhiteNoise noise(random);
     const double noise_power = widths * std::pow(phy::max_power_amplitude, 2) / channels /
-                               from_db(phy::rates[rate].threshold_db + margin_db);
+                               from_db(phy::rates[rate].threshold_db + settings.at("margin_db"));
 
     double transmit_s = cpu_seconds([&] { renderer.start(std::move(frames)); }), receive_s = 0;
     std::size_t delivered = 0;

@@ -34,8 +34,16 @@ constexpr int code_outputs(unsigned inputs)
     return __builtin_parity(inputs & 0x6d) | __builtin_parity(inputs & 0x4f) << 1;
 }
 
-// Writes one byte, 0 or 1, for each coded bit.
-void encode(CodeRate rate, std::uint8_t state, const std::uint8_t* sextets, std::size_t count,
-            std::uint8_t* coded);
+// The bits that are sent for a sextet, the first lowest.
+constexpr unsigned encode_sextet(CodeRate rate, unsigned state, unsigned sextet)
+{
+    const unsigned inputs = state << sextet_bits | sextet;
+    unsigned coded = 0;
+    for (int output = 0, count = 0; output < 2 * sextet_bits; ++output)
+        if (is_sent(rate, output))
+            coded |= (code_outputs(inputs >> (sextet_bits - 1 - output / 2)) >> output % 2 & 1)
+                     << count++;
+    return coded;
+}
 
 } // namespace gr::mcdmac::phy::ofdm

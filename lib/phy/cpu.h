@@ -7,13 +7,18 @@ enum class Kernels { portable, avx2 };
 
 #ifdef __x86_64__
 
+// For functions with intrinsics, which only Kernels::avx2 may reach. Without FMA, which would round
+// differently from the portable build.
+#define MCDMAC_AVX2 [[gnu::target("avx2")]]
+#define MCDMAC_AVX2_INLINE MCDMAC_AVX2 [[gnu::always_inline]] inline
+
 inline Kernels fastest_kernels()
 {
     return __builtin_cpu_supports("avx2") ? Kernels::avx2 : Kernels::portable;
 }
 
 template <typename Loop>
-[[gnu::target("avx2"), gnu::flatten]] void run_with_avx2(const Loop& loop)
+MCDMAC_AVX2 [[gnu::flatten]] void run_with_avx2(const Loop& loop)
 {
     loop();
 }

@@ -1,6 +1,9 @@
 #include "phy/frame_decoder.h"
 
-#include "phy/equaliser.h"
+#include "phy/demapper.h"
+#include "phy/sparse_decoder.h"
+
+#include <algorithm>
 
 namespace gr::mcdmac::phy::ofdm {
 namespace {
@@ -8,7 +11,7 @@ namespace {
 constexpr int header_body_offset = header_offset + prefix_samples;
 
 // At 40 ppm the outermost carrier turns by 0.03 rad in this many symbols.
-constexpr int symbols_per_slope = 4;
+constexpr int symbols_per_tilt = 4;
 
 // Squaring takes the data off BPSK, so all 52 carriers give the phase. That leaves half a turn
 // open, but the training is too recent for so large an error.
@@ -45,37 +48,48 @@ std::optional<Header> FrameDecoder::decode_header(const Sample* frame,
     acquisition.window.transform(frame, header_body_offset, spectrum);
     const Sample turn =
         header_turn(spectrum, acquisition.window.turn(header_body_offset), acquisition.channel);
-    const Equaliser equaliser(acquisition.channel, 1);
-    Axes<std::int16_t> values;
-    equaliser.equalise(spectrum, turn, values);
-    Constellation<1>::demap(values, equaliser.units(), d_soft.data());
+    const Scheme& scheme = schemes[header_rate];
+    Demapper(acquisition.channel, scheme.constellation, d_kernels)
+        .demap(spectrum, turn, d_soft.data());
 
     // The header's code is a circle. In the middle of five rounds, the ends no longer matter.
     constexpr int rounds = 5;
     HeaderSextets fields;
     for (int round = 1; round < rounds; ++round)
         std::copy_n(d_soft.begin(), data_carriers, d_soft.begin() + round * data_carriers);
-    d_viterbi.decode(CodeRate::half, d_soft.data(), rounds * fields.size(), d_sextets.data());
+    d_viterbi.decode(scheme.code, d_soft.data(), rounds * fields.size(), d_sextets.data());
     std::copy_n(d_sextets.begin() + rounds / 2 * fields.size(), fields.size(), fields.begin());
     return unpack_header(fields);
 }
 
-template <typename Mapping>
-void FrameDecoder::demap_symbols(const ChannelEstimate& channel, int count)
+void FrameDecoder::demap_payload(const ChannelEstimate& channel, Constellation constellation,
+                                 int symbols)
 {
-    Equaliser equaliser(channel, Mapping::coded_bits / data_carriers);
+    Demapper demapper(channel, constellation, d_kernels);
     const float drift = d_tracker.drift_radians();
-    equaliser.tilt(drift * (PilotTracker::first_symbol_time + (symbols_per_slope + 1) / 2.0F));
-    equaliser.set_slope_step(drift * symbols_per_slope);
-    run_with(d_kernels, [&] {
-        Axes<std::int16_t> values;
-        for (int symbol = 1; symbol <= count; ++symbol) {
-            equaliser.equalise(d_spectra[symbol], d_tracker.turn(symbol), values);
-            Mapping::demap(values, equaliser.units(), &d_soft[(symbol - 1) * Mapping::coded_bits]);
-            if (symbol % symbols_per_slope == 0)
-                equaliser.advance();
-        }
-    });
+    demapper.set_tilt(drift * (PilotTracker::first_symbol_time + (symbols_per_tilt + 1) / 2.0F));
+    demapper.tilt();
+    demapper.set_tilt(drift * symbols_per_tilt);
+    for (int symbol = 1; symbol <= symbols; ++symbol) {
+        demapper.demap(d_spectra[symbol], d_tracker.turn(symbol),
+                       &d_soft[(symbol - 1) * constellation.coded_bits()]);
+        if (symbol % symbols_per_tilt == 0)
+            demapper.tilt();
+    }
+}
+
+bool FrameDecoder::decode_bytes(CodeRate code, Bytes& bytes)
+{
+    const std::size_t count = payload_sextets(bytes.size());
+    const auto unpack = [&] {
+        bool intact = false;
+        run_with(d_kernels, [&] { intact = unpack_payload(d_sextets, bytes); });
+        return intact;
+    };
+    if (decode_sparse_errors(d_viterbi, code, d_soft.data(), count, d_sextets.data()) && unpack())
+        return true;
+    d_viterbi.decode(code, d_soft.data(), count, d_sextets.data());
+    return unpack();
 }
 
 ReceivedFrame FrameDecoder::decode_payload(const Sample* frame, const Acquisition& acquisition,
@@ -90,15 +104,12 @@ ReceivedFrame FrameDecoder::decode_payload(const Sample* frame, const Acquisitio
     d_tracker.track(d_spectra.data(), symbols + 1, acquisition.window, acquisition.channel);
 
     const Scheme& scheme = schemes[header.rate];
-    with_constellation(scheme.bits_per_carrier, [&](auto mapping) {
-        demap_symbols<decltype(mapping)>(acquisition.channel, symbols);
-    });
-    d_viterbi.decode(scheme.code, d_soft.data(), payload_sextets(header.bytes), d_sextets.data());
+    demap_payload(acquisition.channel, scheme.constellation, symbols);
 
     ReceivedFrame received;
     received.rate = header.rate;
     received.bytes.resize(header.bytes);
-    run_with(d_kernels, [&] { received.intact = unpack_payload(d_sextets, received.bytes); });
+    received.intact = decode_bytes(scheme.code, received.bytes);
     received.power = acquisition.signal_power(d_tracker.noise());
     received.snr = received.power / acquisition.noise_power(d_tracker.noise());
     received.cycles_per_sample =

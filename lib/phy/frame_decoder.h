@@ -1,9 +1,9 @@
 #pragma once
 
-#include "phy/constellation.h"
 #include "phy/demodulator.h"
 #include "phy/frame_format.h"
 #include "phy/pilot_tracker.h"
+#include "phy/viterbi.h"
 
 namespace gr::mcdmac::phy::ofdm {
 
@@ -30,8 +30,8 @@ public:
                                  const Header& header);
 
 private:
-    template <typename Mapping>
-    void demap_symbols(const ChannelEstimate& channel, int count);
+    void demap_payload(const ChannelEstimate& channel, Constellation constellation, int symbols);
+    bool decode_bytes(CodeRate code, Bytes& bytes);
 
     Kernels d_kernels;
     ViterbiDecoder d_viterbi;

@@ -1,8 +1,8 @@
 #pragma once
 
 #include "common/bytes.h"
+#include "phy/constellation.h"
 #include "phy/convolutional_code.h"
-#include "phy/ofdm.h"
 
 #include <optional>
 
@@ -10,18 +10,20 @@
 namespace gr::mcdmac::phy::ofdm {
 
 struct Scheme {
-    int bits_per_carrier;
+    Constellation constellation;
     CodeRate code;
 };
 
-constexpr std::array<Scheme, rates.size()> schemes{{{1, CodeRate::half},
-                                                    {1, CodeRate::three_quarters},
-                                                    {2, CodeRate::half},
-                                                    {2, CodeRate::three_quarters},
-                                                    {4, CodeRate::half},
-                                                    {4, CodeRate::three_quarters},
-                                                    {6, CodeRate::two_thirds},
-                                                    {6, CodeRate::three_quarters}}};
+constexpr std::array<Scheme, rates.size()> schemes{{{{1}, CodeRate::half},
+                                                    {{1}, CodeRate::three_quarters},
+                                                    {{2}, CodeRate::half},
+                                                    {{2}, CodeRate::three_quarters},
+                                                    {{4}, CodeRate::half},
+                                                    {{4}, CodeRate::three_quarters},
+                                                    {{6}, CodeRate::two_thirds},
+                                                    {{6}, CodeRate::three_quarters}}};
+
+constexpr int header_rate = 0;
 
 struct Header {
     int rate = 0;
@@ -49,7 +51,13 @@ constexpr std::size_t payload_sextets(std::size_t bytes)
 
 // With room for the rest of the last symbol.
 using PayloadSextets =
-    std::array<std::uint8_t, payload_sextets(max_frame_bytes) + rates.back().bits_per_symbol>;
+    std::array<std::uint8_t, payload_sextets(max_frame_bytes) +
+                                 rates.back().bits_per_symbol / sextet_bits + most_planes>;
+
+// A frame's coded bits or soft bits, at most one to a byte.
+template <typename Bit>
+using CodedBits =
+    std::array<Bit, 2 * sextet_bits * std::tuple_size_v<PayloadSextets> + coded_slack>;
 
 // Scrambling follows the payload for a symbol's length, since zeros there would make a peak.
 void pack_payload(const std::uint8_t* bytes, std::size_t size, std::uint8_t seed,

@@ -1,7 +1,10 @@
 #include "phy/modulator.h"
 
-#include "phy/constellation.h"
+#include "phy/encoder.h"
 #include "phy/frame_format.h"
+#include "phy/mapper.h"
+
+#include <volk/volk.h>
 
 #include <stdexcept>
 #include <string>
@@ -36,43 +39,15 @@ Training make_training()
     return training;
 }
 
-void limit_peaks(Symbol& samples)
+const Encoder& encoder_for(int rate)
 {
-    constexpr float most = max_frame_peak * max_frame_peak * 0.9999F;
-    int over = 0;
-    for (const Sample& sample : samples)
-        over |= -static_cast<int>(std::norm(sample) > most);
-    if (over == 0)
-        return;
-    for (Sample& sample : samples)
-        if (std::norm(sample) > most)
-            sample *= std::sqrt(most / std::norm(sample));
-}
-
-template <typename Mapping>
-void write_symbols(const std::uint8_t* coded, int first, int count, Sample phase, Sample* out)
-{
-    const Sample pilot = phase / std::sqrt(static_cast<float>(used_carriers));
-    const Sample unit = pilot / std::sqrt(mean_level_power(Mapping::coded_bits / data_carriers));
-    Axes<std::int8_t> levels{};
-    std::array<Sample, data_carriers> points;
-    Symbol spectrum{}, samples;
-    for (int symbol = first; symbol < first + count; ++symbol) {
-        Mapping::map(coded, levels);
-        for (int slot = 0; slot < data_carriers; ++slot)
-            points[slot] = times(Sample(levels[slot], levels[data_carriers + slot]), unit);
-#pragma GCC unroll 48
-        for (int slot = 0; slot < data_carriers; ++slot)
-            copy_samples(&points[slot], 1, &spectrum[bin_of(slot_carriers[slot])]);
-        for (int index = 0; index < 4; ++index)
-            spectrum[bin_of(pilot_carriers[index])] = pilot * pilot_sign(symbol, index);
-        to_samples(spectrum, samples);
-        limit_peaks(samples);
-        copy_samples(&samples[fft_size - prefix_samples], prefix_samples, out);
-        copy_samples(samples.data(), fft_size, out + prefix_samples);
-        coded += Mapping::coded_bits;
-        out += symbol_samples;
-    }
+    static const auto* const encoders = [] {
+        auto* all = new std::vector<Encoder>;
+        for (const Scheme& scheme : schemes)
+            all->emplace_back(scheme.code, scheme.constellation.planes());
+        return all;
+    }();
+    return (*encoders)[rate];
 }
 
 } // namespace
@@ -105,25 +80,24 @@ void Modulator::modulate(int rate, const std::uint8_t* bytes, std::size_t size,
                                     " bytes is longer than " + std::to_string(max_frame_bytes));
 
     const Sample phase = rotation(2 * M_PI * d_random.uniform());
-    for (int index = 0; index < header_offset; ++index)
-        out[index] = times(d_workspace->training[index], phase);
+    volk_32fc_s32fc_multiply_32fc_u(out, d_workspace->training.data(), phase, header_offset);
 
     const Header header{rate, size};
     const HeaderSextets fields = pack_header(header);
     std::uint8_t* const coded = d_workspace->coded.data();
-    encode(CodeRate::half, fields.back(), fields.data(), fields.size(), coded);
-    write_symbols<Constellation<1>>(coded, 0, 1, phase, out + header_offset);
+    encoder_for(header_rate).encode(fields.back(), fields.data(), fields.size(), coded);
+    Mapper(schemes[header_rate].constellation, phase).write(coded, 0, out + header_offset);
 
     const int symbols = header.data_symbols();
     const std::uint8_t seed = d_random.bits();
     run_with(d_kernels, [&] { pack_payload(bytes, size, seed, d_workspace->sextets); });
-    encode(schemes[rate].code, 0, d_workspace->sextets.data(),
-           symbols * rates[rate].bits_per_symbol / sextet_bits, coded);
-    with_constellation(schemes[rate].bits_per_carrier, [&](auto mapping) {
-        run_with(d_kernels, [&] {
-            write_symbols<decltype(mapping)>(coded, 1, symbols, phase, out + preamble_samples);
-        });
-    });
+    encoder_for(rate).encode(0, d_workspace->sextets.data(),
+                             symbols * rates[rate].bits_per_symbol / sextet_bits, coded);
+    const Constellation constellation = schemes[rate].constellation;
+    Mapper mapper(constellation, phase);
+    for (int index = 0; index < symbols; ++index)
+        mapper.write(coded + index * constellation.axes(), 1 + index,
+                     out + preamble_samples + index * symbol_samples);
 }
 
 } // namespace gr::mcdmac::phy

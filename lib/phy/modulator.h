@@ -10,9 +10,6 @@
 
 namespace gr::mcdmac::phy {
 
-// No sample of a frame has a larger magnitude: 10.9 dB over the mean power.
-constexpr float max_frame_peak = 3.5F;
-
 // Turns bytes into the samples of one frame, at unit mean power.
 class Modulator
 {

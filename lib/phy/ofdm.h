@@ -87,7 +87,7 @@ inline void copy_samples(const Sample* from, std::size_t count, Sample* to)
 
 inline Sample rotation(double radians)
 {
-    return std::polar(1.0F, static_cast<float>(std::remainder(radians, 2 * M_PI)));
+    return std::abs(radians) < M_PI ? std::polar<float>(1, radians) : phasor(radians / (2 * M_PI));
 }
 
 // out[n] = first * exp(j * step_radians * n), by doubling: each has at most log2(count) roundings.

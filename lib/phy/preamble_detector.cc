@@ -1,13 +1,14 @@
 #include "phy/preamble_detector.h"
 
 #include <algorithm>
+#include <limits>
 
 namespace gr::mcdmac::phy::ofdm {
 namespace {
 
 // A preamble at 0 dB correlates by 0.5. Noise passes this about once in 20,000 samples, and the
 // long training then turns it down.
-constexpr double least_correlation = 0.25;
+constexpr float least_correlation = 0.25F;
 
 } // namespace
 
@@ -34,12 +35,12 @@ std::optional<float> PreambleDetector::take(const Sample* period)
         total += sums(age);
     total += newest;
     d_window_energy = total[energy];
-    const double both_energy = total[energy] + (sums(window)[energy] - newest[energy]) / 2;
-    const double squared = std::norm(std::complex<double>(total[real], total[imaginary]));
+    const float both_energy = total[energy] + (sums(window)[energy] - newest[energy]) / 2;
+    const Sums coefficient = total / std::max(both_energy, std::numeric_limits<float>::min());
+    const Sample correlation(coefficient[real], coefficient[imaginary]);
     Score& latest = d_scores[d_count % memory];
-    if (squared > least_correlation * least_correlation * both_energy * both_energy) {
-        latest = {static_cast<float>(squared / (both_energy * both_energy)),
-                  {total[real], total[imaginary]}};
+    if (std::norm(correlation) > least_correlation * least_correlation) {
+        latest = {std::norm(correlation), correlation};
         ++d_repeating;
     } else {
         latest.match = 0;

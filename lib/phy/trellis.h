@@ -36,9 +36,8 @@ constexpr int soft_index(CodeRate rate, bool backward, int step, int generator)
 void run_trellis_portable(CodeRate rate, const std::int8_t* soft, std::size_t count,
                           StateBytes& costs, StateBytes* origins);
 #ifdef __x86_64__
-[[gnu::target("avx2")]] void run_trellis_avx2(CodeRate rate, const std::int8_t* soft,
-                                              std::size_t count, StateBytes& costs,
-                                              StateBytes* origins);
+MCDMAC_AVX2 void run_trellis_avx2(CodeRate rate, const std::int8_t* soft, std::size_t count,
+                                  StateBytes& costs, StateBytes* origins);
 #endif
 
 } // namespace gr::mcdmac::phy::ofdm

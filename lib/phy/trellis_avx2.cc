@@ -4,8 +4,6 @@
 
 #include <immintrin.h>
 
-#define MCDMAC_AVX2_INLINE [[gnu::target("avx2"), gnu::always_inline]] inline
-
 // A register's low lane belongs to the forward trellis and its high lane to the backward one, so
 // no instruction has to cross lanes.
 namespace gr::mcdmac::phy::ofdm {
@@ -158,7 +156,5 @@ void run_trellis_avx2(CodeRate rate, const std::int8_t* soft, std::size_t count,
 }
 
 } // namespace gr::mcdmac::phy::ofdm
-
-#undef MCDMAC_AVX2_INLINE
 
 #endif

@@ -24,17 +24,16 @@ int best_meeting_state(const StateBytes& costs)
 } // namespace
 
 void ViterbiDecoder::decode(CodeRate rate, const std::int8_t* soft, std::size_t count,
-                            std::uint8_t* sextets)
+                            std::uint8_t* sextets, TrellisEnds ends)
 {
     const std::size_t half = count / 2;
     if (d_origins.size() < half)
         d_origins.resize(half);
     StateBytes* const origins = d_origins.data();
     StateBytes costs;
-    for (auto& direction : costs) {
-        direction.fill(UINT8_MAX);
-        direction[0] = 0;
-    }
+    costs[0].fill(UINT8_MAX);
+    costs[1].fill(ends.ends_in_zero ? UINT8_MAX : 0);
+    costs[0][ends.first_state] = costs[1][0] = 0;
 
     auto* run_trellis = run_trellis_portable;
 #ifdef __x86_64__
@@ -46,6 +45,9 @@ void ViterbiDecoder::decode(CodeRate rate, const std::int8_t* soft, std::size_t 
     unsigned forward = best_meeting_state(costs);
     unsigned backward = reversed_state[forward];
     for (std::size_t index = half; index-- > 0;) {
+        const StateBytes& soon = origins[index - std::min<std::size_t>(index, 8)];
+        __builtin_prefetch(&soon[0]);
+        __builtin_prefetch(&soon[1]);
         sextets[index] = forward;
         forward = origins[index][0][forward];
         backward = origins[index][1][backward];

@@ -1,6 +1,7 @@
 #include "common/random.h"
+#include "phy/encoder.h"
 #include "phy/frame_format.h"
-#include "phy/viterbi.h"
+#include "phy/sparse_decoder.h"
 
 #include <gtest/gtest.h>
 
@@ -64,14 +65,31 @@ int correlation(const Bytes& coded, const std::vector<std::int8_t>& soft)
 TEST(Code, EncoderEqualsAShiftRegister)
 {
     Random random(1);
-    const Bytes sextets = random_sextets(random, 500);
-    for (const CodeRate rate : code_rates) {
-        const Bytes expected = shift_register_code(rate, sextets);
-        Bytes coded(expected.size() + coded_slack);
-        encode(rate, 0, sextets.data(), sextets.size(), coded.data());
-        coded.resize(expected.size());
-        EXPECT_EQ(coded, expected);
-    }
+    const Bytes sextets = random_sextets(random, 600);
+    for (const CodeRate rate : code_rates)
+        for (const int planes : {1, 2, 3}) {
+            const Bytes expected = shift_register_code(rate, sextets);
+            Bytes coded(expected.size() + coded_slack);
+            Encoder(rate, planes).encode(0, sextets.data(), sextets.size(), coded.data());
+            for (std::size_t bit = 0; bit < expected.size(); ++bit)
+                ASSERT_EQ(coded[bit / planes] >> bit % planes & 1, expected[bit]) << bit;
+        }
+}
+
+TEST(Code, SparseErrorsAreCorrectedAndDenseOnesLeftAlone)
+{
+    Random random(4);
+    ViterbiDecoder viterbi(fastest_kernels());
+    for (const CodeRate rate : code_rates)
+        for (const double deviation : {0.0, 5.0, 5.8, 12.0}) {
+            const Bytes sent = random_sextets(random, 2000);
+            const auto soft = through_noise(shift_register_code(rate, sent), deviation, random);
+            Bytes found(sent.size());
+            const bool finished =
+                decode_sparse_errors(viterbi, rate, soft.data(), found.size(), found.data());
+            EXPECT_EQ(finished, deviation < 10);
+            EXPECT_TRUE(!finished || found == sent);
+        }
 }
 
 TEST(Code, DecoderFindsTheLikeliestOfAllCodewords)
@@ -133,7 +151,7 @@ TEST(FrameFormat, EveryHeaderSurvivesAndNoneWithAWrongBit)
 TEST(FrameFormat, SchemesCarryTheRateTablesBits)
 {
     for (std::size_t rate = 0; rate < rates.size(); ++rate)
-        EXPECT_EQ(schemes[rate].bits_per_carrier * data_carriers * sextet_bits,
+        EXPECT_EQ(schemes[rate].constellation.coded_bits() * sextet_bits,
                   rates[rate].bits_per_symbol * coded_bits_per_sextet(schemes[rate].code));
 }
 

@@ -33,7 +33,7 @@ float peak(const Frame& frame)
     return most;
 }
 
-TEST(Modulator, EveryPayloadHasUnitPowerAndLimitedPeaks)
+TEST(Modulator, EveryPayloadHasUnitPowerAndNoHighPeak)
 {
     Modulator modulator;
     for (int rate = 0; rate <= top_rate; ++rate)
@@ -41,7 +41,8 @@ TEST(Modulator, EveryPayloadHasUnitPowerAndLimitedPeaks)
             for (const std::size_t size : {0, 1, 40, 1000, 2047}) {
                 const Frame frame = modulated(modulator, rate, Bytes(size, value));
                 EXPECT_NEAR(to_db(mean_power(frame)), 0, size < 1000 ? 0.5 : 0.2);
-                EXPECT_LE(peak(frame), max_frame_peak);
+                // Gaussian samples pass 12.5 dB once in 50 million; unscrambled ones reach 17.
+                EXPECT_LE(peak(frame), 4.2);
             }
 }
 
