@@ -19,16 +19,22 @@ def new_flowgraph() -> Any:
     return gr.top_block()
 
 
-def run_flowgraph(top: Any, watched: Sequence[Monitored], poll: Callable[[], None]) -> None:
-    """Calls `poll` now and then, and at the end. Raises RuntimeError with a block's failure."""
+def watch_for_end(top: Any) -> threading.Event:
+    """An event that is set when a running flowgraph has ended."""
     ended = threading.Event()
 
     def wait() -> None:
         gr.top_block_wait_unlocked(top._impl)
         ended.set()
 
-    top.start()
     threading.Thread(target=wait, daemon=True).start()
+    return ended
+
+
+def run_flowgraph(top: Any, watched: Sequence[Monitored], poll: Callable[[], None]) -> None:
+    """Calls `poll` now and then, and at the end. Raises RuntimeError with a block's failure."""
+    top.start()
+    ended = watch_for_end(top)
     try:
         while not ended.wait(_POLL_S) and not any(block.failure() for block in watched):
             poll()

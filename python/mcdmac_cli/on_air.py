@@ -2,15 +2,15 @@
 
 import os
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from typing import Any
 
-from gnuradio import gr
-
 from . import _core
+from .flowgraph import Monitored, watch_for_end
 from .output import note
 from .radio import Radio, cause_of
+from .stop_signal import StopSignal
 
 POLL_S = 0.1
 
@@ -55,17 +55,30 @@ def _start_with_priority(top: Any) -> None:
 
 
 @contextmanager
-def streaming(top: Any) -> Iterator[None]:
+def streaming(top: Any) -> Iterator[threading.Event]:
+    """Runs the flowgraph within the context. The event is set if it ends by itself."""
     # gr-uhd stops a stream in a destructor, so a radio that is unplugged aborts the process.
     _core.exit_on_abort("gr-mcdmac: lost the radio or the interface: ")
     _start_with_priority(top)
+    ended = watch_for_end(top)
     try:
-        yield
+        yield ended
     finally:
         top.stop()
-        waiter = threading.Thread(target=gr.top_block_wait_unlocked, args=[top._impl], daemon=True)
-        waiter.start()
-        waiter.join(_STOP_TIMEOUT_S)
-        if waiter.is_alive():
+        if not ended.wait(_STOP_TIMEOUT_S):
             note("lost the radio: it does not stop")
             os._exit(1)
+
+
+def listen(top: Any, radio: Radio, watched: Sequence[Monitored],
+           show: Callable[[int], None]) -> None:
+    """Runs a receiving flowgraph to its end or to Ctrl-C. `show` gets the samples read so far."""
+    stop, watch = StopSignal(), RadioWatch(radio)
+    with streaming(top) as ended:
+        while not stop.wait(POLL_S) and not ended.is_set():
+            if trouble := watch.trouble():
+                raise RuntimeError(trouble)
+            show(radio.source.nitems_written(0))
+    for block in watched:
+        if block.failure():
+            raise RuntimeError(block.failure())

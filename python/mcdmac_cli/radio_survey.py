@@ -67,9 +67,9 @@ def _listen(radio: Radio, probe: Any, seconds: float) -> dict[str, Any]:
     notes = probe.take_notes()
 
     speed = (device_end_s - device_start_s) / (host_end_s - host_start_s)
-    ages_s = sorted(device_start_s + (host_s - host_start_s) * speed - device_s
-                    for device_s, host_s, _ in notes)
-    powers = [statistics.median(channel) for channel in zip(*(note[2] for note in notes))]
+    ages_s = sorted(device_start_s + (note.host_s - host_start_s) * speed - note.device_s
+                    for note in notes)
+    powers = [statistics.median(channel) for channel in zip(*(note.power for note in notes))]
     return {
         "sample_rate_hz": rate_hz,
         "measured_rate_hz": rate_hz * speed,

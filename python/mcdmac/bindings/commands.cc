@@ -1,6 +1,7 @@
 #include "bindings.h"
 #include "blocks/commands/frame_log.h"
 #include "blocks/commands/loopback.h"
+#include "blocks/commands/radio_probe.h"
 #include "blocks/commands/recording_source.h"
 #include "blocks/commands/verdict_log.h"
 
@@ -33,6 +34,16 @@ void bind_commands(py::module_ module)
              py::arg("settings"), py::arg("listing"), py::arg("pcap_path"), py::arg("inputs"))
         .def("take_listing", &FrameLog::take_listing)
         .def("close_capture", &FrameLog::close_capture);
+
+    py::class_<RadioProbe::Note>(module, "RadioNote")
+        .def_readonly("device_s", &RadioProbe::Note::device_s)
+        .def_readonly("host_s", &RadioProbe::Note::host_s)
+        .def_readonly("power", &RadioProbe::Note::power);
+    block_class<RadioProbe>(module, "RadioProbe", "Measures a radio's levels and delay.")
+        .def(py::init<const settings&, double, bool>(), py::arg("settings"), py::arg("rate_hz"),
+             py::arg("sends"))
+        .def("answer", &RadioProbe::answer)
+        .def("take_notes", &RadioProbe::take_notes);
 
     block_class<Loopback, gr::hier_block2>(module, "Loopback", "A scenario's nodes on the Medium.")
         .def(

@@ -1,20 +1,21 @@
-"""Says which data channels are busy in a recording, window by window."""
+"""Says which data channels are busy in a recording or on a radio, window by window."""
 
 import argparse
 import math
 from typing import Any
 
-from gnuradio import mcdmac
+from gnuradio import gr, mcdmac
 from gnuradio.mcdmac.mcdmac_python import _commands
 
-from .. import arguments
+from .. import _core, arguments, radio_arguments
 from ..flowgraph import new_flowgraph
-from ..output import print_json
+from ..output import note, print_json
 from ..playback import note_bad_samples, open_recording, play
 from ..progress import progress_bar
 
 EXAMPLE = """
 gr-mcdmac sense capture.sigmf-meta --config scenario.yaml --window-s 0.001 --false-alarm 0.01
+gr-mcdmac sense --args type=b200 --config scenario.yaml --rx-gain 40 --seconds 5
 """
 
 _STRIP_COLUMNS = 40
@@ -22,7 +23,8 @@ _STRIP_MARKS = ".-+#"
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("recording", metavar="RECORDING", help="a SigMF recording of the band")
+    parser.add_argument("recording", metavar="RECORDING", nargs="?",
+                        help="a SigMF recording of the band; or give --args")
     parser.add_argument("--config", metavar="SCENARIO", required=True,
                         help="the scenario that describes the band")
     parser.add_argument("--window-s", metavar="S", type=arguments.number(1e-6, 10), default=1e-3,
@@ -31,6 +33,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
                         help="the share of idle windows that may read busy "
                              "(default: the scenario's mac.false_alarm, 0.01)")
     arguments.add_raw_format(parser)
+    radio_arguments.add_receiver(parser, required=False)
+    parser.add_argument("--seconds", type=arguments.number(1e-3, 3600),
+                        help="how long to read a radio (default: the scenario's duration_s, or 2)")
     arguments.add_overrides(parser)
     arguments.add_json(parser)
 
@@ -81,10 +86,36 @@ def _sense_recording(args: argparse.Namespace, settings: Any) -> Sensor:
     return sensor
 
 
+def _sense_radio(args: argparse.Namespace, settings: Any) -> Sensor:
+    from gnuradio import blocks
+
+    from ..on_air import listen
+    from ..radio import Radio
+
+    scenario = _core.load_scenario(args.config, args.overrides, False, False)
+    samples = round((args.seconds or scenario.stated_duration_s or 2) * settings.sample_rate_hz())
+    top = new_flowgraph()
+    head = blocks.head(gr.sizeof_gr_complex, samples)
+    sensor = Sensor(top, head, settings, args.window_s)
+    radio = Radio(args.uhd_args, 0, sends=False)
+    radio.select_references(args.clock_source, args.time_source)
+    radio.configure(settings.sample_rate_hz(), settings.center_hz(), args)
+    radio.require_rate(settings.sample_rate_hz())
+    radio.read_in_batches(1e-3)
+    top.connect(radio.source, head)
+    with progress_bar("sense") as show:
+        listen(top, radio, sensor.blocks, lambda read: show(read / samples))
+    if gaps := sensor.channelizer.counters()["stream_breaks"]:
+        note(f"{gaps:.0f} overflows: the windows are not back to back")
+    return sensor
+
+
 def run(args: argparse.Namespace) -> int:
+    if (args.recording is None) == (args.uhd_args is None):
+        raise ValueError("give either a RECORDING or a radio's --args")
     stated = [] if args.false_alarm is None else [f"mac.false_alarm={args.false_alarm!r}"]
     settings = mcdmac.settings.from_file(args.config, args.overrides + stated)
-    sensor = _sense_recording(args, settings)
+    sensor = (_sense_radio if args.uhd_args else _sense_recording)(args, settings)
     note_bad_samples(sensor.channelizer)
     centers_hz, channels = settings.data_channels_hz(), sensor.log.channels()
     if args.json:
