@@ -17,6 +17,7 @@ using namespace gr::mcdmac::mac;
 namespace {
 
 constexpr std::size_t data_channels = 2;
+constexpr Nanos window = 3 * millisecond; // one fills the sensing period
 
 class Station;
 using Air = std::multimap<Nanos, std::pair<const Station*, Reception>>; // by end, with the sender
@@ -35,7 +36,7 @@ public:
     void run_until(Nanos now)
     {
         if (const Nanos end = next_window_end(); end <= now)
-            take(end, SensingWindow{{end - millisecond, end}, 1, std::vector<bool>(data_channels)});
+            take(end, SensingWindow{{end - window, end}, 1, std::vector<bool>(data_channels)});
         d_engine.advance(d_now = now);
     }
 
@@ -48,6 +49,7 @@ public:
     }
 
     void submit(Packet packet) { d_engine.submit(std::move(packet)); }
+    bool has_delivered() const { return d_delivered; }
 
     void transmit(Burst burst) override
     {
@@ -68,6 +70,7 @@ public:
     void deliver(Delivery delivery) override
     {
         require(delivery.bytes.size() <= max_packet_bytes, "no packet is oversize");
+        d_delivered = true;
     }
     void report(const Outcome&) override {}
     void granted(const Transmission& transmission) override
@@ -80,7 +83,7 @@ private:
     Nanos next_window_end() const
     {
         const SlotClock& clock = d_listener.view().clock;
-        const Nanos end = clock.sensing_at(d_now).start + 3 * millisecond;
+        const Nanos end = clock.sensing_at(d_now).start + millisecond + window;
         return end > d_now ? end : end + d_params.slot;
     }
 
@@ -90,6 +93,7 @@ private:
     Engine d_engine;
     Nanos d_now = 0;
     Nanos d_free_from = 0;
+    bool d_delivered = false;
 };
 
 void check_codec(const Bytes& bytes)
@@ -110,6 +114,16 @@ public:
         d_stations[1].submit({1, 0, true, Bytes(10, 2)});
     }
 
+    void run()
+    {
+        const bool undisturbed = d_input.remaining_bytes() == 0;
+        for (int steps = 0; steps < 200; ++steps)
+            step();
+        require(!undisturbed || (d_stations[0].has_delivered() && d_stations[1].has_delivered()),
+                "left alone, both nodes deliver");
+    }
+
+private:
     void step()
     {
         const Nanos timer = std::min(d_stations[0].next_time(), d_stations[1].next_time());
@@ -128,7 +142,6 @@ public:
         }
     }
 
-private:
     std::uint8_t byte() { return d_input.ConsumeIntegral<std::uint8_t>(); }
 
     // False if the frame is lost. An input that has run out gives 0, which leaves it alone.
@@ -197,8 +210,6 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
     if (choices >> 2 == 1)
         params.key = Key{};
 
-    Conversation conversation(params, input);
-    for (int steps = 0; steps < 300; ++steps)
-        conversation.step();
+    Conversation(params, input).run();
     return 0;
 }

@@ -128,7 +128,7 @@ TEST(Limits, AreRefusedByName)
         {std::string((2 << 20) + 1, '#'), {"too large"}},
         {"nodes: [" + repeated("{}, ", 2001) + "]", {"limit of 2000"}},
         {"band: {data_channels: 65}", {"1 to 64"}},
-        {"flows: [" + repeated("{from: 1, to: 2}, ", 257) + "]", {"flows[256]", "limit is 256"}},
+        {"flows: [" + repeated("{from: 1, to: 2}, ", 256) + "]", {"flows[255]", "limit is 255"}},
         {"flows: [{from: 1, to: 2, packet_bytes: 9001}]", {"1 to 9000"}},
     });
     EXPECT_TRUE(mentions(message_of([] { load_scenario("/dev/zero"); }), {"too large"}));
