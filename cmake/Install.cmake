@@ -10,11 +10,9 @@ install(FILES README.md DESTINATION share/doc/gr-mcdmac)
 install(FILES LICENSE DESTINATION share/doc/gr-mcdmac RENAME copyright)
 install(DIRECTORY docs DESTINATION share/doc/gr-mcdmac)
 
-if(TARGET gnuradio-mcdmac)
 set(package_dir ${MCDMAC_LIBRARY_DIR}/cmake/gnuradio-mcdmac)
 install(EXPORT gnuradio-mcdmac NAMESPACE gnuradio:: FILE gnuradio-mcdmacTargets.cmake
     DESTINATION ${package_dir})
 write_basic_package_version_file(gnuradio-mcdmacConfigVersion.cmake COMPATIBILITY SameMajorVersion)
 install(FILES cmake/gnuradio-mcdmacConfig.cmake
     ${PROJECT_BINARY_DIR}/gnuradio-mcdmacConfigVersion.cmake DESTINATION ${package_dir})
-endif()
