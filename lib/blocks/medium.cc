@@ -23,7 +23,9 @@ public:
     {
         const gr::block_sptr promises = make_medium_promises(air);
         message_port_register_hier_in(pmt::mp("promise"));
-        msg_connect(self(), "promise", promises, "promise");
+        // A message edge keeps its blocks, so with self() the Medium would own itself for ever.
+        msg_connect(gr::basic_block_sptr(gr::basic_block_sptr(), this), "promise", promises,
+                    "promise");
         for (int port = 0; port < static_cast<int>(air->ports()); ++port) {
             connect(self(), port, make_medium_input(air, port), 0);
             connect(make_medium_output(air, port, promises), 0, self(), port);

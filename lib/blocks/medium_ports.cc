@@ -113,7 +113,7 @@ public:
         // With room for all that a promise allows, threads wake once a turnaround.
         const double turnaround_s = to_seconds(mac_params(d_air->scenario()).turnaround);
         const double samples = 2 * turnaround_s * d_air->tuning(port).sample_rate_hz;
-        set_min_output_buffer(std::lround(std::clamp(samples, 16384.0, 1048576.0)));
+        set_min_output_buffer(0, std::lround(std::clamp(samples, 16384.0, 1048576.0)));
     }
 
     int work(int count, gr_vector_const_void_star&, gr_vector_void_star& outputs) override
