@@ -12,7 +12,6 @@
 namespace gr::mcdmac::sim {
 namespace {
 
-constexpr std::uint64_t node_stream = 0x6e6f6465;
 constexpr Nanos settling_period = 50 * millisecond;
 
 // The paper profile's backoff slot leaves 10 us for this, beyond the turnaround.
@@ -118,7 +117,11 @@ void EventAir::start(std::size_t index)
 {
     Node& node = d_nodes[index];
     const NodeSpec& spec = d_scenario.nodes[index];
-    Random random = Random(d_scenario.seed).fork(node_stream).fork(spec.id).fork(node.starts++);
+    // A node's first life draws what it draws at sample level, so the two airs can be compared
+    // exchange by exchange.
+    Random random = Random(d_scenario.seed).fork(spec.id);
+    if (node.starts++ > 0)
+        random = random.fork(node.starts);
     const mac::Identity identity{spec.id, random.bits(), random.bits()};
     const Nanos now = node.clock.device_time(d_now);
     node.losses = Random(random.bits());
