@@ -41,6 +41,8 @@ RadioProbe::RadioProbe(const settings& settings, double rate_hz, bool sends)
     set_counters({{"samples", 0}, {"overflows", 0}, {"on_time", 0}, {"late", 0}});
 }
 
+RadioProbe::~RadioProbe() = default;
+
 void RadioProbe::answer(int bursts, double lead_s)
 {
     const std::lock_guard lock(d_mutex);

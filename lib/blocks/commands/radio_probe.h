@@ -23,6 +23,7 @@ public:
 
     // `rate_hz` is what the radio really runs at.
     RadioProbe(const settings& settings, double rate_hz, bool sends);
+    ~RadioProbe() override;
 
     // Sends that many more bursts, each timed `lead_s` after the sample that it answers.
     void answer(int bursts, double lead_s);
