@@ -1,6 +1,7 @@
 #include "mac/link_gains.h"
 
 #include "mac/dcul.h"
+#include "mac/timing.h"
 
 #include <algorithm>
 
@@ -9,9 +10,10 @@ namespace {
 
 constexpr std::size_t most_links = 1024;
 
-// A channel that fell out of use must look good enough again one day to be measured anew.
-constexpr double fresh_for_s = 2;
-constexpr double forgetting_s = 20;
+// A channel that fell out of use must come to look good enough to be measured anew: soon after one
+// surprise, which may have been a passing interferer, and later after each confirmation.
+constexpr double shortest_memory_s = 0.5;
+constexpr double longest_memory_s = 16;
 
 constexpr double silence_step_db = 6;
 constexpr double clear_error_db = 2; // more than an estimate's own noise
@@ -27,9 +29,14 @@ double first_guess_gain(const Params& params, double control_gain, int channel)
 
 LinkGains::Correction LinkGains::faded(Correction correction, Nanos now)
 {
-    const double stale_s = std::max(0.0, to_seconds(now - correction.learned_at) - fresh_for_s);
-    const double share = std::exp(-stale_s / forgetting_s);
-    return {correction.snr_db * share, correction.loss_db * share, now};
+    const double stale_s = to_seconds(now - correction.learned_at) - correction.memory_s;
+    if (stale_s > 0 && correction.memory_s > 0) {
+        const double share = std::exp(-stale_s / correction.memory_s);
+        correction.snr_db *= share;
+        correction.loss_db *= share;
+    }
+    correction.learned_at = now;
+    return correction;
 }
 
 double LinkGains::gain(NodeId peer, double control_gain, int channel, Nanos now) const
@@ -39,7 +46,10 @@ double LinkGains::gain(NodeId peer, double control_gain, int channel, Nanos now)
     if (link == d_corrections.end())
         return guess;
     const Correction correction = faded(link->second[channel], now);
-    return guess * from_db(correction.snr_db - correction.loss_db);
+    const double corrected = guess * from_db(correction.snr_db - correction.loss_db);
+    // Corrections never shut a link out: its least bad channel can still be tried at full power.
+    const double last_resort = d_params.rates[lowest_data_rate(d_params)].snr + 1e-3 * corrected;
+    return std::max(corrected, std::min(guess, last_resort));
 }
 
 void LinkGains::learn(NodeId peer, const Use& use, const ChannelTally& tally, Nanos now)
@@ -74,6 +84,13 @@ void LinkGains::learn(NodeId peer, const Use& use, const ChannelTally& tally, Na
         correction.loss_db =
             std::clamp(correction.loss_db + evidence * std::min(2.0, 4 * excess_loss), 0.0, 15.0);
     }
+
+    const Correction& before = link[use.channel];
+    const bool confirmed = frames > 0 ? std::abs(correction.snr_db - before.snr_db) < clear_error_db
+                                      : before.was_silent;
+    correction.memory_s =
+        std::clamp(confirmed ? 2 * before.memory_s : 0, shortest_memory_s, longest_memory_s);
+    correction.was_silent = frames == 0;
     link[use.channel] = correction;
 }
 

@@ -37,6 +37,8 @@ private:
         double snr_db = 0;  // measured against the first guess
         double loss_db = 0; // for frames lost in spite of enough SNR, as in multipath
         Nanos learned_at = 0;
+        double memory_s = 0; // grows while measurements agree
+        bool was_silent = false;
     };
 
     static Correction faded(Correction correction, Nanos now);

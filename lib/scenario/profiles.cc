@@ -40,6 +40,17 @@ mac::Params paper_preset(const Scenario& scenario)
     params.queue_packets = 128;
     params.tolerated_interference = 0.1;
     params.gain_correction = false;
+
+    // The paper's clocks are perfect. Any others need agreement, and some slack.
+    const bool clocks_differ =
+        std::any_of(scenario.nodes.begin(), scenario.nodes.end(), [](const NodeSpec& node) {
+            return node.oscillator_ppm != 0 || node.clock_start_s != 0;
+        });
+    if (clocks_differ || scenario.mac.slot_sync == mac::SlotSync::agreed) {
+        params.slot_sync = mac::SlotSync::agreed;
+        params.guard = 50 * microsecond;
+        params.tolerance = 2 * microsecond;
+    }
     return params;
 }
 

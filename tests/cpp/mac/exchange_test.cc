@@ -180,6 +180,36 @@ TEST(Exchange, CorrectionLearnsAHiddenLossAndCanBeSwitchedOff)
     }
 }
 
+TEST(Exchange, APassingInterfererDoesNotShutOutAWeakLink)
+{
+    const Params params = usrp_params();
+    Pair pair(params, 3 * params.rates[0].snr);
+    pair.hidden_gain.assign(6, 1e-3);
+    pair.submit(1, {2, 0, true, Bytes(100)});
+    pair.run_for(5 * second);
+    ASSERT_TRUE(pair.receiver().delivered.empty());
+    pair.hidden_gain.assign(6, 1);
+    pair.run_for(params.slot);
+    EXPECT_EQ(pair.receiver().delivered.size(), 1);
+}
+
+TEST(Exchange, ThePaperProfileCopesWithUnequalClocks)
+{
+    Scenario scenario;
+    scenario.profile = Profile::paper;
+    scenario.mac.sensing_s = 3e-3; // for the bench's windows
+    scenario.nodes.resize(2);
+    scenario.nodes[1].oscillator_ppm = 10;
+    BenchNetwork network(mac_params(scenario));
+    network.add(1);
+    network.add(2, 1234567891, 10);
+    network.link(1, 2, near_gain);
+    network.run_for(second);
+    network.fill(1, 2, 100);
+    network.run_for(30 * millisecond);
+    expect_numbered(network[2].delivered, 100, 1000);
+}
+
 TEST(Queues, RefuseAndReportWhatTheyCannotTake)
 {
     Params params = usrp_params();
