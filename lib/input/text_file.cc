@@ -87,6 +87,8 @@ std::string decode_text(std::string_view bytes, const std::string& source)
     replace_all(*text, "\r", "\n");
     if (ends_with(*text, "\x1a")) // the end-of-file mark of DOS
         text->pop_back();
+    if (starts_with(trimmed(*text), "```"))
+        refuse(source, 1, "this is a Markdown code block; remove the lines with ```");
     const auto control = std::find_if(text->begin(), text->end(), is_control);
     if (control != text->end())
         refuse(source, 1 + std::count(text->begin(), control, '\n'),

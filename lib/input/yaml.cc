@@ -160,13 +160,12 @@ std::string checked_lines(const std::string& text, const std::string& source)
     int brackets = 0;
     for (std::string line; std::getline(lines, line); result += '\n') {
         ++number;
+        replace_all(line, "\u00a0", " "); // text copied from a web page has no-break spaces
         const std::size_t first = line.find_first_not_of(" \t");
         if (first == std::string::npos || line[first] == '#')
             continue;
         if (line.find('\t') < first && !is_json)
             refuse(source, number, "a tab is used for indentation; indent with spaces");
-        if (starts_with(line.substr(first), "\u00a0"))
-            refuse(source, number, "a no-break space is used for indentation; indent with spaces");
         for (const char letter : line) {
             brackets += (letter == '[' || letter == '{') - (letter == ']' || letter == '}');
             brackets = std::max(brackets, 0);

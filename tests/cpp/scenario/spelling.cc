@@ -54,6 +54,7 @@ TEST(Spelling, AQuantityIsTheSameDoubleHoweverItIsWritten)
     for (const std::string written :
          {".0041", "4.1ms", "4.1 MS", "4100 us", "4100 \u00b5s", "4.1e-3 s"})
         EXPECT_EQ(parse("mac:\n  turnaround_s: " + written).mac.turnaround_s, 0.0041) << written;
+    EXPECT_EQ(parse("mac:\n\u00a0\u00a0slot_s:\u00a01").mac.slot_s, 1);
     EXPECT_EQ(parse("duration_s: 2 min").duration_s, 120);
     EXPECT_EQ(parse("band: {sample_rate_hz: 25 MS/s}").band.sample_rate_hz, 25e6);
     EXPECT_EQ(parse("air: {control_loss: 20%}").air.control_loss, 0.2);
@@ -75,7 +76,7 @@ TEST(Spelling, WhatIsAmbiguousGetsTheLineAndTheCause)
 {
     expect_refused({
         {"mac:\r\n\tack: block", {"line 2", "tab"}},
-        {"mac:\n\u00a0\u00a0ack: block", {"line 2", "no-break space"}},
+        {"```yaml\nseed: 1\n```", {"line 1", "Markdown"}},
         {"seed: 1\nprofile: usrp\nSEED: 2", {"line 3", "seed", "repeated", "line 1"}},
         {"nodes: [{id: 1,\n id: 1}]", {"line 2", "nodes[0].id", "repeated"}},
         {"\nmac:\n  turnaround: 1", {"line 3", "mac.turnaround", "mean 'turnaround_s'"}},
