@@ -14,8 +14,8 @@ using HalfFilter = std::array<double, filter_reach + 1>;
 // A Kaiser-windowed sinc, from its middle tap outwards.
 HalfFilter design_channel_filter()
 {
-    constexpr double cutoff = 0.4525;
-    constexpr double beta = 5.9;
+    constexpr double cutoff = 0.448;
+    constexpr double beta = 6.5;
     HalfFilter taps{2 * cutoff};
     for (int tap = 1; tap <= filter_reach; ++tap) {
         const double edge = tap / (filter_reach + 0.5);

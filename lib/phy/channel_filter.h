@@ -9,7 +9,7 @@
 namespace gr::mcdmac::phy {
 
 // The amplitude response of every channel, in both directions, at an offset from its centre in
-// channel widths: flat to 0.415, and 60 dB down from 0.492.
+// channel widths: flat to 0.41, and 70 dB down from 0.492.
 double channel_response(double offset);
 
 // Throws InputError for a band that the bank cannot serve.

@@ -10,7 +10,7 @@ namespace {
 
 constexpr double shortest_window_samples = 64;
 constexpr double longest_window_s = 10;
-constexpr std::size_t look_ahead_windows = 64;
+constexpr std::int64_t look_ahead_samples = 80000; // enough to measure the droop
 // The share of a strong signal that the filters let into another channel, at the most.
 constexpr double channel_leakage = 5e-7;
 constexpr double lowest_floor = 1e-20;
@@ -125,7 +125,7 @@ private:
         if (instructive)
             d_floor.learn(d_readings);
         d_held.push_back(std::move(measured));
-        if (!d_holding || d_held.size() == look_ahead_windows)
+        if (!d_holding || d_end - d_held.front().window.start >= look_ahead_samples)
             release(windows);
     }
 

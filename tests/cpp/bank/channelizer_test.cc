@@ -38,7 +38,7 @@ TEST(Channelizer, RejectsDcAndAToneBesideIt)
     const Band band;
     for (const double hz : {0.0, 10e3, -10e3})
         for (const Samples& stream : split(band, tone(20000, hz / band.sample_rate_hz, 0.5)))
-            EXPECT_LT(to_db(mean_power(stream, 30, 1970) / 0.25), -50) << hz;
+            EXPECT_LT(to_db(mean_power(stream, 30, 1970) / 0.25), -65) << hz;
 }
 
 TEST(Channelizer, ChunksDoNotMatter)
