@@ -19,6 +19,9 @@ _MOST_SILENT_POLLS = 30
 _STOP_TIMEOUT_S = 10
 _REAL_TIME_PRIORITY = 1
 
+# A sink publishes for as long as it exists, and aborts the process if its listener no longer does.
+_sink_listeners: list[Any] = []
+
 
 class RadioWatch:
     """gr-uhd's source waits for ever on a radio that has gone. Ask once every POLL_S."""
@@ -41,6 +44,12 @@ class RadioWatch:
             return f"{lost}: {cause_of(error)}"
         silent = self._silent_polls > _MOST_SILENT_POLLS
         return f"{lost}: it delivers no samples" if silent else None
+
+
+def connect_sink(top: Any, radio: Radio, block: Any, port: int) -> None:
+    top.connect((block, port), radio.sink)
+    top.msg_connect(radio.sink, "async_msgs", block, "async_msgs")
+    _sink_listeners.append(block)
 
 
 def _start_with_priority(top: Any) -> None:

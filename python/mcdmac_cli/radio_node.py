@@ -10,7 +10,7 @@ from gnuradio import mcdmac
 from . import _core, report, tun
 from .flowgraph import new_flowgraph
 from .node_status import StatusLine, describe_faults
-from .on_air import POLL_S, RadioWatch, streaming
+from .on_air import POLL_S, RadioWatch, connect_sink, streaming
 from .output import note
 from .radio import Radio, set_time_at_pps
 from .radio_arguments import parse_address
@@ -68,8 +68,7 @@ class RadioNode:
         for port, radio in enumerate(self._radios):
             radio.read_in_batches(scenario.turnaround_s / _BATCHES_IN_A_TURNAROUND)
             self._top.connect(radio.source, (self._node, port))
-            self._top.connect((self._node, port), radio.sink)
-            self._top.msg_connect(radio.sink, "async_msgs", self._node, "async_msgs")
+            connect_sink(self._top, radio, self._node, port)
 
     def _failures(self) -> list[str]:
         return [cause for block in self._watched if (cause := block.failure())]

@@ -6,7 +6,7 @@ import time
 from collections.abc import Callable
 from typing import Any
 
-from .on_air import POLL_S, RadioWatch, streaming
+from .on_air import POLL_S, RadioWatch, connect_sink, streaming
 from .radio import Radio
 
 _LEADS_S = [ms / 1e3 for ms in (0.25, 0.5, 1, 1.5, 2, 3, 5, 7, 10, 15, 20, 30, 50)]
@@ -90,8 +90,7 @@ def survey(flowgraph: Any, radio: Radio, probe: Any, seconds: float) -> dict[str
     """Sends only if the radio has a sink. `round_trip_s` is None if no lead was long enough."""
     flowgraph.connect(radio.source, probe)
     if radio.sink:
-        flowgraph.connect(probe, radio.sink)
-        flowgraph.msg_connect(radio.sink, "async_msgs", probe, "async_msgs")
+        connect_sink(flowgraph, radio, probe, 0)
     with streaming(flowgraph):
         found = _listen(radio, probe, seconds)
         if radio.sink:
