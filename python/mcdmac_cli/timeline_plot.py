@@ -56,7 +56,8 @@ def _draw_spectrogram(axes: Axes, timeline: Timeline, recording: Path) -> None:
         columns.append(np.fft.fftshift(np.mean(np.abs(spectra) ** 2, axis=0)))
     power_db = 10 * np.log10(np.transpose(columns) + 1e-30)
     floor_db = float(np.percentile(power_db, 15))
-    edges_mhz = [(timeline["center_hz"] + side * rate_hz / 2) / 1e6 for side in (-1, 1)]
+    middle_hz = timeline["center_hz"] - rate_hz / _SPECTROGRAM_BINS / 2  # bin 0 is centred on DC
+    edges_mhz = [(middle_hz + side * rate_hz / 2) / 1e6 for side in (-1, 1)]
     image = axes.imshow(power_db - floor_db, cmap="gray", vmin=0, vmax=30, origin="lower",
                         aspect="auto", extent=(0, count / rate_hz * 1e3, *edges_mhz))
     axes.figure.colorbar(image, ax=axes, label="dB above the noise", pad=0.01, aspect=35)

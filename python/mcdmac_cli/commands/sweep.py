@@ -68,6 +68,6 @@ def run(args: argparse.Namespace) -> int:
     runs = range(part - 1, sweep.runs, parts)
     reports = batch.simulate_all(sweep.scenarios(runs), len(runs), args.jobs, "sweeping")
     with _destination(args.out, sweep.inputs) as out, closing(reports):
-        rows = [sweep.row(number, report) for number, report in zip(runs, reports)]
+        rows = [sweep.row(number, report) for number, report in zip(runs, reports, strict=True)]
         out.write(csv_bytes([sweep.header(), *rows]))
     return 0
