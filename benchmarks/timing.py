@@ -1,9 +1,7 @@
 """Runs work and says what it cost."""
 
 import json
-import os
 import subprocess
-import tempfile
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -38,23 +36,14 @@ def run_flowgraph(graph: Any, is_done: Callable[[], bool] | None = None) -> Cost
 
 def run_command(*arguments: object) -> tuple[Any, Cost]:
     """A gr-mcdmac subcommand's JSON report, and its cost with start-up."""
-    command = [str(part) for part in (layout.COMMAND, *arguments, "--json")]
-    with tempfile.TemporaryFile() as report, tempfile.TemporaryFile("w+") as messages:
-        wall_s = time.monotonic()
-        process = subprocess.Popen(command, stdout=report, stderr=messages)
-        try:
-            _, status, usage = os.wait4(process.pid, 0)
-        except KeyboardInterrupt:
-            process.terminate()
-            raise
-        cost = Cost(usage.ru_utime + usage.ru_stime, time.monotonic() - wall_s,
-                    1024 * usage.ru_maxrss)
-        process.returncode = os.waitstatus_to_exitcode(status)
-        if process.returncode != 0:
-            messages.seek(0)
-            raise RuntimeError(f"{arguments[0]} failed: {messages.read().strip()}")
-        report.seek(0)
-        return json.load(report), cost
+    # Under GNU time, because a direct child's peak memory would start at this process's.
+    command = ["/usr/bin/time", "-f", "\n%U %S %e %M", layout.COMMAND, *arguments, "--json"]
+    finished = subprocess.run(list(map(str, command)), text=True, capture_output=True)
+    messages, _, usage = finished.stderr.rstrip().rpartition("\n")
+    if finished.returncode != 0:
+        raise RuntimeError(f"{arguments[0]} failed: {messages.strip()}")
+    user_s, system_s, wall_s, peak_kib = map(float, usage.split())
+    return json.loads(finished.stdout), Cost(user_s + system_s, wall_s, 1024 * int(peak_kib))
 
 
 def measure(name: str, text: str = "", **settings: float) -> dict[str, float]:

@@ -13,6 +13,9 @@ using Numbers = std::map<std::string, double>;
 // delay_spread_s.
 Numbers threshold(const Numbers& settings);
 
+// The thresholds that the allocator uses, in dB, by rate.
+Numbers table(const Numbers& settings);
+
 // One channel's modem without the filter bank: rate, bytes, portable, and margin_db, the SNR over
 // the threshold.
 Numbers modem(const Numbers& settings);

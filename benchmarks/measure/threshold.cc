@@ -120,8 +120,15 @@ Numbers threshold(const Numbers& settings)
     const double mean_db = climb(frames, loss, 0.05);
     return {{"snr_db", mean_db},
             {"loss", static_cast<double>(lost) / frames},
-            {"snr_bias_db", link.snr_bias_db()},
-            {"table_db", phy::rates.at(settings.at("rate")).threshold_db}};
+            {"snr_bias_db", link.snr_bias_db()}};
+}
+
+Numbers table(const Numbers& /*settings*/)
+{
+    Numbers thresholds_db;
+    for (std::size_t rate = 0; rate < phy::rates.size(); ++rate)
+        thresholds_db[std::to_string(rate)] = phy::rates[rate].threshold_db;
+    return thresholds_db;
 }
 
 } // namespace gr::mcdmac::measure

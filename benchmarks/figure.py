@@ -1,0 +1,43 @@
+"""One measured number, with the project's targets for it."""
+
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass
+
+
+@dataclass(frozen=True)
+class Figure:
+    name: str
+    label: str
+    value: float | None  # None where it cannot be measured on this machine
+    unit: str
+    at_least: tuple[float, ...] = ()  # the target, then perhaps a further aim
+    at_most: tuple[float, ...] = ()
+
+    def verdict(self) -> str:
+        if self.value is None:
+            return "not measured"
+        met = [self.value >= limit for limit in self.at_least]
+        met += [self.value <= limit for limit in self.at_most]
+        if not met:
+            return ""
+        if not met[0]:
+            return "MISSED"
+        return "met" if len(met) == 1 else "aim met" if met[1] else "met, aim missed"
+
+    def as_json(self) -> dict[str, object]:
+        return {**asdict(self), "verdict": self.verdict()}
+
+
+def _number(value: float | None) -> str:
+    return "-" if value is None else f"{value:,.0f}" if abs(value) >= 100 else f"{value:.3g}"
+
+
+def table(figures: Sequence[Figure], heading: bool = False) -> str:
+    rows = [("", "measured", "", "target", "aim", "")] if heading else []
+    for figure in figures:
+        limits = [f">= {limit:g}" for limit in figure.at_least]
+        limits += [f"<= {limit:g}" for limit in figure.at_most]
+        target, aim, *_ = *limits, "", ""
+        rows.append((figure.label, _number(figure.value), figure.unit, target, aim,
+                     figure.verdict()))
+    return "\n".join("  {:44} {:>8} {:11} {:>7} {:>7}  {}".format(*row).rstrip() for row in rows)
