@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from . import virtual_usrp
+from . import event_level, virtual_usrp
 from .figure import Figure
 from .timing import run_command
 
@@ -37,3 +37,13 @@ def on_virtual_usrps(folder: Path) -> list[Figure]:
             Figure("ping_ms", "median ping", _scaled(results["median_ping_s"], 1e3), "ms",
                    at_most=(80,)),
             Figure("tcp_mbps", "TCP", _scaled(results["tcp_bps"], 1e-6), "Mbit/s", at_least=(5,))]
+
+
+def simulation(folder: Path) -> list[Figure]:
+    results = event_level.measure()
+    return [Figure("simulate_speed", "simulate, 100 nodes and 50 flows, on one core",
+                   results["simulated_s_per_cpu_s"], "x real time", at_least=(1,)),
+            Figure("simulate_memory_ratio", "simulate, ten times as long: memory",
+                   results["memory_ratio_at_ten_times"], "x", at_most=(1.05,)),
+            Figure("figures_quick_s", "figures --quick", results["figures_quick_cpu_s"], "CPU-s",
+                   at_most=(30,))]

@@ -24,14 +24,15 @@ struct Rate {
     double threshold_db; // SNR over the channel's width at which 1% of 1000-byte frames are lost
 };
 
-constexpr std::array<Rate, 8> rates{{{"bpsk-1/2", 24, 1.2},
-                                     {"bpsk-3/4", 36, 3.7},
-                                     {"qpsk-1/2", 48, 4.2},
-                                     {"qpsk-3/4", 72, 6.7},
-                                     {"qam16-1/2", 96, 9.7},
-                                     {"qam16-3/4", 144, 13.2},
-                                     {"qam64-2/3", 192, 17.2},
-                                     {"qam64-3/4", 216, 18.7}}};
+// `./gr-mcdmac bench thresholds` measures these; they are rounded up to a tenth.
+constexpr std::array<Rate, 8> rates{{{"bpsk-1/2", 24, 0.6},
+                                     {"bpsk-3/4", 36, 3.1},
+                                     {"qpsk-1/2", 48, 3.6},
+                                     {"qpsk-3/4", 72, 6.3},
+                                     {"qam16-1/2", 96, 9.5},
+                                     {"qam16-3/4", 144, 12.7},
+                                     {"qam64-2/3", 192, 17.1},
+                                     {"qam64-3/4", 216, 18.5}}};
 
 constexpr std::size_t frame_samples(int rate, std::size_t bytes)
 {

@@ -32,6 +32,7 @@ _USUAL_PARTS = {
     "channels": "scaling.channels",
     "recording": "scaling.recording_length",
     "loopback": "networks.loopback",
+    "simulate": "networks.simulation",
     "usrp": "networks.on_virtual_usrps",
 }
 _FURTHER_PARTS = {"thresholds": "sensitivity.thresholds", "impairments": "sensitivity.impairments"}
