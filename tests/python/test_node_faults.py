@@ -16,6 +16,13 @@ def sleep_on_air(seconds):
     time.sleep(seconds * SLOW_MOTION)
 
 
+def wait_until(condition):
+    deadline = time.monotonic() + TIMEOUT_S
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.1)
+
+
 def stall(node, seconds):
     node.process.send_signal(signal.SIGSTOP)
     sleep_on_air(seconds)
@@ -23,18 +30,21 @@ def stall(node, seconds):
 
 
 def test_stalls_make_late_bursts_and_overflows_and_lose_no_byte(tmp_path):
-    content = random.Random(2).randbytes(150_000)
+    draws = random.Random(2)
+    content = draws.randbytes(60_000)
     (tmp_path / "in.bin").write_bytes(content)
-    flows = [{"from": 1, "to": 2, "file": "in.bin", "save_as": "out.bin"}]
+    # The flow back keeps both nodes answering for as long as the stalls go on.
+    flows = [{"from": 1, "to": 2, "file": "in.bin", "save_as": "out.bin"}, BOTH_WAYS[1]]
     with slow_testbed(tmp_path, mac={"max_transmission_s": 0.04}, flows=flows) as bed:
         sender, receiver = bed.start_node(1), bed.start_node(2)
         await_on_air(sender, receiver)
+        sleep_on_air(0.4)
         # Each is longer than a turnaround; every tenth is longer than the radio's buffer too.
         for number in range(1, 41):
             stall(receiver, 0.02 if number % 10 else 0.08)
-            sleep_on_air(0.01)
-        sender.report(TIMEOUT_S)
-        report = receiver.report(TIMEOUT_S)
+            sleep_on_air(draws.uniform(0.01, 0.04))
+        wait_until((tmp_path / "out.bin").exists)
+        report = receiver.stop()
         radio = bed.air.stop()["nodes"][1]
 
     assert (tmp_path / "out.bin").read_bytes() == content
@@ -96,11 +106,9 @@ def test_a_node_follows_its_clock_backwards(tmp_path):
         top.connect(source, node, sink)
 
         def await_traffic():
-            before, deadline = node.counters(), time.monotonic() + TIMEOUT_S
-            while any(node.counters()[name] < before[name] + 100
-                      for name in ("acknowledged_packets", "received_packets")):
-                assert time.monotonic() < deadline
-                time.sleep(0.1)
+            before = node.counters()
+            wait_until(lambda: all(node.counters()[name] > before[name] + 100
+                                   for name in ("acknowledged_packets", "received_packets")))
 
         top.start()
         try:

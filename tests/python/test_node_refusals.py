@@ -22,8 +22,11 @@ def bed(scenario):
         yield testbed
 
 
-def last_line(cli, *arguments, status):
-    return cli.run("node", *arguments, status=status).stderr.splitlines()[-1]
+def complaint(cli, *arguments, status):
+    """The command's one message, among UHD's log."""
+    log = cli.run("node", *arguments, status=status).stderr
+    line, = (line for line in log.splitlines() if "gr-mcdmac:" in line)
+    return line
 
 
 @pytest.mark.parametrize("text", ["", " ", "serial=31C9237", "type=", "master_clock_rate=50e6"])
@@ -63,14 +66,14 @@ def test_a_missing_air_is_a_failure_with_its_cause(cli, scenario):
 
 
 def test_a_rate_that_the_radio_changed_is_named_with_the_one_asked(cli, scenario, bed):
-    line = last_line(cli, scenario, "--id", 1, "--args", bed.address(1, "master_clock_rate=50.5e6"),
+    line = complaint(cli, scenario, "--id", 1, "--args", bed.address(1, "master_clock_rate=50.5e6"),
                      status=2)
     assert "2525000" in line and "2500000" in line
 
 
 def test_a_shared_lo_cannot_serve_two_frequencies(cli, scenario, bed):
     radio = bed.address(1, "lo=shared")
-    line = last_line(cli, scenario, "--id", 1, "--args", radio, "--control-args", radio,
+    line = complaint(cli, scenario, "--id", 1, "--args", radio, "--control-args", radio,
                      "--set", "band.control_hz=433e6", status=2)
     assert "share one LO" in line and "915" in line and "433" in line
 
@@ -82,10 +85,10 @@ def test_a_shared_lo_cannot_serve_two_frequencies(cli, scenario, bed):
     (["--clock-source", "external"], 1, "does not lock"),
 ])
 def test_what_the_radio_cannot_do(cli, scenario, bed, options, status, cause):
-    assert cause in last_line(cli, scenario, "--id", 1, "--args",
+    assert cause in complaint(cli, scenario, "--id", 1, "--args",
                               bed.address(1, "reference=unplugged"), *options, status=status)
 
 
 def test_a_radio_serves_one_process(cli, scenario, bed):
     await_on_air(bed.start_node(2))
-    assert "in use" in last_line(cli, scenario, "--id", 2, "--args", bed.address(2), status=1)
+    assert "in use" in complaint(cli, scenario, "--id", 2, "--args", bed.address(2), status=1)
