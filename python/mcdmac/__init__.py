@@ -31,3 +31,11 @@ __all__ = [
     "pcap_sink",
     "settings",
 ]
+
+
+def __getattr__(name: str) -> type:
+    # Qt loads only for flowgraphs that show something.
+    if name == "dcul_view":
+        from ._dcul_view import dcul_view
+        return dcul_view
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

@@ -1,0 +1,105 @@
+"""A live Qt table of one node's Data Channel Usage List and its current grant."""
+
+import math
+from collections import deque
+from typing import Any
+
+import pmt
+from gnuradio import gr
+from PyQt5 import QtCore, QtGui, QtWidgets
+
+Message = dict[str, Any]
+
+_COLUMNS = ("Centre", "Primary user", "Neighbours", "Interference", "Cap", "Grant")
+_REFRESH_MS = 50
+_PRIMARY, _NEIGHBOUR, _GRANTED = "#f4b6b0", "#fbe3a1", "#b5e3b5"
+_NO_COLOUR = ""
+
+
+def _decibels(ratio: float, reference: str) -> str:
+    return f"{10 * math.log10(ratio):+.1f} dB of {reference}" if ratio > 0 else "none"
+
+
+def _row(entry: Message, granted: str) -> list[tuple[str, str]]:
+    cap = entry["max_power"]
+    return [
+        (f"{entry['center_hz'] / 1e6:.3f} MHz", _NO_COLOUR),
+        ("busy", _PRIMARY) if entry["primary_user"] else ("free", _NO_COLOUR),
+        ("active", _NEIGHBOUR) if entry["neighbour"] else ("none", _NO_COLOUR),
+        (_decibels(entry["interference"], "noise"), _NO_COLOUR),
+        ("P_max" if cap >= 1 else _decibels(cap, "P_max") if cap > 0 else "no power", _NO_COLOUR),
+        (granted, _GRANTED if granted else _NO_COLOUR),
+    ]
+
+
+class _Table(QtWidgets.QGroupBox):  # type: ignore[misc]
+    """Messages come on GNU Radio's thread, which may not touch a widget, so a timer polls them."""
+
+    def __init__(self, title: str) -> None:
+        super().__init__(title)
+        self.dcul: deque[Any] = deque(maxlen=1)
+        self.grant: deque[Any] = deque(maxlen=1)
+        self._table = QtWidgets.QTableWidget(0, len(_COLUMNS))
+        self._table.setHorizontalHeaderLabels(_COLUMNS)
+        self._table.horizontalHeader().setSectionResizeMode(QtWidgets.QHeaderView.ResizeToContents)
+        self._table.horizontalHeader().setStretchLastSection(True)
+        self._table.setEditTriggers(QtWidgets.QAbstractItemView.NoEditTriggers)
+        self._table.setSizeAdjustPolicy(QtWidgets.QAbstractScrollArea.AdjustToContents)
+        self._caption = QtWidgets.QLabel("Waiting for the first list")
+        layout = QtWidgets.QVBoxLayout(self)
+        layout.addWidget(self._table)
+        layout.addWidget(self._caption)
+        self._timer = QtCore.QTimer(self)
+        self._timer.timeout.connect(self._refresh)
+        self._timer.start(_REFRESH_MS)
+
+    def _refresh(self) -> None:
+        if not self.dcul:
+            return
+        try:
+            self._show(pmt.to_python(self.dcul[0]),
+                       pmt.to_python(self.grant[0]) if self.grant else None)
+        except (KeyError, TypeError, ValueError):
+            self._caption.setText("Connect a node's dcul and grant ports to those of the same name")
+
+    def _show(self, dcul: Message, grant: Message | None) -> None:
+        granted = {}
+        caption = "No grant in force"
+        if grant and dcul["time_ns"] < grant["end_ns"]:
+            granted = {each["channel"]: f"{each['rate_bps'] / 1e6:.2f} Mbit/s at "
+                       f"{_decibels(each['power'], 'P_max')}" for each in grant["channels"]}
+            caption = (f"Sending to node {grant['to']} at {grant['rate_bps'] / 1e6:.2f} Mbit/s "
+                       f"for {(grant['end_ns'] - grant['start_ns']) / 1e6:.0f} ms")
+        rows = [_row(entry, granted.get(entry["channel"], "")) for entry in dcul["channels"]]
+        self._caption.setText(caption)
+        self._table.setRowCount(len(rows))
+        self._table.setVerticalHeaderLabels([f"Channel {row}" for row in range(len(rows))])
+        for row, cells in enumerate(rows):
+            for column, (text, colour) in enumerate(cells):
+                item = QtWidgets.QTableWidgetItem(text)
+                if colour:
+                    item.setBackground(QtGui.QColor(colour))
+                    item.setForeground(QtGui.QColor("black"))
+                self._table.setItem(row, column, item)
+
+
+class dcul_view(gr.basic_block):  # type: ignore[misc]
+    """Shows what arrives on `dcul` and `grant`, from a Node's ports of the same names."""
+
+    def __init__(self, title: str = "Data Channel Usage List") -> None:
+        super().__init__(name="dcul_view", in_sig=None, out_sig=None)
+        self._widget = _Table(title)
+        self.message_port_register_in(pmt.intern("dcul"))
+        self.set_msg_handler(pmt.intern("dcul"), self._take_dcul)
+        self.message_port_register_in(pmt.intern("grant"))
+        self.set_msg_handler(pmt.intern("grant"), self._take_grant)
+
+    def widget(self) -> Any:
+        """The QWidget to put into a layout."""
+        return self._widget
+
+    def _take_dcul(self, message: Any) -> None:
+        self._widget.dcul.append(message)
+
+    def _take_grant(self, message: Any) -> None:
+        self._widget.grant.append(message)
