@@ -12,6 +12,8 @@ Message = dict[str, Any]
 
 _COLUMNS = ("Centre", "Primary user", "Neighbours", "Interference", "Cap", "Grant")
 _REFRESH_MS = 50
+_ROW_PIXELS = 24
+_MOST_ROWS_SHOWN = 12
 _PRIMARY, _NEIGHBOUR, _GRANTED = "#f4b6b0", "#fbe3a1", "#b5e3b5"
 _NO_COLOUR = ""
 
@@ -44,7 +46,7 @@ class _Table(QtWidgets.QGroupBox):  # type: ignore[misc]
         self._table.horizontalHeader().setSectionResizeMode(QtWidgets.QHeaderView.ResizeToContents)
         self._table.horizontalHeader().setStretchLastSection(True)
         self._table.setEditTriggers(QtWidgets.QAbstractItemView.NoEditTriggers)
-        self._table.setSizeAdjustPolicy(QtWidgets.QAbstractScrollArea.AdjustToContents)
+        self._table.verticalHeader().setDefaultSectionSize(_ROW_PIXELS)
         self._caption = QtWidgets.QLabel("Waiting for the first list")
         layout = QtWidgets.QVBoxLayout(self)
         layout.addWidget(self._table)
@@ -73,6 +75,7 @@ class _Table(QtWidgets.QGroupBox):  # type: ignore[misc]
         rows = [_row(entry, granted.get(entry["channel"], "")) for entry in dcul["channels"]]
         self._caption.setText(caption)
         self._table.setRowCount(len(rows))
+        self._table.setFixedHeight((min(len(rows), _MOST_ROWS_SHOWN) + 1) * _ROW_PIXELS + 6)
         self._table.setVerticalHeaderLabels([f"Channel {row}" for row in range(len(rows))])
         for row, cells in enumerate(rows):
             for column, (text, colour) in enumerate(cells):

@@ -65,6 +65,7 @@ def start(compiled, tmp_path):
             ["env", "-C", compiled, f"XDG_CONFIG_HOME={folder}", "QT_QPA_PLATFORM=offscreen",
              "sh", "-c", 'exec "$@" <>"$0"', folder / "input", sys.executable, "-u",
              *map(str, arguments)], folder, "example"))
+        children[-1].input = folder / "input"
         return children[-1]
 
     yield start_python
@@ -130,11 +131,15 @@ def test_usrp_nodes_carry_a_datagram(start, checkout, example, radios):
             socket.socket(type=socket.SOCK_DGRAM) as here, \
             socket.socket(type=socket.SOCK_DGRAM) as there:
         ports = {1: free_udp_port(), 2: free_udp_port()}
-        for node in [start(example, "--address", bed.address(own), "--node-id", own,
-                           "--peer-id", 3 - own, "--udp-port", ports[own]) for own in ports]:
+        nodes = [start(example, "--address", bed.address(own), "--node-id", own,
+                       "--peer-id", 3 - own, "--udp-port", ports[own]) for own in ports]
+        for node in nodes:
             await_output(node, "Press Enter")
         here.settimeout(PATIENCE_S)
         there.settimeout(PATIENCE_S)
         there.sendto(b"from 2", ("127.0.0.1", ports[2]))
         here.sendto(b"from 1", ("127.0.0.1", ports[1]))
         assert (here.recv(100), there.recv(100)) == (b"from 2", b"from 1")
+        for node in nodes:
+            node.input.write_text("\n")
+            assert node.wait(PATIENCE_S) == 0, node.log()
