@@ -13,13 +13,13 @@ using namespace gr::mcdmac;
 
 constexpr std::size_t millisecond_samples = 12500;
 
-// The best of five half-seconds: other work on the machine only ever adds.
+// The best of 50 short runs: other work on the machine only ever adds.
 void print_cost(const char* name, const std::function<void(std::int64_t first)>& do_millisecond)
 {
-    constexpr int milliseconds = 500;
+    constexpr int milliseconds = 50;
     double least_s = HUGE_VAL;
     std::int64_t first = 0;
-    for (int repeat = 0; repeat < 5; ++repeat) {
+    for (int repeat = 0; repeat < 50; ++repeat) {
         const std::clock_t start = std::clock();
         for (int step = 0; step < milliseconds; ++step, first += millisecond_samples)
             do_millisecond(first);
@@ -91,7 +91,7 @@ int main()
     std::printf("| Part | Share of a core |\n|---|---|\n");
     const phy::Samples sent = measure_renderer();
     measure_listening(measure_air("Air: noise", scenario));
-    scenario.primary_users.push_back({{0, 1, 2, 3, 4, 5}});
+    scenario.primary_users.push_back({{0, 1, 2, 3, 4, 5}, PrimaryUserSpec::Model::slotted, 1});
     measure_air("Air: noise and six primary users", scenario);
     measure_air("Air: those and a sender", scenario, sent);
     scenario.nodes[1].oscillator_ppm = 10;

@@ -92,6 +92,7 @@ void VirtualAir::promise(std::size_t port, std::uint64_t bursts, Nanos device_ti
     const Nanos until = sim::NodeClock(d_scenario.nodes[port / d_radios]).true_time(device_time);
     const std::lock_guard lock(d_mutex);
     d_ports[port].sent->promise(bursts, until);
+    d_ports[port].promised = true;
     knowledge_grew();
 }
 
@@ -197,6 +198,15 @@ bool VirtualAir::ended() const
 {
     const std::lock_guard lock(d_mutex);
     return d_ended;
+}
+
+std::optional<mac::NodeId> VirtualAir::mute_node() const
+{
+    const std::lock_guard lock(d_mutex);
+    for (std::size_t port = 0; port < ports(); ++port)
+        if (!d_ports[port].promised && d_ports[port].sent->known_until() == d_horizon)
+            return d_scenario.nodes[port / d_radios].id;
+    return std::nullopt;
 }
 
 void VirtualAir::move(std::size_t node, std::array<double, 2> position_m)

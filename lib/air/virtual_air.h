@@ -39,6 +39,8 @@ public:
     Nanos first_device_time(std::size_t port) const;
     void stop_receiving(std::size_t port);
     bool ended() const;
+    // A node that holds everyone up and has never promised anything.
+    std::optional<mac::NodeId> mute_node() const;
 
     // These hold from the samples that come next.
     void move(std::size_t node, std::array<double, 2> position_m);
@@ -57,6 +59,7 @@ private:
         std::unique_ptr<SentBursts> sent;
         std::int64_t position = 0;
         bool receiving = true;
+        bool promised = false;
     };
 
     // With d_mutex held:

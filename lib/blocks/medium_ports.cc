@@ -122,6 +122,9 @@ public:
             d_air->receive(d_port, static_cast<gr_complex*>(outputs[0]), count);
         if (!made)
             return WORK_DONE;
+        d_waits = *made == 0 ? d_waits + 1 : 0;
+        if (d_waits == waits_before_warning && d_port == 0)
+            explain_wait();
         if (*made > 0 && nitems_written(0) == 0) {
             add_item_tag(0, 0, tag::rx_time, time_to_pmt(d_air->first_device_time(d_port)));
             add_item_tag(0, 0, tag::rx_rate,
@@ -142,9 +145,18 @@ public:
     }
 
 private:
+    static constexpr std::uint64_t waits_before_warning = 100; // five seconds
+
+    void explain_wait()
+    {
+        if (const std::optional<mac::NodeId> id = d_air->mute_node())
+            d_logger->warn("waiting for node {}: is its promise connected to the Medium?", *id);
+    }
+
     SharedAir d_air;
     std::size_t d_port;
     gr::block_sptr d_promises;
+    std::uint64_t d_waits = 0;
 };
 
 } // namespace

@@ -70,26 +70,45 @@ private:
 };
 
 struct ShapeEvidence {
+    const QuietChannel* measured = nullptr;
     ShapeTerms level_terms{};
     ShapeTerms slope_terms{};
     Estimate level;
     Estimate slope;
     double excess = 0;
+    bool continues_noise = false;
 };
+
+// Whether two neighbours' slopes account for the step from one to the other. That holds for droop
+// of any shape, also where the model of the whole band is too stiff.
+bool continues(const QuietChannel& from, const QuietChannel& to, double width)
+{
+    const double widths = (to.offset - from.offset) / width;
+    const double step = to.level.value - from.level.value -
+                        widths * (from.contour.slope.value + to.contour.slope.value) / 2;
+    const double variance =
+        from.level.variance + to.level.variance +
+        widths * widths * (from.contour.slope.variance + to.contour.slope.variance) / 4;
+    // Where the noise bends upwards, it is steeper between the channels than within them.
+    const double bent = std::min(from.contour.bend / (from.contour.bend > 0 ? 6 : 10), 0.3);
+    return std::abs(widths) < 1.5 && step - bent < least_excess &&
+           3 * std::sqrt(variance) < least_excess;
+}
 
 ShapeEvidence evidence_of(const QuietChannel& channel, double width, double lowest_level)
 {
     constexpr double probe = 0.27; // of a width to each side: stands for the channel's mean
     const ShapeTerms below = shape_terms_at(channel.offset - probe * width);
     const ShapeTerms above = shape_terms_at(channel.offset + probe * width);
-    ShapeEvidence evidence{{}, {}, channel.level, channel.slope};
+    ShapeEvidence evidence{&channel, {}, {}, channel.level, channel.contour.slope};
     for (std::size_t term = 0; term < shape_terms; ++term) {
         evidence.level_terms[term] = (above[term] + below[term]) / 2;
         evidence.slope_terms[term] = (above[term] - below[term]) / (2 * probe);
     }
     // No receiver follows the model exactly, and least of all where it is steep.
-    const double slope = channel.slope.value;
-    const double steepness = std::sqrt(std::max(0.0, slope * slope - 4 * channel.slope.variance));
+    const double slope = channel.contour.slope.value;
+    const double steepness =
+        std::sqrt(std::max(0.0, slope * slope - 4 * channel.contour.slope.variance));
     const double misfit = std::pow(0.012 + 0.07 * steepness, 2);
     evidence.level.value -= lowest_level;
     evidence.level.variance += misfit;
@@ -99,7 +118,7 @@ ShapeEvidence evidence_of(const QuietChannel& channel, double width, double lowe
 }
 
 // Begins with the slopes and the lowest channel, and takes in each level that fits so far.
-void fit_shape(std::vector<ShapeEvidence>& channels)
+void fit_shape(std::vector<ShapeEvidence>& channels, double width)
 {
     SmoothShape shape;
     std::vector<ShapeEvidence*> open;
@@ -108,6 +127,7 @@ void fit_shape(std::vector<ShapeEvidence>& channels)
         const double covered = std::max(0.0, channel.excess - 0.4);
         shape.observe(channel.slope_terms,
                       {channel.slope.value, channel.slope.variance + covered * covered});
+        channel.continues_noise = false;
         open.push_back(&channel);
     }
     while (!open.empty()) {
@@ -118,7 +138,8 @@ void fit_shape(std::vector<ShapeEvidence>& channels)
             const Estimate noise = shape.predict(channel.level_terms);
             channel.excess = channel.level.value - noise.value;
             const double chance = 2.5 * std::sqrt(noise.variance + channel.level.variance);
-            const double misfit = channel.excess / std::max(least_excess, chance);
+            const double misfit = std::min(channel.excess / std::max(least_excess, chance),
+                                           channel.continues_noise ? 1 : HUGE_VAL);
             if (misfit < best_misfit) {
                 best = index;
                 best_misfit = misfit;
@@ -126,9 +147,13 @@ void fit_shape(std::vector<ShapeEvidence>& channels)
         }
         if (best_misfit > 1 && open.size() < channels.size())
             return;
-        shape.observe(open[best]->level_terms, open[best]->level);
-        open[best]->excess = 0;
+        ShapeEvidence& noise = *open[best];
+        shape.observe(noise.level_terms, noise.level);
+        noise.excess = 0;
         open.erase(open.begin() + static_cast<std::ptrdiff_t>(best));
+        for (ShapeEvidence* channel : open)
+            channel->continues_noise =
+                channel->continues_noise || continues(*noise.measured, *channel->measured, width);
     }
 }
 
@@ -144,10 +169,10 @@ std::vector<double> excess_over_noise(const std::vector<QuietChannel>& channels,
     for (const QuietChannel& channel : channels)
         evidence.push_back(evidence_of(channel, width, lowest_level));
 
-    fit_shape(evidence);
+    fit_shape(evidence, width);
     // Now it is known whose slopes to distrust.
     if (std::any_of(evidence.begin(), evidence.end(), [](auto& each) { return each.excess > 0; }))
-        fit_shape(evidence);
+        fit_shape(evidence, width);
 
     std::vector<double> excess(evidence.size());
     std::transform(evidence.begin(), evidence.end(), excess.begin(),

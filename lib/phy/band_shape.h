@@ -1,6 +1,6 @@
 #pragma once
 
-#include "phy/channel_slope.h"
+#include "phy/channel_contour.h"
 
 #include <vector>
 
@@ -10,7 +10,7 @@ namespace gr::mcdmac::phy {
 struct QuietChannel {
     double offset = 0; // from the band's centre, over the sample rate
     Estimate level;
-    Estimate slope;
+    Contour contour;
 };
 
 // Tells a receiver's droop from a signal that never goes away. Droop is smooth across the band

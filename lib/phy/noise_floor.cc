@@ -98,7 +98,7 @@ void NoiseFloor::refit()
         quiet.push_back(
             {channel.offset,
              {std::log(channel.level.power()), d_spread * d_spread / channel.level.windows()},
-             slope_of(channel.spectrum)});
+             contour_of(channel.spectrum)});
     const std::vector<double> excess = excess_over_noise(quiet, d_width);
     for (std::size_t stream = 0; stream < d_channels.size(); ++stream)
         d_channels[stream].noise_share = std::exp(-excess[stream]);

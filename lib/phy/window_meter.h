@@ -1,6 +1,6 @@
 #pragma once
 
-#include "phy/channel_slope.h"
+#include "phy/channel_contour.h"
 #include "phy/fft.h"
 #include "phy/samples.h"
 

@@ -29,6 +29,7 @@ TEST(VirtualAir, GoesNoFurtherThanTheEarliestPromise)
     };
     air.promise(1, 0, 20 * millisecond);
     expect_heard_up_to(4.75e-3);
+    EXPECT_EQ(air.mute_node(), 1);
 
     air.promise(0, 1, 12 * millisecond); // which counts a burst that is still on its way
     expect_heard_up_to(4.75e-3);
@@ -38,6 +39,7 @@ TEST(VirtualAir, GoesNoFurtherThanTheEarliestPromise)
     expect_heard_up_to(7e-3);
     air.send(0, half.data(), half.size());
     expect_heard_up_to(12e-3);
+    EXPECT_EQ(air.mute_node(), std::nullopt);
     EXPECT_EQ(air.late_bursts(), 0U);
 }
 

@@ -82,6 +82,22 @@ TEST(EnergyDetector, TellsDroopFromAWeakUserThatNeverLeaves)
         }
 }
 
+TEST(EnergyDetector, FollowsDroopThatLevelsOff)
+{
+    const std::vector<Droop> shelves{
+        [](double offset) { return -3 * std::clamp((std::abs(offset) - 0.2) / 0.1, 0.0, 1.0); },
+        [](double offset) { return -3 * std::clamp((std::abs(offset) - 0.24) / 0.11, 0.0, 1.0); },
+        [](double offset) { return -3 * std::clamp((std::abs(offset) - 0.28) / 0.07, 0.0, 1.0); },
+        [](double offset) { return -1.5 * (1 + std::tanh((std::abs(offset) - 0.3) / 0.05)); },
+    };
+    for (std::size_t shape = 0; shape < shelves.size(); ++shape) {
+        const auto windows =
+            Stage({}, shelves[shape], with_hindsight).play(300, on_channels({2}, -6));
+        EXPECT_LT(busy_share(windows, all_but({2})), 0.02) << shape;
+        EXPECT_GT(busy_share(windows, {2}), 0.95) << shape;
+    }
+}
+
 TEST(EnergyDetector, NarrowUsersDoNotBendTheFloor)
 {
     const Scene scene{{{0, -6, 0.002, 0.3}, {1, -3, 0.45, -0.2}, {3, 30, 0.1, 0.25}, {5, 40, 1}}};

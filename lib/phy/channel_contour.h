@@ -21,8 +21,12 @@ struct Estimate {
     double variance = 0;
 };
 
-// How much the logarithm of the spectrum rises over one channel width. A spectrum that is not
-// smooth, as under a tone or a narrow signal, gives a large variance.
-Estimate slope_of(const CoarseSpectrum& spectrum);
+// The derivatives of the logarithm of a spectrum, by the offset in channel widths.
+struct Contour {
+    Estimate slope; // its variance is large under a tone or a narrow signal
+    double bend = 0; // less what chance would explain
+};
+
+Contour contour_of(const CoarseSpectrum& spectrum);
 
 } // namespace gr::mcdmac::phy
