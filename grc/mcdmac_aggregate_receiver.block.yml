@@ -13,6 +13,7 @@ inputs:
   label: channels
   dtype: complex
   vlen: ${ mcdmac.channelizer.vector_length(settings) }
+- {domain: message, id: own_bursts, optional: true}
 
 outputs:
 - {domain: message, id: reports, optional: true}
@@ -27,6 +28,8 @@ templates:
 
 documentation: |-
   Decodes every data channel at once, whatever its rate.
+
+  own_bursts takes the CCC Engine's data_bursts, to save decoding what the node itself sends.
 
   reports goes to the DCUL Manager. frames has a PDU for each frame with a good CRC, with
   start_ns, end_ns, channel, rate, power and snr.

@@ -58,16 +58,16 @@ private:
 
     void take_events(const pmt::pmt_t& message)
     {
-        const boost::any content = pmt::any_ref(message);
-        const auto* batch = boost::any_cast<std::shared_ptr<const EventBatch>>(&content);
-        if (!batch || d_core.has_value() == (*batch)->start.has_value())
+        const auto batch = read_opaque<EventBatch>(message);
+        if (!batch || d_core.has_value() == batch->start.has_value())
             throw std::invalid_argument("expected the events of one DCUL Manager");
-        attempt([&] { follow(**batch); });
+        attempt([&] { follow(*batch); });
     }
 
     void follow(const EventBatch& batch)
     {
         d_now = batch.until;
+        d_resumed = batch.resumed;
         d_offset = batch.offset;
         if (batch.start)
             begin(*batch.start);
@@ -135,7 +135,7 @@ private:
     void transmit(mac::Burst burst) override
     {
         // After a gap in the samples the timers catch up. Sent late, a burst could lose its start.
-        if (burst.time.start - burst_lead < d_now) {
+        if (burst.time.start - burst_lead < d_resumed) {
             ++d_late_bursts;
             return;
         }
@@ -201,6 +201,7 @@ private:
     std::vector<mac::Packet> d_early_packets;
 
     Nanos d_now = 0;
+    Nanos d_resumed = 0;
     Nanos d_offset = 0;
     Nanos d_next_status = 0;
     std::atomic<Nanos> d_elapsed = 0;

@@ -10,6 +10,7 @@ ChannelReader::ChannelReader(const Band& band, Source source)
 {
     d_batch.source = source;
     d_batch.start = 0;
+    d_batch.data_channels = static_cast<int>(band.data_hz.size());
 }
 
 void ChannelReader::forecast(int /*outputs*/, gr_vector_int& required) { required[0] = 1; }
@@ -17,6 +18,7 @@ void ChannelReader::forecast(int /*outputs*/, gr_vector_int& required) { require
 int ChannelReader::general_work(int /*outputs*/, gr_vector_int& inputs,
                                 gr_vector_const_void_star& in, gr_vector_void_star& /*out*/)
 {
+    drain_inputs();
     const bool well = attempt([&] {
         read_items(static_cast<const gr_complex*>(in[0]), inputs[0]);
         update_counters();
@@ -74,10 +76,13 @@ void ChannelReader::break_off()
 
 void ChannelReader::publish()
 {
-    if (is_heard(d_reports_port))
-        message_port_pub(d_reports_port, to_pmt(d_batch));
+    std::vector<Report> reports = std::exchange(d_batch.reports, {});
+    ReportBatch batch = d_batch;
+    batch.reports = std::move(reports);
     d_batch.start.reset();
-    d_batch.reports.clear();
+    message_port_pub(d_reports_port, only_feeds_hear(d_reports_port)
+                                         ? to_opaque_pmt(std::move(batch))
+                                         : to_pmt(batch));
 }
 
 } // namespace gr::mcdmac

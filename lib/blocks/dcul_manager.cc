@@ -71,6 +71,7 @@ private:
                 batch->entries.push_back({std::move(*event), std::move(view)});
             }
         batch->until = d_until = until;
+        batch->resumed = d_merger.resumed();
         batch->offset = d_merger.offset();
         message_port_pub(d_events_port,
                          pmt::make_any(std::shared_ptr<const EventBatch>(std::move(batch))));
@@ -81,17 +82,19 @@ private:
 
     std::optional<mac::Event> listen_to(Report report)
     {
-        if (const auto* window = std::get_if<mac::SensingWindow>(&report))
+        if (const auto* window = std::get_if<mac::SensingWindow>(&report)) {
+            d_wide_noise = window->noise;
             return d_listener->take(*window);
+        }
         if (const auto* carrier = std::get_if<mac::Carrier>(&report))
             return d_listener->take(*carrier);
         const auto& frame = std::get<FrameMessage>(report);
+        // The listener measures every power against the wide radio's noise.
+        const double power =
+            frame.noise > 0 ? frame.power * d_wide_noise / frame.noise : frame.power;
         const std::uint64_t echoes = d_listener->counters().own;
-        std::optional<mac::Event> event =
-            d_listener->take(mac::Reception{{frame.time, frame.channel, frame.power, frame.snr},
-                                            frame.intact,
-                                            frame.bytes,
-                                            nullptr});
+        std::optional<mac::Event> event = d_listener->take(mac::Reception{
+            {frame.time, frame.channel, power, frame.snr}, frame.intact, frame.bytes, nullptr});
         if (frame.intact && d_listener->counters().own == echoes && is_heard(d_frames_port)) {
             shift(report, -d_merger.offset());
             message_port_pub(d_frames_port, to_pmt(frame));
@@ -151,6 +154,7 @@ private:
     std::optional<mac::Listener> d_listener;
     std::vector<mac::DculEntry> d_shown;
     Nanos d_until = 0;
+    double d_wide_noise = 0;
     bool d_virtual_time = false;
 };
 

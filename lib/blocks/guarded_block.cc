@@ -38,8 +38,10 @@ bool GuardedBlock::start()
         for (; pmt::is_pair(targets); targets = pmt::cdr(targets)) {
             const auto target = std::dynamic_pointer_cast<GuardedBlock>(
                 global_block_registry.block_lookup(pmt::caar(targets)));
-            if (!target || target->d_feed_port != pmt::cdar(targets))
+            if (!target || target->d_feed_port != pmt::cdar(targets)) {
+                d_ports_with_strangers.push_back(pmt::vector_ref(ports, index));
                 continue;
+            }
             ++target->d_feeds;
             ++target->d_live_feeds;
             d_fed.push_back(target);
@@ -54,6 +56,7 @@ bool GuardedBlock::stop()
         if (const auto target = fed.lock(); target && --target->d_live_feeds == 0)
             target->_post(system_port_name, done_message());
     d_fed.clear();
+    d_ports_with_strangers.clear();
     d_feeds = 0;
     return true;
 }
@@ -62,10 +65,20 @@ void GuardedBlock::on_system(const pmt::pmt_t& message)
 {
     if (d_live_feeds > 0 || (d_outlives_others && d_feeds == 0))
         return;
+    drain_inputs();
+    system_handler(message);
+}
+
+bool GuardedBlock::only_feeds_hear(const pmt::pmt_t& port)
+{
+    return std::count(d_ports_with_strangers.begin(), d_ports_with_strangers.end(), port) == 0;
+}
+
+void GuardedBlock::drain_inputs()
+{
     for (const pmt::pmt_t& port : d_inputs)
         while (const pmt::pmt_t queued = delete_head_nowait(port))
             dispatch_msg(port, queued);
-    system_handler(message);
 }
 
 void GuardedBlock::add_input(const char* name, Handler handler)

@@ -43,6 +43,10 @@ protected:
     // How many of our blocks publish to its feed.
     int feeds() const { return d_feeds; }
     bool is_heard(const pmt::pmt_t& port) { return pmt::is_pair(message_subscribers(port)); }
+    // Whether our own blocks' feeds are all that listen there.
+    bool only_feeds_hear(const pmt::pmt_t& port);
+    // Handles at once the messages that have come since the scheduler last looked.
+    void drain_inputs();
     // From now on a publisher's end does not end this block, unless it is the last feed.
     void outlive_other_publishers() { d_outlives_others = true; }
 
@@ -89,6 +93,7 @@ private:
     std::vector<pmt::pmt_t> d_inputs;
     pmt::pmt_t d_feed_port;
     std::vector<std::weak_ptr<GuardedBlock>> d_fed;
+    std::vector<pmt::pmt_t> d_ports_with_strangers;
     std::atomic<int> d_feeds = 0;
     std::atomic<int> d_live_feeds = 0;
     bool d_outlives_others = false;

@@ -109,6 +109,7 @@ private:
     void connect_transmitters()
     {
         msg_connect(d_parts.engine, "data_bursts", d_parts.wide_transmitter, "bursts");
+        msg_connect(d_parts.engine, "data_bursts", d_parts.data_receiver, "own_bursts");
         connect(d_parts.wide_transmitter, 0, self(), 0);
         if (!d_parts.two_radios)
             return msg_connect(d_parts.engine, "control_bursts", d_parts.wide_transmitter,

@@ -46,6 +46,7 @@ void ReportMerger::add(ReportBatch batch)
         d_start = std::max(d_start, batch.start.value_or(batch.until) + d_offset);
     } else if (batch.start) {
         follow_break(*stream, *batch.start);
+        d_resumed = std::max(d_resumed, *batch.start + stream->offset);
     } else if (batch.until + stream->offset - stream->until > longest_gap) {
         follow_break(*stream, batch.until);
     }

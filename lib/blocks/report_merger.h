@@ -19,9 +19,10 @@ public:
     void add(ReportBatch batch);
 
     int sources() const;
-    // These three need a source.
+    // These four need a source.
     Nanos start() const { return d_start; }
     Nanos watermark() const;
+    Nanos resumed() const { return d_resumed; } // where the latest gap in the samples ended
     Nanos offset() const { return d_offset; }
 
     // The next report up to the watermark.
@@ -47,6 +48,7 @@ private:
     std::multimap<Order, Report> d_waiting;
     Nanos d_start = std::numeric_limits<Nanos>::min();
     Nanos d_released = std::numeric_limits<Nanos>::min();
+    Nanos d_resumed = 0;
     Nanos d_offset = 0;
     std::uint64_t d_clock_steps = 0;
     std::uint64_t d_discarded = 0;

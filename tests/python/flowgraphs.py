@@ -50,6 +50,20 @@ def wait_until(condition, timeout_s=120):
         time.sleep(0.01)
 
 
+class Relay(gr.basic_block):
+    """Passes on what is posted to it, since nothing can be posted to a hierarchical block."""
+
+    def __init__(self, top, block, port):
+        gr.basic_block.__init__(self, "relay", None, None)
+        self.message_port_register_in(pmt.intern("in"))
+        self.message_port_register_out(pmt.intern("out"))
+        self.set_msg_handler(pmt.intern("in"), self.pass_on)
+        top.msg_connect(self, "out", block, port)
+
+    def pass_on(self, message):
+        self.message_port_pub(pmt.intern("out"), message)
+
+
 class Tap:
     """Keeps what a port publishes."""
 

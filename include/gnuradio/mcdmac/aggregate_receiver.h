@@ -11,6 +11,9 @@ namespace gr::mcdmac {
  *
  * Stream in: the wide band's Channelizer.
  *
+ * Message in: `own_bursts`, optional, from the CCC Engine's `data_bursts`. A radio hears itself;
+ * this saves decoding that.
+ *
  * Messages out: `reports` for the DCUL Manager; `frames`, a PDU for each frame with a good CRC,
  * with its time, channel, rate, power and SNR, in order of their ends and then their channels.
  */

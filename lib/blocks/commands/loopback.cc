@@ -58,13 +58,12 @@ public:
         }
     }
 
-    std::map<std::string, double> counters() const override
+    std::vector<std::map<std::string, double>> node_counters() const override
     {
-        std::map<std::string, double> totals;
-        for (const node::sptr& station : d_parts.nodes)
-            for (const auto& [name, value] : station->counters())
-                totals[name] += value;
-        return totals;
+        std::vector<std::map<std::string, double>> each(d_parts.nodes.size());
+        std::transform(d_parts.nodes.begin(), d_parts.nodes.end(), each.begin(),
+                       [](const node::sptr& station) { return station->counters(); });
+        return each;
     }
 
     std::string failure() const override
@@ -83,8 +82,10 @@ public:
         if (d_parts.recorder)
             d_parts.recorder->commit();
         d_parts.run->close();
-        const auto withheld = static_cast<std::uint64_t>(counters().at("late_bursts"));
-        return d_parts.run->report(end, {air().channel_use(end), air().late_bursts() + withheld});
+        std::uint64_t late_bursts = air().late_bursts();
+        for (const auto& counters : node_counters())
+            late_bursts += static_cast<std::uint64_t>(counters.at("late_bursts"));
+        return d_parts.run->report(end, {air().channel_use(end), late_bursts});
     }
 
     std::string timeline() const override

@@ -1,13 +1,12 @@
 #pragma once
 
 #include <gnuradio/hier_block2.h>
-#include <gnuradio/mcdmac/monitored.h>
 #include <gnuradio/mcdmac/settings.h>
 
 namespace gr::mcdmac {
 
 // All nodes of a scenario on the Medium, keeping one ledger. It has no ports.
-class MCDMAC_API Loopback : virtual public gr::hier_block2, virtual public monitored
+class MCDMAC_API Loopback : virtual public gr::hier_block2
 {
 public:
     // Empty paths write nothing.
@@ -22,6 +21,9 @@ public:
     static std::shared_ptr<Loopback> make(const settings& settings, const Outputs& outputs);
 
     virtual double progress() const = 0;
+    // In the order of the scenario's nodes.
+    virtual std::vector<std::map<std::string, double>> node_counters() const = 0;
+    virtual std::string failure() const = 0;
 
     // Once the flowgraph has ended: gives the output files their names, and the report as JSON.
     virtual std::string finish() = 0;

@@ -18,6 +18,7 @@ pmt::pmt_t burst_message(const mac::Burst& burst, Nanos offset)
                              .pdu(frame.bytes));
     return Dictionary()
         .items("frames", frames)
+        .integer("end_ns", burst.time.end - offset)
         .integer("time_ns", burst.time.start - offset)
         .message();
 }

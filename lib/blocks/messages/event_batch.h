@@ -26,7 +26,8 @@ struct EventBatch {
     std::optional<Start> start; // in the first batch
     std::vector<Entry> entries;
     Nanos until = 0;
-    Nanos offset = 0; // the protocol's time less the device's
+    Nanos resumed = 0; // where the latest gap in the samples ended
+    Nanos offset = 0;  // the protocol's time less the device's
 };
 
 } // namespace gr::mcdmac

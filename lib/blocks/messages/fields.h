@@ -53,6 +53,17 @@ struct Pdu {
     Bytes bytes;
 };
 
+// What pmt::make_any() was given as a pointer to const; null for any other message.
+template <typename Content>
+std::shared_ptr<const Content> read_opaque(const pmt::pmt_t& message)
+{
+    if (!pmt::is_any(message))
+        return nullptr;
+    const boost::any held = pmt::any_ref(message);
+    const auto* content = boost::any_cast<std::shared_ptr<const Content>>(&held);
+    return content ? *content : nullptr;
+}
+
 bool is_byte_pdu(const pmt::pmt_t& message);
 Pdu read_pdu(const pmt::pmt_t& message);
 // From a vector or a tuple of numbers, uniform or not.

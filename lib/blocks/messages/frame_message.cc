@@ -12,6 +12,8 @@ pmt::pmt_t to_pmt(const FrameMessage& frame)
         metadata.flag("sent", true);
     else
         metadata.flag("intact", frame.intact).real("snr", frame.snr);
+    if (frame.noise > 0)
+        metadata.real("noise", frame.noise);
     return metadata.real("power", frame.power)
         .integer("rate", frame.rate)
         .integer("channel", frame.channel)
@@ -35,6 +37,8 @@ FrameMessage read_frame(const pmt::pmt_t& message, int data_channels)
         frame.snr = fields.real("snr", 0, finite);
         frame.intact = fields.flag("intact");
     }
+    if (fields.has("noise"))
+        frame.noise = fields.real("noise", 0, finite);
     frame.bytes = std::move(bytes);
     return frame;
 }

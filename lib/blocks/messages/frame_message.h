@@ -18,6 +18,7 @@ struct FrameMessage {
     double snr = 0; // received frames only, as is `intact`
     bool intact = true;
     Bytes bytes;
+    double noise = 0; // from a control radio, whose gain is not the wide radio's
 };
 
 pmt::pmt_t to_pmt(const FrameMessage& frame);

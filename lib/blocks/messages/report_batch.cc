@@ -98,8 +98,18 @@ pmt::pmt_t to_pmt(const ReportBatch& batch)
         .message();
 }
 
+pmt::pmt_t to_opaque_pmt(ReportBatch batch)
+{
+    return pmt::make_any(std::make_shared<const ReportBatch>(std::move(batch)));
+}
+
 ReportBatch read_batch(const pmt::pmt_t& message, int data_channels)
 {
+    if (const auto opaque = read_opaque<ReportBatch>(message)) {
+        if (opaque->data_channels > data_channels)
+            throw std::invalid_argument("the reports are of another band");
+        return *opaque;
+    }
     const Fields fields(message);
     ReportBatch batch;
     batch.source = read_source(fields.at("source"));

@@ -22,6 +22,7 @@ struct ReportBatch {
     bool virtual_time = false;
     Nanos until = 0; // the watermark: every report up to and including this time has been made
     std::vector<Report> reports;
+    int data_channels = 0; // of the block that reports
 };
 
 // When a report counts as made: at the end of what it describes.
@@ -31,6 +32,9 @@ void shift(Report& report, Nanos offset);
 Dictionary describe_window(const mac::SensingWindow& window);
 mac::SensingWindow read_window(const pmt::pmt_t& message, int data_channels);
 pmt::pmt_t to_pmt(const ReportBatch& batch);
+// For our own blocks only. Building and reading dictionaries would take a tenth of a node's time.
+pmt::pmt_t to_opaque_pmt(ReportBatch batch);
+// Takes either form.
 ReportBatch read_batch(const pmt::pmt_t& message, int data_channels);
 
 } // namespace gr::mcdmac

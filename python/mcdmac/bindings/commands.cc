@@ -45,7 +45,8 @@ void bind_commands(py::module_ module)
         .def("answer", &RadioProbe::answer)
         .def("take_notes", &RadioProbe::take_notes);
 
-    block_class<Loopback, gr::hier_block2>(module, "Loopback", "A scenario's nodes on the Medium.")
+    py::class_<Loopback, gr::hier_block2, gr::basic_block, std::shared_ptr<Loopback>>(
+        module, "Loopback", "A scenario's nodes on the Medium.")
         .def(
             py::init([](const settings& settings, const std::string& pcap_path,
                         const std::string& record_folder, bool first_receiver_only, bool timeline) {
@@ -55,6 +56,8 @@ void bind_commands(py::module_ module)
             py::arg("settings"), py::arg("pcap_path"), py::arg("record_folder"),
             py::arg("first_receiver_only"), py::arg("timeline"))
         .def("progress", &Loopback::progress)
+        .def("node_counters", &Loopback::node_counters)
+        .def("failure", &Loopback::failure)
         .def("finish", &Loopback::finish)
         .def("timeline", &Loopback::timeline);
 }

@@ -47,6 +47,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
                         help="write what each node sends and receives as SigMF, 8 bytes a sample")
     parser.add_argument("--plot", metavar="FILE",
                         help="draw time against channel, over what the first node receives")
+    parser.add_argument("--counters", action="store_true",
+                        help="add each node's counters, to find out why a link fails")
     arguments.add_overrides(parser)
     arguments.add_json(parser)
 
@@ -78,6 +80,20 @@ def _draw(loopback: Any, path: str, folder: str, scenario: _core.Scenario) -> No
                   Path(folder, f"node{scenario.node_ids[0]}-rx.sigmf-data"), scenario.inputs)
 
 
+def _node_counters(loopback: Any, scenario: _core.Scenario) -> list[dict[str, float]]:
+    # tx_bursts trails `bursts` by an amount that depends on the scheduler.
+    return [{"id": node_id, **{name: int(value) if value.is_integer() else value
+                               for name, value in counters.items() if name != "tx_bursts"}}
+            for node_id, counters in zip(scenario.node_ids, loopback.node_counters())]
+
+
+def _print_counters(nodes: list[dict[str, float]]) -> None:
+    for name in nodes[0]:
+        if name == "id" or any(node[name] for node in nodes):
+            print(f"{name:24}" + "".join(f"{node[name]:13.7g}" for node in nodes))
+    print()
+
+
 def run(args: argparse.Namespace) -> int:
     scenario, settings = _load(args)
     _check_outputs(args, scenario)
@@ -95,4 +111,8 @@ def run(args: argparse.Namespace) -> int:
         result = json.loads(loopback.finish())
         if args.plot:
             _draw(loopback, args.plot, folder, scenario)
+    if args.counters:
+        result["nodes"] = _node_counters(loopback, scenario)
+        if not args.json:
+            _print_counters(result["nodes"])
     return report.finish(result, args.json)
