@@ -19,6 +19,11 @@ void bind_settings(py::module_& module)
             "From a scenario file. Each override is 'dotted.key=value'. Raises ValueError.")
         .def_static("from_text", &settings::from_text, py::arg("yaml"),
                     py::arg("overrides") = Overrides{}, "Likewise, from a scenario's text.")
+        .def("__repr__",
+             [](const settings& self) {
+                 return py::str("<{} channels at {:g} MHz>")
+                     .format(self.data_channels_hz().size(), self.center_hz() / 1e6);
+             })
         .def("sample_rate_hz", &settings::sample_rate_hz)
         .def("center_hz", &settings::center_hz)
         .def("channel_width_hz", &settings::channel_width_hz)
