@@ -8,7 +8,11 @@ import subprocess
 import pytest
 
 SCENARIO = """
-nodes: [{id: 1, position_m: [0, 0]}, {id: 7, position_m: [30, 0]}, {id: 9, position_m: [0, 240]}]
+nodes:
+  - {id: 1, position_m: [0, 0]}
+  - {id: 7, position_m: [30, 0]}
+  - {id: 9, position_m: [0, 240]}
+  - {id: 11, position_m: [5000, 0]}
 flows:
   - {from: 1, to: 7, file: in.bin}
   - {from: 7, to: broadcast, load: 2000, packet_bytes: 50}
@@ -41,7 +45,8 @@ def report(module_cli):
 
 @pytest.fixture(scope="module")
 def field_names(checkout):
-    return re.findall(r'(?m)^declare\("\w+", "([\w.]+)"', (checkout / "apps/mcdmac.lua").read_text())
+    source = (checkout / "apps/mcdmac.lua").read_text()
+    return re.findall(r'(?m)^declare\("\w+", "([\w.]+)"', source)
 
 
 @pytest.fixture(scope="module")
@@ -84,7 +89,7 @@ def test_the_dcul_and_the_grant_read_as_the_scenario_says(captures):
 def test_payloads_hold_the_file_unless_sealed(captures):
     for capture, readable in (("plain", True), ("keyed", False)):
         payloads = [bytes.fromhex(frame["payload"]) for frame in of_type(captures[capture], DATA)
-                    if frame["src"] == "1" and frame["packet_bytes"] == "1000"]
+                    if frame["src"] == "1"]
         long_ones = [payload[-50:] for payload in payloads if len(payload) > 100]
         assert len(long_ones) >= 25
         assert {ending in CONTENT for ending in long_ones} == {readable}
