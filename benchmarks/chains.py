@@ -66,7 +66,7 @@ def _paced_cores(with_node: bool) -> float:
     throttle.set_max_noutput_items(piece)
     listener = [mcdmac.node(settings, 1)] if with_node else []
     graph.connect(source, throttle, *listener, blocks.null_sink(gr.sizeof_gr_complex))
-    cost = run_flowgraph(graph, lambda: throttle.nitems_written(0) >= seconds * rate_hz)
+    cost = run_flowgraph(graph, lambda: bool(throttle.nitems_written(0) >= seconds * rate_hz))
     return cost.cpu_s / seconds
 
 
