@@ -48,7 +48,7 @@ private:
     };
 
     void advance_to(std::int64_t end, DemodulatorReports& reports);
-    void end_period();
+    void take_periods(int most);
     void acquire(float period_radians);
     void serve_arrivals(DemodulatorReports& reports);
     bool serve(Arrival& arrival, DemodulatorReports& reports);
@@ -101,28 +101,31 @@ void Demodulator::Receiver::advance_to(std::int64_t end, DemodulatorReports& rep
 {
     while (position < end) {
         const std::int64_t period_end = d_period_start + ofdm::short_period;
-        const std::int64_t next = std::min({end, period_end, d_due});
+        std::int64_t next = std::min(end, d_due);
+        if (d_tones.active() || d_hold)
+            next = std::min(next, period_end);
         if (d_tones.active())
             d_tones.subtract(d_history.at(d_period_start), position - d_period_start,
                              next - d_period_start);
-        position = next;
-        if (position == period_end)
-            end_period();
+        if (next < period_end)
+            position = next;
+        else
+            take_periods((next - d_period_start) / ofdm::short_period);
         if (position == d_due)
             serve_arrivals(reports);
     }
 }
 
-void Demodulator::Receiver::end_period()
+void Demodulator::Receiver::take_periods(int most)
 {
-    const Sample* const period = d_history.at(d_period_start);
-    d_period_start = position;
-    if (const std::optional<float> period_radians = d_detector.take(period))
+    const int taken =
+        d_detector.take(d_history.at(d_period_start), most, counters.energy, d_kernels);
+    position = d_period_start += taken * ofdm::short_period;
+    if (const std::optional<float> period_radians = d_detector.candidate())
         acquire(*period_radians);
-    counters.energy += d_detector.period_energy();
 
     if (d_tones.active())
-        d_tones.follow(period, d_detector.period_energy());
+        d_tones.follow(d_history.at(position - ofdm::short_period), d_detector.period_energy());
     if (d_detector.repeating_samples() > kept_samples) {
         d_detector.forget_repeating();
         d_tones.search(d_history.at(position - ofdm::ToneCanceller::search_samples));

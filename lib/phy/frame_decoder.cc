@@ -4,6 +4,7 @@
 #include "phy/sparse_decoder.h"
 
 #include <algorithm>
+#include <limits>
 
 namespace gr::mcdmac::phy::ofdm {
 namespace {
@@ -110,11 +111,14 @@ ReceivedFrame FrameDecoder::decode_payload(const Sample* frame, const Acquisitio
     received.rate = header.rate;
     received.bytes.resize(header.bytes);
     received.intact = decode_bytes(scheme.code, received.bytes);
-    received.power = acquisition.signal_power(d_tracker.noise());
-    received.snr = received.power / acquisition.noise_power(d_tracker.noise());
+    // A burst vastly stronger than the frame can overflow the pilots' sums.
+    const bool tracked = std::isfinite(d_tracker.noise());
+    const float noise = tracked ? d_tracker.noise() : std::numeric_limits<float>::max();
+    const float symbol_radians = tracked ? d_tracker.symbol_radians() : 0;
+    received.power = acquisition.signal_power(noise);
+    received.snr = received.power / acquisition.noise_power(noise);
     received.cycles_per_sample =
-        (acquisition.window.step_radians() + d_tracker.symbol_radians() / symbol_samples) /
-        (2 * M_PI);
+        (acquisition.window.step_radians() + symbol_radians / symbol_samples) / (2 * M_PI);
     return received;
 }
 

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <limits>
+#include <utility>
 
 namespace gr::mcdmac::phy::ofdm {
 namespace {
@@ -12,7 +13,15 @@ constexpr float least_correlation = 0.25F;
 
 } // namespace
 
-std::optional<float> PreambleDetector::take(const Sample* period)
+void PreambleDetector::Window::add(Sums newest, unsigned count)
+{
+    static_assert(window == 8);
+    const Sums pair = newest + std::exchange(period, newest);
+    const Sums four = pair + std::exchange(pairs[count % 2], pair);
+    total = four + std::exchange(fours[count % 4], four);
+}
+
+PreambleDetector::Sums PreambleDetector::sum_period(const Sample* period)
 {
     Sums along{}, across{}, squares{};
     for (int index = 0; index < short_period; index += 2) {
@@ -23,44 +32,56 @@ std::optional<float> PreambleDetector::take(const Sample* period)
         across += now * Sums{before[1], before[0], before[3], before[2]};
         squares += now * now;
     }
-    along += Sums{along[2], along[3], along[0], along[1]};
-    across += Sums{across[2], across[3], across[0], across[1]};
-    squares += Sums{squares[2], squares[3], squares[0], squares[1]};
-    const Sums newest{along[0] + along[1], across[1] - across[0], squares[0] + squares[1], 0};
-    d_sums[++d_count % memory] = newest;
+    const Sums halves = Sums{along[0], across[1], along[2], across[3]} +
+                        Sums{along[1], -across[0], along[3], -across[2]};
+    squares += Sums{squares[1], squares[0], squares[3], squares[2]};
+    return Sums{halves[0], halves[1], squares[0], squares[1]} +
+           Sums{halves[2], halves[3], squares[2], squares[3]};
+}
 
-    // Summed afresh: a running sum would keep the rounding of a strong burst long after it.
-    Sums total{};
-    for (int age = window - 1; age > 0; --age)
-        total += sums(age);
-    total += newest;
-    d_window_energy = total[energy];
-    const float both_energy = total[energy] + (sums(window)[energy] - newest[energy]) / 2;
-    const Sums coefficient = total / std::max(both_energy, std::numeric_limits<float>::min());
+// Says whether it needs attention.
+bool PreambleDetector::take_period(const Sample* period)
+{
+    const float earlier_energy = d_window.total[energy];
+    d_window.add(sum_period(period), ++d_count);
+    const float mean_energy = (d_window.total[energy] + earlier_energy) / 2;
+    const Sums coefficient =
+        d_window.total / std::max(mean_energy, std::numeric_limits<float>::min());
     const Sample correlation(coefficient[real], coefficient[imaginary]);
     Score& latest = d_scores[d_count % memory];
     if (std::norm(correlation) > least_correlation * least_correlation) {
         latest = {std::norm(correlation), correlation};
         ++d_repeating;
-    } else {
-        latest.match = 0;
-        d_repeating = std::max(0, d_repeating - 4);
+        return true;
     }
-
-    constexpr int age = (delay_samples - short_training_samples) / short_period;
-    if (score(age).match == 0 || !is_peak(age))
-        return std::nullopt;
-    return std::arg(score(age).correlation);
+    latest.match = 0;
+    d_repeating = std::max(0, d_repeating - 4);
+    return score(candidate_age).match > 0;
 }
 
-bool PreambleDetector::is_peak(int age) const
+int PreambleDetector::take(const Sample* first, int periods, double& total_energy, Kernels kernels)
 {
-    const float match = score(age).match;
+    int taken = 0;
+    run_with(kernels, [&] {
+        for (bool attention = false; taken < periods && !attention; ++taken) {
+            attention = take_period(first + taken * short_period);
+            total_energy += period_energy();
+        }
+    });
+    return taken;
+}
+
+std::optional<float> PreambleDetector::candidate() const
+{
+    const float match = score(candidate_age).match;
+    // A window later there is only long training, while a tone would score as before.
+    if (score(candidate_age - window - 1).match >= 0.7F * match)
+        return std::nullopt;
     for (int distance = 1; distance <= 3; ++distance)
-        if (score(age + distance).match >= match || score(age - distance).match > match)
-            return false;
-    // By then the window holds only long training, while a tone would score as before.
-    return score(age - window - 1).match < 0.7F * match;
+        if (score(candidate_age + distance).match >= match ||
+            score(candidate_age - distance).match > match)
+            return std::nullopt;
+    return std::arg(score(candidate_age).correlation);
 }
 
 } // namespace gr::mcdmac::phy::ofdm

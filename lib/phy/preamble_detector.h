@@ -1,5 +1,6 @@
 #pragma once
 
+#include "phy/cpu.h"
 #include "phy/ofdm.h"
 
 #include <optional>
@@ -14,12 +15,16 @@ public:
     // A candidate comes this many samples after its frame's supposed start.
     static constexpr int delay_samples = short_training_samples + 12 * short_period;
 
-    // Takes the next period of samples, with the one before it still in memory. If a frame may
-    // have started delay_samples before its end, gives the phase that a period adds.
-    std::optional<float> take(const Sample* period);
+    // Takes periods of samples, with the one before the first still in memory, and adds their
+    // energy to the total. It stops early after any that may need the caller's attention, and
+    // says how many it took.
+    int take(const Sample* first, int periods, double& total_energy, Kernels kernels);
 
-    float period_energy() const { return sums(0)[energy]; }
-    float recent_power() const { return d_window_energy / (window * short_period); }
+    // If a frame may have started delay_samples ago, the phase that a period adds.
+    std::optional<float> candidate() const;
+
+    float period_energy() const { return d_window.period[energy]; }
+    float recent_power() const { return d_window.total[energy] / (window * short_period); }
 
     // For how long the samples have mostly repeated: a preamble soon stops, and a tone does not.
     int repeating_samples() const { return d_repeating * short_period; }
@@ -29,6 +34,7 @@ private:
     using Sums [[gnu::vector_size(16)]] = float;
     enum Part { real, imaginary, energy };
     static constexpr int window = short_training_samples / short_period - 1;
+    static constexpr int candidate_age = (delay_samples - short_training_samples) / short_period;
     static constexpr unsigned memory = 32;
 
     struct Score {
@@ -36,14 +42,21 @@ private:
         Sample correlation;
     };
 
-    const Sums& sums(int age) const { return d_sums[(d_count - age) % memory]; }
-    const Score& score(int age) const { return d_scores[(d_count - age) % memory]; }
-    bool is_peak(int age) const;
+    // Sums of the last 1, 2, 4 and 8 periods. A running sum would keep the rounding of a strong
+    // burst long after it.
+    struct Window {
+        Sums period{}, pairs[2]{}, fours[4]{}, total{};
 
-    Sums d_sums[memory]{};
+        void add(Sums newest, unsigned count);
+    };
+
+    static Sums sum_period(const Sample* period);
+    bool take_period(const Sample* period);
+    const Score& score(int age) const { return d_scores[(d_count - age) % memory]; }
+
+    Window d_window;
     std::array<Score, memory> d_scores{};
     unsigned d_count = 0;
-    float d_window_energy = 0;
     int d_repeating = 0;
 };
 

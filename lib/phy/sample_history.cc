@@ -9,16 +9,36 @@ namespace {
 constexpr float largest_part = 1e12F;
 constexpr float smallest_part = 1e-15F;
 
-bool copy_sane(const float* __restrict from, int count, float* __restrict to)
+// Magnitudes of floats are ordered as their bits are, with NaN on top.
+std::int32_t magnitude_bits(float value)
 {
-    int insane = 0;
+    std::int32_t bits = 0;
+    std::memcpy(&bits, &value, sizeof bits);
+    return bits & INT32_MAX;
+}
+
+// Copies all but tiny values, and says whether none was too large.
+bool copy_usual(const float* __restrict from, int count, float* __restrict to)
+{
+    std::int32_t largest = 0;
+#pragma GCC unroll 4
     for (int index = 0; index < count; ++index) {
-        const float size = std::abs(from[index]);
-        const bool sane = size < largest_part;
-        to[index] = sane && size > smallest_part ? from[index] : 0;
-        insane |= sane ? 0 : -1;
+        const std::int32_t size = magnitude_bits(from[index]);
+        to[index] = size > magnitude_bits(smallest_part) ? from[index] : 0;
+        largest = std::max(largest, size);
     }
-    return insane == 0;
+    return largest < magnitude_bits(largest_part);
+}
+
+std::size_t zero_invalid(Sample* samples, int count)
+{
+    std::size_t invalid = 0;
+    for (Sample* sample = samples; sample < samples + count; ++sample)
+        if (!(std::abs(sample->real()) < largest_part && std::abs(sample->imag()) < largest_part)) {
+            *sample = 0;
+            ++invalid;
+        }
+    return invalid;
 }
 
 } // namespace
@@ -43,15 +63,11 @@ std::size_t SampleHistory::append(const Sample* samples, int count, std::int64_t
     if (d_samples.size() < d_size + count)
         d_samples.resize(d_size + count);
 
-    bool sane = true;
-    run_with(kernels, [&] {
-        sane = copy_sane(reinterpret_cast<const float*>(samples), 2 * count,
-                         reinterpret_cast<float*>(&d_samples[d_size]));
-    });
+    Sample* const added = &d_samples[d_size];
     d_size += count;
-    return sane ? 0 : std::count_if(samples, samples + count, [](Sample sample) {
-        return !(std::abs(sample.real()) < largest_part && std::abs(sample.imag()) < largest_part);
-    });
+    bool usual = true;
+    run_with(kernels, [&] { usual = copy_usual(floats(samples), 2 * count, floats(added)); });
+    return usual ? 0 : zero_invalid(added, count);
 }
 
 } // namespace gr::mcdmac::phy::ofdm

@@ -59,7 +59,7 @@ Fit fit_at(const Sample* supposed_start, int start, const SymbolWindow& window)
     float energy = 0;
     for (int delay = 0; delay < fft_size; ++delay)
         energy += (std::norm(paths[0][delay]) + std::norm(paths[1][delay])) / 2;
-    if (energy == 0)
+    if (!std::isnormal(energy))
         return {};
 
     const auto product_at = [&](int delay) {

@@ -140,12 +140,12 @@ TEST(Stream, WildSamplesSpoilAtMostTheirOwnFrame)
 {
     const float infinity = std::numeric_limits<float>::infinity();
     for (const float wild : {std::nanf(""), infinity, -infinity, 3e38F, 9e11F, 1e-42F, 0.0F})
-        for (const std::size_t place : {0, 100, 200, 300, 500}) {
+        for (const std::size_t place : {0, 100, 200, 288, 300, 500}) {
             TestSignal signal;
             signal.frame(4, 100);
             signal.silence(200);
             signal.frame(4, 100);
-            signal.scale(-120);
+            signal.scale(-240);
             std::fill_n(&signal.samples[place], 100, TestSignal::Sample(wild, wild));
             Demodulator demodulator;
             const DemodulatorReports reports = signal.receive(demodulator);
