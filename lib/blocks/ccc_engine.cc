@@ -4,6 +4,7 @@
 #include "blocks/radio_link.h"
 #include "blocks/running_engine.h"
 #include "blocks/shared_run.h"
+#include "blocks/sink_tally.h"
 #include "phy/waveform.h"
 #include "scenario/profiles.h"
 #include "scenario/settings_access.h"
@@ -32,7 +33,7 @@ public:
         add_input("send", [this](const pmt::pmt_t& message) { send(message); });
         add_input("async_msgs", [this](const pmt::pmt_t& message) {
             const SinkEvents events = read_sink_events(message);
-            d_late_bursts += events.late;
+            d_late_bursts += d_sink_tally.is_new_late_burst(events);
             d_underflows += events.underflow;
             update_counters();
         });
@@ -141,6 +142,7 @@ private:
         }
         const bool on_ccc = burst.frames.front().channel == control_channel;
         message_port_pub(on_ccc ? d_control_port : d_data_port, burst_message(burst, d_offset));
+        d_sink_tally.sent(burst.time.start - d_offset - burst_lead);
         ++d_promise.bursts[on_ccc && d_params.radios == 2 ? 1 : 0];
         if (d_shared && d_shared->on_burst)
             d_shared->on_burst(burst);
@@ -207,6 +209,7 @@ private:
     std::atomic<Nanos> d_elapsed = 0;
     std::atomic<std::uint64_t> d_late_bursts = 0;
     std::uint64_t d_underflows = 0;
+    SinkTally d_sink_tally;
     bool d_virtual_time = false;
     Promise d_promise;
 

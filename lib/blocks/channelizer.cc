@@ -57,7 +57,7 @@ public:
 
 private:
     static constexpr int least_blocks = 16;
-    static constexpr double batch_share = 1.0 / 8; // of a turnaround
+    static constexpr double batch_share = 1.0 / 5; // of a turnaround
     static constexpr double rate_tolerance = 1e-6;
 
     void split(const gr_complex* samples, int available)

@@ -33,20 +33,25 @@ void Antenna::tune(const Tuning& tuning, double speed)
     d_delay_s = link_delay_s + to_seconds(d_receiver->needs(0, 1).end);
 }
 
-bool Antenna::hear(double start_s, std::size_t count, air::Sample* out)
+void Antenna::seek(double start_s, std::size_t count)
 {
     // A stream may start between two samples of the receiver, and then stays with the nearer one.
     const double position = start_s * d_tuning.rate_hz * d_speed;
-    const std::int64_t first = std::abs(position - d_next) < 0.75 ? d_next : std::llround(position);
-    d_next = first + static_cast<std::int64_t>(count);
+    if (std::abs(position - d_next) >= 0.75)
+        d_next = std::llround(position);
 
-    const Interval needed = d_receiver->needs(first, count);
+    const Interval needed = d_receiver->needs(d_next, count);
     while (d_air.now_s() < to_seconds(needed.end))
         d_air.sleep_until(to_seconds(needed.end));
     collect_emissions(needed);
     d_intact = true;
-    d_receiver->render(first, count, d_emissions, out);
-    add_lo_leakage(first, count, out);
+}
+
+bool Antenna::hear(std::size_t count, air::Sample* out)
+{
+    d_receiver->render(d_next, count, d_emissions, out);
+    add_lo_leakage(d_next, count, out);
+    d_next += static_cast<std::int64_t>(count);
     return d_intact;
 }
 

@@ -16,8 +16,10 @@ public:
     void tune(const Tuning& tuning, double speed);
     // How long after its time a sample can be made.
     double delay_s() const { return d_delay_s; }
-    // False if a sender has overwritten samples that were needed.
-    bool hear(double start_s, std::size_t count, air::Sample* out);
+    // Makes ready to hear that many samples from that time on.
+    void seek(double start_s, std::size_t count);
+    // The next of them. False if a sender has overwritten samples that were needed.
+    bool hear(std::size_t count, air::Sample* out);
 
 private:
     struct Sender {

@@ -112,7 +112,7 @@ class Radio:
         samples = math.ceil(batch_s * self.source.get_samp_rate())
         self.source.set_recv_timeout(0.1, False)
         self.source.set_max_noutput_items(samples)
-        self.source.set_min_output_buffer(0, 8 * samples)
+        self.source.set_min_output_buffer(0, 3 * samples)
 
     def describe(self) -> str:
         gains = " and ".join(f"{block.get_gain(0):g}" for block in self._blocks)

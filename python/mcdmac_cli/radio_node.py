@@ -16,7 +16,7 @@ from .radio import Radio, set_time_at_pps
 from .radio_arguments import parse_address
 from .stop_signal import StopSignal
 
-_BATCHES_IN_A_TURNAROUND = 8
+_BATCHES_IN_A_TURNAROUND = 5
 
 
 def _open_radios(args: argparse.Namespace, settings: Any, slots_by_pps: bool) -> list[Radio]:

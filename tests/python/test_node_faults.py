@@ -48,7 +48,10 @@ def test_stalls_make_late_bursts_and_overflows_and_lose_no_byte(tmp_path):
         radio = bed.air.stop()["nodes"][1]
 
     assert (tmp_path / "out.bin").read_bytes() == content
-    assert report["late_bursts"] >= radio["late_bursts"] > 0
+    # The node also counts those that it withheld; the last news may not have reached it.
+    withheld = report["counters"]["bursts"] - report["counters"]["tx_bursts"]
+    assert radio["late_bursts"] > 0
+    assert report["late_bursts"] - withheld == pytest.approx(radio["late_bursts"], abs=2)
     assert 4 <= report["counters"]["stream_breaks"] <= radio["overflows"]
     assert "raise mac.turnaround_s" in receiver.log()
 

@@ -3,6 +3,7 @@
 #include "blocks/addressing.h"
 #include "blocks/messages/allocation_message.h"
 #include "blocks/messages/frame_message.h"
+#include "blocks/radio_link.h"
 
 namespace gr::mcdmac {
 
@@ -73,9 +74,16 @@ pmt::pmt_t status_message(Nanos device_time, const std::map<std::string, double>
 
 SinkEvents read_sink_events(const pmt::pmt_t& message)
 {
-    const pmt::pmt_t codes = Fields(pmt::cdr(message)).at("event_code");
+    const Fields fields(pmt::cdr(message));
+    const pmt::pmt_t codes = fields.at("event_code");
     const auto has = [&](const char* code) { return pmt::list_has(codes, pmt::intern(code)); };
-    return {has("time_error"), has("underflow") || has("underflow_in_packet")};
+    SinkEvents events{has("time_error"), has("underflow") || has("underflow_in_packet"), {}};
+    if (fields.has("time_spec")) {
+        const pmt::pmt_t time = fields.at("time_spec");
+        const auto seconds = static_cast<std::uint64_t>(pmt::to_long(pmt::car(time)));
+        events.time = time_from_pmt(pmt::make_tuple(pmt::from_uint64(seconds), pmt::cdr(time)));
+    }
+    return events;
 }
 
 } // namespace gr::mcdmac

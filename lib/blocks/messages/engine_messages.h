@@ -21,6 +21,7 @@ pmt::pmt_t status_message(Nanos device_time, const std::map<std::string, double>
 struct SinkEvents {
     bool late = false;
     bool underflow = false;
+    std::optional<Nanos> time; // on the device's clock
 };
 
 // From the `async_msgs` port of gr-uhd's sink.

@@ -7,7 +7,9 @@ namespace gr::mcdmac::virtual_usrp {
 namespace {
 
 // Several packets are made after one sleep, as they would be read from a buffer.
-constexpr std::size_t max_batch_samples = 8 * max_packet_samples;
+constexpr std::size_t max_batch_samples = 16 * max_packet_samples;
+// In pieces that stay in the cache.
+constexpr std::size_t piece_samples = 2048;
 
 StreamCommand::Mode mode_of(const uhd::stream_cmd_t& command)
 {
@@ -26,8 +28,7 @@ StreamCommand::Mode mode_of(const uhd::stream_cmd_t& command)
 } // namespace
 
 ReceiveStream::ReceiveStream(std::shared_ptr<Radio> radio, const StreamFormat& format)
-    : d_radio(std::move(radio)), d_format(format), d_analog(max_batch_samples),
-      d_wire(max_batch_samples),
+    : d_radio(std::move(radio)), d_format(format), d_analog(piece_samples), d_wire(piece_samples),
       d_control(d_radio->air(), d_radio->clock(), d_radio->options().receive_buffer_s)
 {
     for (const std::size_t channel : format.channels())
@@ -105,10 +106,15 @@ ReceiveStep ReceiveStream::await_step(std::size_t wanted, double timeout_s)
 bool ReceiveStream::deliver(const ReceiveStep& step, const buffs_type& buffers, std::size_t offset)
 {
     for (std::size_t index = 0; index < d_antennas.size(); ++index) {
-        if (!d_antennas[index].hear(step.air_s, step.count, d_analog.data()))
-            return false;
-        to_wire(d_analog.data(), step.count, d_wire.data());
-        d_format.to_host(d_wire.data(), step.count, buffers[index], offset);
+        Antenna& antenna = d_antennas[index];
+        antenna.seek(step.air_s, step.count);
+        for (std::size_t done = 0; done < step.count; done += piece_samples) {
+            const std::size_t count = std::min(piece_samples, step.count - done);
+            if (!antenna.hear(count, d_analog.data()))
+                return false;
+            to_wire(d_analog.data(), count, d_wire.data());
+            d_format.to_host(d_wire.data(), count, buffers[index], offset + done);
+        }
     }
     return true;
 }
