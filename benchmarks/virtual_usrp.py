@@ -1,7 +1,7 @@
 """Two nodes on virtual USRPs in real time: reply delay, ping, TCP, memory, and a long overload.
 
     eval "$(./gr-mcdmac env)"
-    /usr/bin/python3 -m benchmarks.virtual_usrp {turnaround,ip,soak} [--slow-motion FACTOR]
+    /usr/bin/python3 -m benchmarks.virtual_usrp {turnaround,ip,restart,soak} [--slow-motion FACTOR]
 """
 
 import argparse
@@ -68,7 +68,8 @@ def turnaround(seconds: float = 8, slow_motion: float = 1) -> Figures:
         if not keeps_up(turnaround_s):
             break
         shortest_s = turnaround_s
-    return {"turnaround_s": shortest_s or next(filter(keeps_up, LONGER_TURNAROUNDS_S), None),
+    longer_s = (each for each in LONGER_TURNAROUNDS_S if keeps_up(each))
+    return {"turnaround_s": shortest_s or next(longer_s, None),
             "resident_bytes": max(run["resident_bytes"] for run in runs), "runs": runs}
 
 
@@ -81,6 +82,24 @@ def ip(seconds: float = 10, slow_motion: float = 1) -> Figures:
          "--slow-motion", str(slow_motion)], stdout=subprocess.PIPE, check=True).stdout)
     return {"median_ping_s": result["ping"]["median_s"], "tcp_bps": result["tcp_bps"],
             "ping": result["ping"]}
+
+
+def restart(seconds: float = 20, slow_motion: float = 1) -> Figures:
+    """From starting a killed node's command again to the first ping that it answers. Needs root."""
+    with Testbed(SCENARIO, [FREE_CHANNELS], slow_motion) as bed:
+        peer = bed.start_node(1, ip="10.77.0.1/24")
+        await_on_air(peer)
+        times_s = []
+        for _ in range(4):
+            started_s = time.monotonic()
+            node = bed.start_node(2, ip="10.77.0.2/24")
+            if bed.start_beside(peer, "ping", "-n", "-c", "1", "-i", "0.05", "-w",
+                                f"{seconds:.0f}", "10.77.0.2").wait(seconds + 10):
+                return {"failures": ["a restarted node answered no ping"]}
+            times_s.append((time.monotonic() - started_s) / slow_motion)
+            node.process.kill()
+            node.wait(10)
+    return {"back_after_s": times_s[1:]}
 
 
 def _imbalances(reports: list[Figures]) -> list[str]:
@@ -123,7 +142,7 @@ def measure() -> Figures:
 
 
 def main() -> int:
-    parts = {"turnaround": turnaround, "ip": ip, "soak": soak}
+    parts = {"turnaround": turnaround, "ip": ip, "restart": restart, "soak": soak}
     parser = argparse.ArgumentParser(description=__doc__,
                                      formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("part", choices=parts)

@@ -7,6 +7,8 @@ from typing import Any
 
 from gnuradio import uhd
 
+from .stop_signal import StopSignal
+
 LENGTH_TAG = "packet_len"
 
 _MOST_RATE_ERROR = 1e-6
@@ -126,21 +128,26 @@ class Radio:
         return float(self.source.get_time_last_pps(0).get_real_secs())
 
 
-def _await_pps(radio: Radio) -> None:
+def _await_pps(radio: Radio, stop: StopSignal) -> bool:
+    """False if told to stop first."""
     last_s, deadline_s = radio.last_pps_s(), radio.now_s() + 1.5
     while abs(radio.last_pps_s() - last_s) < 0.5:
         if radio.now_s() > deadline_s:
             raise RuntimeError(f"{radio.address} gets no pulse per second; is it connected?")
-        time.sleep(0.01)
+        if stop.wait(0.01):
+            return False
+    return True
 
 
-def set_time_at_pps(radios: list[Radio]) -> None:
+def set_time_at_pps(radios: list[Radio], stop: StopSignal) -> None:
     """Gives radios that share a PPS the same time: the host's, to the nearest second."""
-    _await_pps(radios[0])
+    if not _await_pps(radios[0], stop):
+        return
     next_second = round(time.time()) + 1
     for radio in radios:
         radio.source.set_time_next_pps(uhd.time_spec(float(next_second)))
-    _await_pps(radios[0])
+    if not _await_pps(radios[0], stop):
+        return
     for radio in radios:
         if abs(radio.last_pps_s() - next_second) > 1e-3:
             raise RuntimeError(f"{radio.address} did not take its time from the pulse per second; "

@@ -19,7 +19,8 @@ from .stop_signal import StopSignal
 _BATCHES_IN_A_TURNAROUND = 5
 
 
-def _open_radios(args: argparse.Namespace, settings: Any, slots_by_pps: bool) -> list[Radio]:
+def _open_radios(args: argparse.Namespace, settings: Any, slots_by_pps: bool,
+                 stop: StopSignal) -> list[Radio]:
     control_args = args.control_args or args.uhd_args
     two_devices = parse_address(control_args) != parse_address(args.uhd_args)
     radios = [Radio(args.uhd_args, 0, sends=True)]
@@ -43,13 +44,15 @@ def _open_radios(args: argparse.Namespace, settings: Any, slots_by_pps: bool) ->
     for radio, (rate_hz, _) in zip(radios, bands):
         radio.require_rate(rate_hz)
     if needs_pps:
-        set_time_at_pps(devices)
+        set_time_at_pps(devices, stop)
     return radios
 
 
 class RadioNode:
-    def __init__(self, args: argparse.Namespace, scenario: _core.Scenario) -> None:
+    def __init__(self, args: argparse.Namespace, scenario: _core.Scenario,
+                 stop: StopSignal) -> None:
         self._args = args
+        self._stop = stop
         # An IP interface goes on after the scenario's files have arrived.
         self._ends_by_itself = not args.tun or scenario.stated_duration_s is not None
         self._top = new_flowgraph()
@@ -64,7 +67,7 @@ class RadioNode:
             self._top.msg_connect(interface, "pdus", self._node, "send")
             self._top.msg_connect(self._node, "received", interface, "pdus")
 
-        self._radios = _open_radios(args, settings, scenario.slots_by_pps)
+        self._radios = _open_radios(args, settings, scenario.slots_by_pps, stop)
         for port, radio in enumerate(self._radios):
             radio.read_in_batches(scenario.turnaround_s / _BATCHES_IN_A_TURNAROUND)
             self._top.connect(radio.source, (self._node, port))
@@ -73,11 +76,11 @@ class RadioNode:
     def _failures(self) -> list[str]:
         return [cause for block in self._watched if (cause := block.failure())]
 
-    def _run_until_end(self, stop: StopSignal) -> str | None:
+    def _run_until_end(self) -> str | None:
         """Gives the cause if a radio was lost."""
         watches = [RadioWatch(radio) for radio in self._radios]
         with StatusLine() as status:
-            while not stop.wait(POLL_S) and not self._failures():
+            while not self._stop.wait(POLL_S) and not self._failures():
                 for watch in watches:
                     if trouble := watch.trouble():
                         return trouble
@@ -87,12 +90,12 @@ class RadioNode:
                 status.update(counters)
         return None
 
-    def run(self, stop: StopSignal) -> int:
+    def run(self) -> int:
         lost = None
-        if not stop.wait(0):
+        if not self._stop.wait(0):
             with streaming(self._top):
                 note(f"node {self._args.id} is on the air: {self._radios[0].describe()}")
-                lost = self._run_until_end(stop)
+                lost = self._run_until_end()
         result = json.loads(self._node.report())
         result["counters"] = {name: int(value) if value.is_integer() else value
                               for name, value in self._node.counters().items()}

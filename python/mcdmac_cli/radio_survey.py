@@ -6,6 +6,7 @@ import time
 from collections.abc import Callable
 from typing import Any
 
+from .node_status import Counters
 from .on_air import POLL_S, RadioWatch, connect_sink, streaming
 from .radio import Radio
 
@@ -29,7 +30,7 @@ def _read_clock(radio: Radio) -> tuple[float, float, float]:
     return min(tries, key=lambda each: each[2])
 
 
-def _wait(radio: Radio, probe: Any, done: Callable[[dict[str, float]], bool]) -> dict[str, float]:
+def _wait(radio: Radio, probe: Any, done: Callable[[Counters], object]) -> Counters:
     watch = RadioWatch(radio)
     while not done(counters := probe.counters()):
         time.sleep(POLL_S)

@@ -55,4 +55,4 @@ def run(args: argparse.Namespace) -> int:
 
     from ..radio_node import RadioNode  # GNU Radio is slow to load, and bad input needs none
 
-    return RadioNode(args, scenario).run(stop)
+    return RadioNode(args, scenario, stop).run()
