@@ -80,7 +80,7 @@ double number_in(const device_addr_t& args, const std::string& key, double usual
 bool choice_in(const device_addr_t& args, const std::string& key, const std::string& usual,
                const std::string& other)
 {
-    const std::string value = args.get(key, usual);
+    const std::string& value = args.get(key, usual);
     if (value != usual && value != other)
         throw uhd::value_error(key + " is " + usual + " or " + other + ", not '" + value + "'");
     return value == other;

@@ -146,7 +146,7 @@ void add_direction(property_tree& tree, const RadioPointer& radio, Direction dir
     const subdev_spec_t both("A:0 A:1");
     tree.create<subdev_spec_t>(board / (prefix + "_subdev_spec"))
         .set_coercer([both](const subdev_spec_t& spec) {
-            if (!spec.empty() && spec != both && spec != subdev_spec_t("A:0"))
+            if (!spec.empty() && spec != both && spec.to_string() != "A:0")
                 throw uhd::value_error("a virtual USRP's subdevices are 'A:0' or 'A:0 A:1'");
             return spec.empty() ? both : spec;
         })
