@@ -6,6 +6,7 @@
 #include <gnuradio/block_detail.h>
 #include <gnuradio/io_signature.h>
 #include <gnuradio/sync_block.h>
+#include <gnuradio/thread/thread.h>
 
 namespace gr::mcdmac {
 namespace {
@@ -13,6 +14,20 @@ namespace {
 gr::io_signature::sptr medium_streams(int count)
 {
     return gr::io_signature::make(count, count, count * sizeof(gr_complex));
+}
+
+// Tries for five seconds to get a count other than 0. The runtime would put a block that returns 0
+// to sleep for a quarter of a second, and the whole air with it.
+template <typename Attempt>
+auto wait_patiently(const Attempt& attempt)
+{
+    constexpr int attempts = 100;
+    auto count = attempt();
+    for (int tried = 1; count == 0U && tried < attempts; ++tried) {
+        boost::this_thread::interruption_point();
+        count = attempt();
+    }
+    return count;
 }
 
 class MediumInput : public gr::sync_block
@@ -34,8 +49,8 @@ public:
             else if (d_begun_at != first)
                 begin_burst(length);
         }
-        return static_cast<int>(
-            d_air->send(d_port, static_cast<const gr_complex*>(inputs[0]), count));
+        return static_cast<int>(wait_patiently(
+            [&] { return d_air->send(d_port, static_cast<const gr_complex*>(inputs[0]), count); }));
     }
 
     bool stop() override
@@ -118,12 +133,11 @@ public:
 
     int work(int count, gr_vector_const_void_star&, gr_vector_void_star& outputs) override
     {
-        const std::optional<std::size_t> made =
-            d_air->receive(d_port, static_cast<gr_complex*>(outputs[0]), count);
+        const std::optional<std::size_t> made = wait_patiently(
+            [&] { return d_air->receive(d_port, static_cast<gr_complex*>(outputs[0]), count); });
         if (!made)
             return WORK_DONE;
-        d_waits = *made == 0 ? d_waits + 1 : 0;
-        if (d_waits == waits_before_warning && d_port == 0)
+        if (*made == 0 && d_port == 0)
             explain_wait();
         if (*made > 0 && nitems_written(0) == 0) {
             add_item_tag(0, 0, tag::rx_time, time_to_pmt(d_air->first_device_time(d_port)));
@@ -145,18 +159,17 @@ public:
     }
 
 private:
-    static constexpr std::uint64_t waits_before_warning = 100; // five seconds
-
     void explain_wait()
     {
-        if (const std::optional<mac::NodeId> id = d_air->mute_node())
+        const std::optional<mac::NodeId> id = d_air->mute_node();
+        if (id && !std::exchange(d_warned, true))
             d_logger->warn("waiting for node {}: is its promise connected to the Medium?", *id);
     }
 
     SharedAir d_air;
     std::size_t d_port;
     gr::block_sptr d_promises;
-    std::uint64_t d_waits = 0;
+    bool d_warned = false;
 };
 
 } // namespace
