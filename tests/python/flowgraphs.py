@@ -21,8 +21,9 @@ def pdu(payload, **metadata):
 
 
 def post(block, port, *messages):
+    target, name = block.to_basic_block(), pmt.intern(port)
     for message in messages:
-        block.to_basic_block()._post(pmt.intern(port), message)
+        target._post(name, message)
 
 
 def post_done(block):

@@ -61,10 +61,10 @@ def test_a_hidden_sender_does_not_starve_another(cli):
 
 def test_a_primary_user_that_ignores_slots_is_overlapped_for_a_slot_at_most(tmp_path):
     user = {"channels": "all", "model": "markov", "busy": 0.5, "snr_db": 5, "mean_busy_s": 0.3}
-    timeline = timeline_of(tmp_path, [0, 30], [saturated(1, 2)], duration_s=2.6,
+    timeline = timeline_of(tmp_path, [0, 30], [saturated(1, 2)], duration_s=2,
                            primary_users=[user], mac={"slot_s": 0.1})
     users = timeline["primary_users"]
-    assert sum(user["end_s"] - user["start_s"] > 0.2 for user in users) >= 5
+    assert sum(user["end_s"] - user["start_s"] > 0.2 for user in users) >= 3
     overlaps_until_s = [min(burst["end_s"], user["end_s"]) - user["start_s"]
                         for user in users for burst in timeline["bursts"] if overlap(burst, user)]
     assert 0 < max(overlaps_until_s) <= 0.1

@@ -6,7 +6,7 @@ import sys
 import numpy as np
 import pmt
 import pytest
-from flowgraphs import DEFAULTS, MS, Tap, pdu, post, post_done, wait_until
+from flowgraphs import DEFAULTS, MS, Relay, Tap, pdu, post, post_done, wait_until
 from gnuradio import blocks, gr, mcdmac
 
 SECOND = 1000 * MS
@@ -115,12 +115,8 @@ def test_the_sinks_late_bursts_are_counted():
 
 def test_without_a_peer_every_packet_is_queued_or_counted_as_dropped():
     protocol = Protocol()
-    post(protocol.manager, "reports", *sensing(0, 2))
-    protocol.top.start()
-    wait_until(lambda: protocol.engine.counters()["elapsed_s"] > 0)
     post(protocol.engine, "send", *[pdu(bytes(1000))] * 100_000)
-    post_done(protocol.manager)
-    protocol.top.wait()
+    protocol.run(sensing(0, 2))
     counters = protocol.engine.counters()
     assert counters["queued_packets"] + counters["dropped_packets"] == 100_000
     assert 0 < counters["queued_packets"] <= 2048
@@ -151,12 +147,12 @@ def test_malformed_messages_are_counted_and_stop_no_block(name, arguments, ports
     elif name.endswith("receiver"):
         top.connect(blocks.null_source(gr.sizeof_gr_complex), mcdmac.channelizer(DEFAULTS), block)
     else:
-        top.connect(block)
+        relay = Relay(top, block, ports[0])  # noqa: F841 (an unconnected block would not run)
     for port in ports:
         post(block, port, *JUNK)
     top.start()
     try:
-        wait_until(lambda: block.counters()["malformed_messages"] == len(JUNK) * len(ports), 20)
+        wait_until(lambda: block.counters()["malformed_messages"] == len(JUNK) * len(ports))
     finally:
         top.stop()
         top.wait()

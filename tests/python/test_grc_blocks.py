@@ -1,0 +1,96 @@
+"""The GRC definitions: they validate, turn red on bad values, and generate code that runs."""
+
+import runpy
+
+import pytest
+from gnuradio import gr
+from gnuradio.grc.core.platform import Platform
+
+SETTINGS = "variable_mcdmac_settings_0"
+
+
+@pytest.fixture(scope="module")
+def platform(checkout, tmp_path_factory):
+    """With our blocks and the few stock ones that the tests need, since all take seconds."""
+    stock = tmp_path_factory.mktemp("stock")
+    for name in ("options.block.yml", "blocks_null_source.block.yml", "blocks_head.block.yml",
+                 "blocks_null_sink.block.yml", "stream.domain.yml", "message.domain.yml"):
+        (stock / name).symlink_to(f"{gr.prefix()}/share/gnuradio/grc/blocks/{name}")
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("gnuradio.grc.core.Constants.CACHE_FILE", str(stock / "cache.json"))
+        library = Platform(version=gr.version(), prefs=gr.prefs())
+        library.build_library([str(stock), str(checkout / "grc")])
+    return library
+
+
+def flowgraph(platform, blocks, connections=()):
+    graph = platform.make_flow_graph()
+    graph.import_data({
+        "options": {"parameters": {"id": "generated", "generate_options": "no_gui",
+                                   "run_options": "run"}, "states": {}},
+        "blocks": [{"name": name, "id": kind, "states": {"state": True},
+                    "parameters": {key: str(value) for key, value in parameters.items()}}
+                   for name, kind, parameters in blocks],
+        "connections": [connection.split() for connection in connections],
+        "metadata": {"file_format": 1}})
+    graph.rewrite()
+    graph.validate()
+    return graph
+
+
+def errors_of(graph, name):
+    return " ".join(message for _, message in graph.get_block(name).iter_error_messages())
+
+
+def test_a_node_wired_from_single_blocks_runs_and_names_stay_text(platform, tmp_path):
+    capture = tmp_path / "it's \"${1+1}\" 100%.pcap"
+    ours = ["channelizer", "energy_detector", "ccc_receiver", "aggregate_receiver", "dcul_manager",
+            "ccc_engine", "aggregating_transmitter", "ccc_transmitter"]
+    graph = flowgraph(platform, [
+        (SETTINGS, "variable_mcdmac_settings", {"sample_rate_hz": 5e6, "data_channels": 2}),
+        *((f"the_{name}", f"mcdmac_{name}", {}) for name in ours),
+        ("capture", "mcdmac_pcap_sink", {"path": capture}),
+        ("zeros", "blocks_null_source", {}), ("head", "blocks_head", {"num_items": 50_000}),
+        ("wide", "blocks_null_sink", {}), ("control", "blocks_null_sink", {}),
+    ], [
+        "zeros 0 head 0", "head 0 the_channelizer 0",
+        *(f"the_channelizer 0 the_{name} 0" for name in ours[1:4]),
+        *(f"the_{name} reports the_dcul_manager reports" for name in ours[1:4]),
+        "the_dcul_manager events the_ccc_engine events", "the_ccc_engine frames capture frames",
+        "the_ccc_engine data_bursts the_aggregating_transmitter bursts",
+        "the_ccc_engine data_bursts the_aggregate_receiver own_bursts",
+        "the_ccc_engine control_bursts the_ccc_transmitter bursts",
+        "the_aggregating_transmitter 0 wide 0", "the_ccc_transmitter 0 control 0",
+    ])
+    assert graph.get_error_messages() == []
+    platform.Generator(graph, str(tmp_path)).write()
+    top = runpy.run_path(str(tmp_path / "generated.py"))["generated"]()
+    top.run()
+    assert top.the_ccc_engine.counters()["elapsed_s"] == pytest.approx(0.01)
+    assert capture.exists()
+
+
+@pytest.mark.parametrize("radios", [1, 2])
+def test_a_node_has_ports_for_the_radios_of_its_scenario_file(platform, tmp_path, radios):
+    (tmp_path / "net.yaml").write_text(f"mac: {{radios: {radios}}}")
+    graph = flowgraph(platform, [
+        (SETTINGS, "variable_mcdmac_settings", {"source": "file", "path": tmp_path / "net.yaml"}),
+        ("node", "mcdmac_node", {})])
+    assert sum(port.domain == "stream" for port in graph.get_block("node").sinks) == radios
+
+
+def test_bad_values_turn_blocks_red(platform):
+    graph = flowgraph(platform, [
+        (SETTINGS, "variable_mcdmac_settings", {}),
+        ("crowded", "variable_mcdmac_settings", {"data_channels": 9}),
+        ("node", "mcdmac_node", {"node_id": 70_000})])
+    assert errors_of(graph, SETTINGS) == ""
+    assert "data_channels: 9 do not fit" in errors_of(graph, "crowded")
+    assert "node_id" in errors_of(graph, "node")
+
+
+def test_every_block_is_documented_in_one_category(platform):
+    ours = [block for key, block in platform.blocks.items() if "mcdmac" in key]
+    assert len(ours) >= 13
+    assert {tuple(block.category) for block in ours} == {("MCD-MAC",)}
+    assert all(block.documentation[""] for block in ours)
