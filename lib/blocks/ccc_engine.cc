@@ -29,6 +29,7 @@ public:
           d_run(d_shared ? d_shared->run : lone_run(scenario, d_id))
     {
         outlive_other_publishers();
+        take_direct_calls();
         add_feed("events", [this](const pmt::pmt_t& message) { take_events(message); });
         add_input("send", [this](const pmt::pmt_t& message) { send(message); });
         add_input("async_msgs", [this](const pmt::pmt_t& message) {

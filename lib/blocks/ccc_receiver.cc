@@ -1,4 +1,5 @@
 #include "blocks/frame_receiver.h"
+#include "blocks/guests.h"
 
 #include <boost/circular_buffer.hpp>
 #include <gnuradio/mcdmac/ccc_receiver.h>
@@ -9,8 +10,8 @@ namespace {
 class CccReceiver final : public ccc_receiver, public FrameReceiver
 {
 public:
-    CccReceiver(const Band& band, bool control_radio)
-        : gr::block("ccc_receiver", input_for(band), no_streams()),
+    CccReceiver(const Band& band, bool control_radio, bool guest)
+        : gr::block("ccc_receiver", guest ? no_streams() : input_for(band), no_streams()),
           FrameReceiver(band, Source::control), d_control_radio(control_radio)
     {
     }
@@ -58,7 +59,13 @@ private:
 ccc_receiver::sptr ccc_receiver::make(const settings& settings, bool control_radio)
 {
     return gnuradio::make_block_sptr<CccReceiver>(radio_band_with_ccc(settings, control_radio),
-                                                  control_radio);
+                                                  control_radio, false);
+}
+
+Guest make_guest_ccc_receiver(const settings& settings)
+{
+    return gnuradio::make_block_sptr<CccReceiver>(radio_band_with_ccc(settings, false), false,
+                                                  true);
 }
 
 } // namespace gr::mcdmac

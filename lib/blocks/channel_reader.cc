@@ -21,7 +21,6 @@ int ChannelReader::general_work(int /*outputs*/, gr_vector_int& inputs,
     drain_inputs();
     const bool well = attempt([&] {
         read_items(static_cast<const gr_complex*>(in[0]), inputs[0]);
-        update_counters();
         publish();
     });
     consume_each(inputs[0]);
@@ -35,13 +34,15 @@ void ChannelReader::read_items(const gr_complex* samples, int items)
     auto next_tag = d_tags.begin();
     for (int item = 0; item < items; ++item) {
         phy::ChannelBlock block{0, d_layout.block_samples, d_streams.data(), false};
+        std::optional<Nanos> start;
+        bool virtual_time = false;
         bool last = false;
         for (; next_tag != d_tags.end() && next_tag->offset == first + item; ++next_tag) {
             if (next_tag->key == tag::rx_time)
-                restart(time_from_pmt(next_tag->value));
+                start = time_from_pmt(next_tag->value);
             else if (next_tag->key == tag::short_block)
                 block.count = std::min(block.count, pmt::to_uint64(next_tag->value));
-            d_batch.virtual_time |= next_tag->key == tag::virtual_time;
+            virtual_time |= next_tag->key == tag::virtual_time;
             block.damaged |= next_tag->key == tag::damaged;
             last |= next_tag->key == tag::last_block;
         }
@@ -49,15 +50,22 @@ void ChannelReader::read_items(const gr_complex* samples, int items)
             stream = samples;
             samples += d_layout.block_samples;
         }
+        if (start)
+            restart(*start, virtual_time);
         block.first = d_position;
-        d_position += static_cast<std::int64_t>(block.count);
-        d_batch.until = time_at(read(block));
+        take(block);
         if (last)
             break_off();
     }
 }
 
-void ChannelReader::restart(Nanos start)
+void ChannelReader::take(const phy::ChannelBlock& block)
+{
+    d_position += static_cast<std::int64_t>(block.count);
+    d_batch.until = time_at(read(block));
+}
+
+void ChannelReader::restart(Nanos start, bool virtual_time)
 {
     if (d_position > 0) {
         break_off();
@@ -65,6 +73,7 @@ void ChannelReader::restart(Nanos start)
     }
     d_start = start;
     d_batch.start = start;
+    d_batch.virtual_time |= virtual_time;
     d_position = 0;
 }
 
@@ -76,13 +85,13 @@ void ChannelReader::break_off()
 
 void ChannelReader::publish()
 {
+    update_counters();
     std::vector<Report> reports = std::exchange(d_batch.reports, {});
     ReportBatch batch = d_batch;
     batch.reports = std::move(reports);
     d_batch.start.reset();
-    message_port_pub(d_reports_port, only_feeds_hear(d_reports_port)
-                                         ? to_opaque_pmt(std::move(batch))
-                                         : to_pmt(batch));
+    feed(d_reports_port,
+         only_feeds_hear(d_reports_port) ? to_opaque_pmt(std::move(batch)) : to_pmt(batch));
 }
 
 } // namespace gr::mcdmac

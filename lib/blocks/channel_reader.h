@@ -20,6 +20,12 @@ public:
     int general_work(int outputs, gr_vector_int& inputs, gr_vector_const_void_star& in,
                      gr_vector_void_star& out) override;
 
+    // What general_work() does with the stream. For a guest, its host calls these.
+    void restart(Nanos start, bool virtual_time);
+    void take(const phy::ChannelBlock& block);
+    void break_off();
+    void publish();
+
 protected:
     ChannelReader(const Band& band, Source source);
 
@@ -38,9 +44,6 @@ protected:
 
 private:
     void read_items(const gr_complex* samples, int items);
-    void restart(Nanos start);
-    void break_off();
-    void publish();
 
     ChannelLayout d_layout;
     double d_width_hz;

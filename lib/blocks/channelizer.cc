@@ -1,7 +1,7 @@
 #include "phy/channelizer.h"
 
 #include "blocks/channel_stream.h"
-#include "blocks/guarded_block.h"
+#include "blocks/guests.h"
 #include "blocks/radio_link.h"
 #include "scenario/profiles.h"
 #include "scenario/settings_access.h"
@@ -16,12 +16,13 @@ namespace {
 class ChannelizerBlock final : public channelizer, public GuardedBlock
 {
 public:
-    ChannelizerBlock(const Band& band, Nanos turnaround)
+    ChannelizerBlock(const Band& band, Nanos turnaround, std::vector<Guest> guests)
         : gr::block("channelizer", complex_streams(1),
                     complex_streams(1, ChannelLayout(band).vector_length())),
           d_rate_hz(band.sample_rate_hz), d_layout(band), d_bank(band),
           d_wide_block(phy::require_plan(band).wide(static_cast<int>(d_layout.block_samples))),
-          d_batch(std::lround(to_seconds(turnaround) * batch_share * d_rate_hz))
+          d_batch(std::lround(to_seconds(turnaround) * batch_share * d_rate_hz)),
+          d_guests(std::move(guests))
     {
         set_tag_propagation_policy(TPP_DONT);
         // These two size the buffer before this block.
@@ -33,7 +34,7 @@ public:
             {{"samples", 0}, {"stream_breaks", 0}, {"clipped_samples", 0}, {"invalid_samples", 0}});
     }
 
-    // Every call wakes five more threads, so on a radio small packets are left to add up.
+    // Every call wakes other threads, so on a radio small packets are left to add up.
     void forecast(int /*outputs*/, gr_vector_int& required) override
     {
         const gr::buffer_reader_sptr input = detail()->input(0);
@@ -51,8 +52,19 @@ public:
         const auto usable = static_cast<int>(std::min<long>(inputs[0], outputs * d_wide_block));
         const bool well = !d_flushed && attempt([&] {
             usable > 0 ? split(static_cast<const gr_complex*>(in[0]), usable) : flush_if_ended();
+            if (d_produced > 0)
+                for (const Guest& guest : d_guests)
+                    guest->publish();
         });
         return well ? d_produced : WORK_DONE;
+    }
+
+    bool stop() override
+    {
+        if (detail()->done())
+            for (const Guest& guest : d_guests)
+                guest->ask_to_end();
+        return GuardedBlock::stop();
     }
 
 private:
@@ -122,12 +134,19 @@ private:
             return;
         d_bank.flush(d_sink);
         d_flushed = true;
+        for (const Guest& guest : d_guests)
+            guest->break_off();
         if (d_produced > 0)
             add_item_tag(0, nitems_written(0) + d_produced - 1, tag::last_block, pmt::PMT_T);
     }
 
     void emit(const phy::ChannelBlock& block)
     {
+        for (const Guest& guest : d_guests) {
+            if (block.first == 0)
+                guest->restart(d_start, d_virtual_time);
+            guest->take(block);
+        }
         const std::uint64_t item = nitems_written(0) + d_produced++;
         if (block.first == 0)
             add_item_tag(0, item, tag::rx_time, time_to_pmt(d_start));
@@ -149,6 +168,7 @@ private:
     phy::Channelizer::Sink d_sink = [this](const phy::ChannelBlock& block) { emit(block); };
     long d_wide_block;
     long d_batch;
+    std::vector<Guest> d_guests;
 
     Nanos d_start = 0;
     std::int64_t d_since_start = 0;
@@ -164,8 +184,16 @@ private:
 
 channelizer::sptr channelizer::make(const settings& settings, bool control_radio)
 {
+    return gnuradio::make_block_sptr<ChannelizerBlock>(radio_band(settings, control_radio),
+                                                       mac_params(scenario_of(settings)).turnaround,
+                                                       std::vector<Guest>());
+}
+
+channelizer::sptr make_host_channelizer(const settings& settings, std::vector<Guest> guests)
+{
+    const Scenario& scenario = scenario_of(settings);
     return gnuradio::make_block_sptr<ChannelizerBlock>(
-        radio_band(settings, control_radio), mac_params(scenario_of(settings)).turnaround);
+        scenario.band, mac_params(scenario).turnaround, std::move(guests));
 }
 
 std::size_t channelizer::vector_length(const settings& settings, bool control_radio)

@@ -41,6 +41,7 @@ public:
           d_events_port(add_output("events")), d_dcul_port(add_output("dcul")),
           d_frames_port(add_output("frames"))
     {
+        take_direct_calls();
         add_feed("reports", [this](const pmt::pmt_t& message) { add_reports(message); });
         update_counters();
     }
@@ -73,8 +74,7 @@ private:
         batch->until = d_until = until;
         batch->resumed = d_merger.resumed();
         batch->offset = d_merger.offset();
-        message_port_pub(d_events_port,
-                         pmt::make_any(std::shared_ptr<const EventBatch>(std::move(batch))));
+        feed(d_events_port, pmt::make_any(std::shared_ptr<const EventBatch>(std::move(batch))));
         if (is_heard(d_dcul_port))
             publish_changed_dcul();
         update_counters();

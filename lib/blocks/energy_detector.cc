@@ -1,6 +1,6 @@
 #include "phy/energy_detector.h"
 
-#include "blocks/channel_reader.h"
+#include "blocks/guests.h"
 #include "blocks/messages/fields.h"
 #include "scenario/profiles.h"
 #include "scenario/settings_access.h"
@@ -13,8 +13,8 @@ namespace {
 class EnergyDetectorBlock final : public energy_detector, public ChannelReader
 {
 public:
-    EnergyDetectorBlock(const Band& band, const phy::DetectorSettings& settings)
-        : gr::block("energy_detector", input_for(band), no_streams()),
+    EnergyDetectorBlock(const Band& band, const phy::DetectorSettings& settings, bool guest)
+        : gr::block("energy_detector", guest ? no_streams() : input_for(band), no_streams()),
           ChannelReader(band, Source::sensing), d_detector(band, settings),
           d_look_ahead(settings.look_ahead), d_windows_port(add_output("windows"))
     {
@@ -68,16 +68,31 @@ private:
     double d_noise = 0;
 };
 
+phy::DetectorSettings detector_settings(const Scenario& scenario)
+{
+    phy::DetectorSettings chosen;
+    chosen.false_alarm = scenario.mac.false_alarm;
+    chosen.longest_signal_s = 1.25 * to_seconds(mac_params(scenario).slot);
+    return chosen;
+}
+
 } // namespace
 
 energy_detector::sptr energy_detector::make(const settings& settings, double window_s,
                                             bool look_ahead)
 {
     const Scenario& scenario = scenario_of(settings);
-    const double longest_signal_s = 1.25 * to_seconds(mac_params(scenario).slot);
-    return gnuradio::make_block_sptr<EnergyDetectorBlock>(
-        scenario.band,
-        phy::DetectorSettings{window_s, scenario.mac.false_alarm, longest_signal_s, look_ahead});
+    phy::DetectorSettings chosen = detector_settings(scenario);
+    chosen.window_s = window_s;
+    chosen.look_ahead = look_ahead;
+    return gnuradio::make_block_sptr<EnergyDetectorBlock>(scenario.band, chosen, false);
+}
+
+Guest make_guest_detector(const settings& settings)
+{
+    const Scenario& scenario = scenario_of(settings);
+    return gnuradio::make_block_sptr<EnergyDetectorBlock>(scenario.band,
+                                                          detector_settings(scenario), true);
 }
 
 } // namespace gr::mcdmac

@@ -32,19 +32,20 @@ std::string GuardedBlock::failure() const
 // The runtime starts every block before it lets any run, so the counts are complete in time.
 bool GuardedBlock::start()
 {
+    d_listeners.clear();
     const pmt::pmt_t ports = message_ports_out();
     for (std::size_t index = 0; index < pmt::length(ports); ++index) {
-        pmt::pmt_t targets = message_subscribers(pmt::vector_ref(ports, index));
-        for (; pmt::is_pair(targets); targets = pmt::cdr(targets)) {
+        const pmt::pmt_t port = pmt::vector_ref(ports, index);
+        for (pmt::pmt_t targets = message_subscribers(port); pmt::is_pair(targets);
+             targets = pmt::cdr(targets)) {
             const auto target = std::dynamic_pointer_cast<GuardedBlock>(
                 global_block_registry.block_lookup(pmt::caar(targets)));
-            if (!target || target->d_feed_port != pmt::cdar(targets)) {
-                d_ports_with_strangers.push_back(pmt::vector_ref(ports, index));
-                continue;
+            const bool is_fed = target && target->d_feed_port == pmt::cdar(targets);
+            d_listeners.push_back({port, is_fed, is_fed ? target : nullptr});
+            if (is_fed) {
+                ++target->d_feeds;
+                ++target->d_live_feeds;
             }
-            ++target->d_feeds;
-            ++target->d_live_feeds;
-            d_fed.push_back(target);
         }
     }
     return true;
@@ -52,14 +53,14 @@ bool GuardedBlock::start()
 
 bool GuardedBlock::stop()
 {
-    for (const std::weak_ptr<GuardedBlock>& fed : d_fed)
-        if (const auto target = fed.lock(); target && --target->d_live_feeds == 0)
-            target->_post(system_port_name, done_message());
-    d_fed.clear();
-    d_ports_with_strangers.clear();
+    for (const Listener& listener : d_listeners)
+        if (const auto target = listener.block.lock(); target && --target->d_live_feeds == 0)
+            target->ask_to_end();
     d_feeds = 0;
     return true;
 }
+
+void GuardedBlock::ask_to_end() { _post(system_port_name, done_message()); }
 
 void GuardedBlock::on_system(const pmt::pmt_t& message)
 {
@@ -69,9 +70,30 @@ void GuardedBlock::on_system(const pmt::pmt_t& message)
     system_handler(message);
 }
 
-bool GuardedBlock::only_feeds_hear(const pmt::pmt_t& port)
+bool GuardedBlock::is_heard(const pmt::pmt_t& port) const
 {
-    return std::count(d_ports_with_strangers.begin(), d_ports_with_strangers.end(), port) == 0;
+    return std::any_of(d_listeners.begin(), d_listeners.end(),
+                       [&](const Listener& listener) { return listener.port == port; });
+}
+
+bool GuardedBlock::only_feeds_hear(const pmt::pmt_t& port) const
+{
+    return std::all_of(d_listeners.begin(), d_listeners.end(), [&](const Listener& listener) {
+        return listener.port != port || listener.is_fed;
+    });
+}
+
+void GuardedBlock::feed(const pmt::pmt_t& port, const pmt::pmt_t& message)
+{
+    if (!only_feeds_hear(port))
+        return message_port_pub(port, message);
+    for (const Listener& listener : d_listeners) {
+        const auto target = listener.port == port ? listener.block.lock() : nullptr;
+        if (target && target->d_takes_calls)
+            target->d_feed_handler(message);
+        else if (target)
+            target->_post(target->d_feed_port, message);
+    }
 }
 
 void GuardedBlock::drain_inputs()
@@ -87,14 +109,19 @@ void GuardedBlock::add_input(const char* name, Handler handler)
     message_port_register_in(d_inputs.back());
     set_msg_handler(d_inputs.back(),
                     [this, name, handler = std::move(handler)](const pmt::pmt_t& message) {
+                        // The runtime would drain the whole queue before it noticed a stop.
+                        boost::this_thread::interruption_point();
                         handle(name, handler, message);
                     });
 }
 
 void GuardedBlock::add_feed(const char* name, Handler handler)
 {
-    add_input(name, std::move(handler));
+    add_input(name, handler);
     d_feed_port = d_inputs.back();
+    d_feed_handler = [this, name, handler = std::move(handler)](const pmt::pmt_t& message) {
+        handle(name, handler, message);
+    };
 }
 
 pmt::pmt_t GuardedBlock::add_output(const char* name)
@@ -106,8 +133,7 @@ pmt::pmt_t GuardedBlock::add_output(const char* name)
 
 void GuardedBlock::handle(const char* port, const Handler& handler, const pmt::pmt_t& message)
 {
-    // The runtime would drain the whole queue before it noticed a stop.
-    boost::this_thread::interruption_point();
+    const std::lock_guard lock(d_handler_mutex);
     if (d_failed)
         return;
     try {

@@ -27,6 +27,8 @@ public:
 
     bool start() override;
     bool stop() override;
+    // From any thread: it ends once its queues are empty, unless it still has a feed.
+    void ask_to_end();
 
 protected:
     using Handler = std::function<void(const pmt::pmt_t&)>;
@@ -38,13 +40,18 @@ protected:
     void add_input(const char* name, Handler handler);
     // Likewise. The block lives until the last of our blocks that publish here has ended.
     void add_feed(const char* name, Handler handler);
+    // Lets our blocks run the feed's handler on their own threads, which saves a wake-up. Handlers
+    // still run one at a time, but this one may run after stop().
+    void take_direct_calls() { d_takes_calls = true; }
     pmt::pmt_t add_output(const char* name);
 
     // How many of our blocks publish to its feed.
     int feeds() const { return d_feeds; }
-    bool is_heard(const pmt::pmt_t& port) { return pmt::is_pair(message_subscribers(port)); }
+    bool is_heard(const pmt::pmt_t& port) const;
     // Whether our own blocks' feeds are all that listen there.
-    bool only_feeds_hear(const pmt::pmt_t& port);
+    bool only_feeds_hear(const pmt::pmt_t& port) const;
+    // As message_port_pub(), but by a direct call where that is allowed.
+    void feed(const pmt::pmt_t& port, const pmt::pmt_t& message);
     // Handles at once the messages that have come since the scheduler last looked.
     void drain_inputs();
     // From now on a publisher's end does not end this block, unless it is the last feed.
@@ -80,6 +87,12 @@ protected:
     }
 
 private:
+    struct Listener {
+        pmt::pmt_t port;
+        bool is_fed = false;
+        std::weak_ptr<GuardedBlock> block;
+    };
+
     double& counter(std::string_view name);
     void handle(const char* port, const Handler& handler, const pmt::pmt_t& message);
     void on_system(const pmt::pmt_t& message);
@@ -92,8 +105,10 @@ private:
 
     std::vector<pmt::pmt_t> d_inputs;
     pmt::pmt_t d_feed_port;
-    std::vector<std::weak_ptr<GuardedBlock>> d_fed;
-    std::vector<pmt::pmt_t> d_ports_with_strangers;
+    Handler d_feed_handler;
+    bool d_takes_calls = false;
+    std::mutex d_handler_mutex;
+    std::vector<Listener> d_listeners; // as they were at the start
     std::atomic<int> d_feeds = 0;
     std::atomic<int> d_live_feeds = 0;
     bool d_outlives_others = false;

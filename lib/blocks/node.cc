@@ -1,4 +1,4 @@
-#include "blocks/guarded_block.h"
+#include "blocks/guests.h"
 #include "blocks/shared_run.h"
 
 #include <gnuradio/mcdmac/aggregate_receiver.h>
@@ -7,7 +7,6 @@
 #include <gnuradio/mcdmac/ccc_transmitter.h>
 #include <gnuradio/mcdmac/channelizer.h>
 #include <gnuradio/mcdmac/dcul_manager.h>
-#include <gnuradio/mcdmac/energy_detector.h>
 
 namespace gr::mcdmac {
 namespace {
@@ -20,10 +19,14 @@ public:
         Parts(const settings& settings, const NodeOptions& options)
             : two_radios(settings.radios() == 2), engine(make_engine(settings, options)),
               manager(dcul_manager::make(settings, options.id)),
-              wide_channelizer(channelizer::make(settings)),
+              detector(make_guest_detector(settings)),
+              control_receiver(two_radios ? std::dynamic_pointer_cast<ChannelReader>(
+                                                ccc_receiver::make(settings, true))
+                                          : make_guest_ccc_receiver(settings)),
+              wide_channelizer(make_host_channelizer(
+                  settings,
+                  two_radios ? std::vector{detector} : std::vector{detector, control_receiver})),
               control_channelizer(two_radios ? channelizer::make(settings, true) : nullptr),
-              detector(energy_detector::make(settings)),
-              control_receiver(ccc_receiver::make(settings, two_radios)),
               data_receiver(aggregate_receiver::make(settings)),
               wide_transmitter(aggregating_transmitter::make(settings)),
               control_transmitter(two_radios ? ccc_transmitter::make(settings, true) : nullptr)
@@ -33,10 +36,10 @@ public:
         bool two_radios;
         ccc_engine::sptr engine;
         dcul_manager::sptr manager;
+        Guest detector;
+        std::shared_ptr<ChannelReader> control_receiver; // a guest unless it has its own radio
         channelizer::sptr wide_channelizer;
         channelizer::sptr control_channelizer;
-        energy_detector::sptr detector;
-        ccc_receiver::sptr control_receiver;
         aggregate_receiver::sptr data_receiver;
         aggregating_transmitter::sptr wide_transmitter;
         ccc_transmitter::sptr control_transmitter;
@@ -93,12 +96,11 @@ private:
     void connect_receivers()
     {
         connect(self(), 0, d_parts.wide_channelizer, 0);
-        connect(d_parts.wide_channelizer, 0, d_parts.detector, 0);
         connect(d_parts.wide_channelizer, 0, d_parts.data_receiver, 0);
-        if (d_parts.two_radios)
+        if (d_parts.two_radios) {
             connect(self(), 1, d_parts.control_channelizer, 0);
-        connect(d_parts.two_radios ? d_parts.control_channelizer : d_parts.wide_channelizer, 0,
-                d_parts.control_receiver, 0);
+            connect(d_parts.control_channelizer, 0, d_parts.control_receiver, 0);
+        }
         msg_connect(d_parts.detector, "reports", d_parts.manager, "reports");
         msg_connect(d_parts.control_receiver, "reports", d_parts.manager, "reports");
         msg_connect(d_parts.data_receiver, "reports", d_parts.manager, "reports");

@@ -47,10 +47,10 @@ def test_a_node_wired_from_single_blocks_runs_and_names_stay_text(platform, tmp_
     ours = ["channelizer", "energy_detector", "ccc_receiver", "aggregate_receiver", "dcul_manager",
             "ccc_engine", "aggregating_transmitter", "ccc_transmitter"]
     graph = flowgraph(platform, [
-        (SETTINGS, "variable_mcdmac_settings", {"sample_rate_hz": 5e6, "data_channels": 2}),
+        (SETTINGS, "variable_mcdmac_settings", {"sample_rate_hz": 10e6, "data_channels": 2}),
         *((f"the_{name}", f"mcdmac_{name}", {}) for name in ours),
         ("capture", "mcdmac_pcap_sink", {"path": capture}),
-        ("zeros", "blocks_null_source", {}), ("head", "blocks_head", {"num_items": 50_000}),
+        ("zeros", "blocks_null_source", {}), ("head", "blocks_head", {"num_items": 100_000}),
         ("wide", "blocks_null_sink", {}), ("control", "blocks_null_sink", {}),
     ], [
         "zeros 0 head 0", "head 0 the_channelizer 0",
