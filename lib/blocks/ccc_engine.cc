@@ -125,6 +125,12 @@ private:
             d_early_packets.push_back(std::move(packet));
         else
             drop(to, packet.bytes.size(), mac::name_of(mac::Fate::queue_full));
+        set_counters({{"queued_packets", queued_packets()}});
+    }
+
+    std::size_t queued_packets() const
+    {
+        return d_core ? d_core->engine().queued() : d_early_packets.size();
     }
 
     void drop(std::optional<mac::NodeId> to, std::size_t bytes, const char* reason)
@@ -180,7 +186,7 @@ private:
                       {"slot_start_s", to_seconds(slot_start - d_offset)},
                       {"elapsed_s", to_seconds(d_elapsed)},
                       {"run_ended", d_elapsed >= d_run->end()},
-                      {"queued_packets", d_core ? d_core->engine().queued() : 0},
+                      {"queued_packets", queued_packets()},
                       {"acknowledged_packets", core.packets(mac::Fate::acknowledged)},
                       {"received_packets", core.delivered},
                       {"bursts", core.bursts},

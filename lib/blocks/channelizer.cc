@@ -59,6 +59,12 @@ public:
         return well ? d_produced : WORK_DONE;
     }
 
+    bool start() override
+    {
+        d_flushed = false;
+        return GuardedBlock::start();
+    }
+
     bool stop() override
     {
         if (detail()->done())
@@ -134,6 +140,8 @@ private:
             return;
         d_bank.flush(d_sink);
         d_flushed = true;
+        // Should the flowgraph be run again, time carries on.
+        d_start += duration_of(std::exchange(d_since_start, 0), d_rate_hz);
         for (const Guest& guest : d_guests)
             guest->break_off();
         if (d_produced > 0)

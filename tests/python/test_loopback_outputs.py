@@ -107,7 +107,8 @@ def test_the_same_scenario_gives_the_same_bytes_on_one_loaded_core(cli):
         os.sched_setaffinity(0, {min(os.sched_getaffinity(0))})
 
     calm = run_into("calm")
-    with subprocess.Popen([sys.executable, "-c", "while True: pass"], preexec_fn=on_one_core) as load:
+    spin = [sys.executable, "-c", "while True: pass"]
+    with subprocess.Popen(spin, preexec_fn=on_one_core) as load:
         try:
             assert run_into("loaded", preexec_fn=on_one_core) == calm
         finally:

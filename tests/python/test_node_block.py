@@ -84,7 +84,8 @@ def test_one_packet_needs_one_exchange_and_a_node_outlives_its_source(tmp_path):
                for channel in view["channels"])
     assert status.dictionaries()[-1]["late_bursts"] == 0
     captured = [frame[-1] for frame in read_pcap(tmp_path / "1.pcap")]
-    assert [sum(frame.endswith(text) for frame in captured) for text in (b"only", b"answer")] == [1, 1]
+    for text in (b"only", b"answer"):
+        assert sum(frame.endswith(text) for frame in captured) == 1
 
 
 def test_the_metadata_then_the_ip_address_then_the_default_name_the_destination():

@@ -124,7 +124,8 @@ def test_without_a_peer_every_packet_is_queued_or_counted_as_dropped():
 
 JUNK = [pmt.PMT_NIL, pmt.PMT_T, pmt.intern("text"), pmt.from_double(np.nan), pmt.from_long(-7),
         pmt.cons(pmt.PMT_T, pmt.PMT_F), pmt.make_tuple(pmt.PMT_NIL), pmt.make_vector(6, pmt.PMT_T),
-        pmt.cons(pmt.PMT_NIL, pmt.make_c32vector(3, 0)), pmt.cons(pmt.PMT_T, pmt.make_u8vector(3, 0)),
+        pmt.cons(pmt.PMT_NIL, pmt.make_c32vector(3, 0)),
+        pmt.cons(pmt.PMT_T, pmt.make_u8vector(3, 0)),
         pmt.to_pmt({"source": "sensing", "until_ns": 2 ** 63 - 1, "gain": [np.nan] * 6,
                     "channels": [{"channel": 99}], "frames": [1], "event_code": 3}),
         pdu(b"x", to="you", time_ns=-2 ** 62, start_ns=1.5)]

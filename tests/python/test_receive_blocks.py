@@ -3,7 +3,8 @@
 import numpy as np
 import pmt
 import pytest
-from flowgraphs import MS, RATE_HZ, Receivers, noise, render, rx_time, tag
+from flowgraphs import DEFAULTS, MS, RATE_HZ, Receivers, noise, render, rx_time, source_of, tag
+from gnuradio import gr, mcdmac
 
 FIRST_FRAME = 3125  # a burst's padding, in samples
 SAMPLES_IN_MS = 12_500
@@ -102,3 +103,13 @@ def test_another_sample_rate_is_one_failure_that_names_both(bursts):
     heard = Receivers(bursts[0], [tag(0, "rx_rate", pmt.from_double(12.625e6))])
     assert "12625000" in heard.channelizer.failure() and "12500000" in heard.channelizer.failure()
     assert not heard.data
+
+
+def test_a_flowgraph_can_be_run_again(bursts):
+    top = gr.top_block()
+    source, receiver = source_of(bursts[0]), mcdmac.ccc_receiver(DEFAULTS)
+    top.connect(source, mcdmac.channelizer(DEFAULTS), receiver)
+    for runs in (1, 2):
+        source.rewind()
+        top.run()
+        assert receiver.counters()["frames"] == runs
