@@ -1,5 +1,6 @@
 # One build serves the tests and the fuzzers, since compiling is most of what either costs.
 set(CMAKE_CXX_FLAGS_RELEASE "-O1 -gline-tables-only")
+set(CMAKE_UNITY_BUILD_BATCH_SIZE 0)
 set(sanitizers -fsanitize=address,undefined -fno-sanitize-recover=all)
 add_compile_options(${sanitizers} -fno-omit-frame-pointer)
 add_compile_definitions(_GLIBCXX_ASSERTIONS)

@@ -10,7 +10,7 @@ constexpr std::size_t max_nesting = 32;
 constexpr std::size_t max_yaml_bytes = 2 << 20;
 constexpr std::size_t max_yaml_values = 500'000; // with aliases expanded
 constexpr std::size_t max_json_bytes = 64 << 20;
-constexpr std::size_t max_json_values = 3'000'000;
+constexpr std::size_t max_json_values = 2'000'000;
 
 // A YAML or JSON value as it was written. A map keeps its order and its repeated keys.
 struct Value {

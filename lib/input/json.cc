@@ -4,8 +4,7 @@
 
 #include <nlohmann/json.hpp>
 
-#include <algorithm>
-#include <sstream>
+#include <istream>
 
 namespace gr::mcdmac::input {
 namespace {
@@ -24,12 +23,34 @@ std::string explain_json(std::string cause, const std::string& last_read)
     return printable(cause, 160);
 }
 
+// Reads a text in place, and knows the line that it has reached.
+class LineCountingBuffer : public std::streambuf
+{
+public:
+    explicit LineCountingBuffer(std::string& text) : d_counted(text.data())
+    {
+        setg(text.data(), text.data(), text.data() + text.size());
+    }
+
+    int line()
+    {
+        // The parser has read one character past a number, and that may be the line's end.
+        for (; d_counted + 1 < gptr(); ++d_counted)
+            d_line += *d_counted == '\n';
+        return d_line;
+    }
+
+private:
+    const char* d_counted;
+    int d_line = 1;
+};
+
 // nlohmann::json's own tree has no line numbers, and keeps only the last of a repeated key.
 class JsonEvents : public nlohmann::json::json_sax_t
 {
 public:
-    JsonEvents(const std::string& text, const std::string& source)
-        : d_text(text), d_stream(text), d_source(source), d_tree(source, max_json_values)
+    JsonEvents(std::string& text, const std::string& source)
+        : d_buffer(text), d_source(source), d_tree(source, max_json_values)
     {
     }
 
@@ -37,7 +58,8 @@ public:
     {
         const bool whole_text = true;
         const bool allow_comments = true;
-        nlohmann::json::sax_parse(d_stream, this, nlohmann::json::input_format_t::json, whole_text,
+        std::istream stream(&d_buffer);
+        nlohmann::json::sax_parse(stream, this, nlohmann::json::input_format_t::json, whole_text,
                                   allow_comments);
         return d_tree.take();
     }
@@ -53,7 +75,11 @@ public:
         return scalar(portable);
     }
     bool string(string_t& text) override { return scalar(text); }
-    bool key(string_t& text) override { return scalar(text); }
+    bool key(string_t& text) override
+    {
+        d_tree.add({Value::Kind::scalar, line(), {}, text, {}});
+        return true;
+    }
     bool binary(binary_t&) override { return false; }
     bool start_object(std::size_t) override { return open(Value::Kind::map); }
     bool start_array(std::size_t) override { return open(Value::Kind::list); }
@@ -67,15 +93,7 @@ public:
     }
 
 private:
-    int line()
-    {
-        // The parser has read one character past a number, and that may be the line's end.
-        const std::size_t read = d_text.size() - std::max<long>(d_stream.rdbuf()->in_avail(), 0);
-        for (; d_counted + 1 < read; ++d_counted)
-            d_line += d_text[d_counted] == '\n';
-        return d_line;
-    }
-
+    int line() { return d_buffer.line(); }
     bool scalar(const std::string& text) { return leaf(Value::Kind::scalar, text); }
 
     bool leaf(Value::Kind kind, const std::string& text)
@@ -98,19 +116,16 @@ private:
         return true;
     }
 
-    const std::string& d_text;
-    std::istringstream d_stream;
+    LineCountingBuffer d_buffer;
     std::string d_source;
     TreeBuilder d_tree;
-    std::size_t d_counted = 0;
-    int d_line = 1;
 };
 
 } // namespace
 
 Value parse_json(std::string_view bytes, const std::string& source)
 {
-    const std::string text = decode_text(bytes, source);
+    std::string text = decode_text(bytes, source);
     if (trimmed(text).empty())
         refuse(source, 0, "is empty; it must hold JSON");
     return JsonEvents(text, source).parse();

@@ -32,7 +32,7 @@ void TreeBuilder::charge(const Value& value, int line, std::size_t depth)
     if (d_values > d_max_values)
         refuse(d_source, line,
                "there are too many values; the limit is " + std::to_string(d_max_values) +
-                   ", counting all that an alias repeats");
+                   ", with any aliases expanded");
     for (const Value& item : value.items)
         charge(item, line, depth + 1);
 }
