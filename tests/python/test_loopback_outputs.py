@@ -142,8 +142,10 @@ def test_a_full_disk_is_an_error_with_its_cause(cli):
     assert not list(cli.folder.glob("*.sigmf-meta"))
 
 
-def test_no_output_replaces_an_input(run):
+def test_no_output_replaces_an_input_or_another_output(run):
     cli, _ = run
+    assert "a recording is written there" in cli.refuses(
+        "loopback", "scenario.yaml", "--record", "new", "--pcap", "new/node1-tx.sigmf-data")
     assert "scenario.yaml" in cli.refuses("loopback", "scenario.yaml", "--pcap", "scenario.yaml")
     assert "node1-tx" in cli.refuses("decode", "rec/node1-tx.sigmf-meta", "--config",
                                      "scenario.yaml", "--pcap", "rec/node1-tx.sigmf-data")

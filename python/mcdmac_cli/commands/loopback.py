@@ -67,6 +67,12 @@ def _check_outputs(args: argparse.Namespace, scenario: _core.Scenario) -> None:
     for option in ("pcap", "record", "plot"):
         if getattr(args, option) == "":
             raise ValueError(f"--{option} needs a name")
+    recordings = {os.path.realpath(f"{args.record}/node{node_id}{radio}-{way}.sigmf-{part}")
+                  for node_id in scenario.node_ids for radio in ("", "-control")
+                  for way in ("tx", "rx") for part in ("data", "meta") if args.record}
+    for path in (args.pcap, *scenario.outputs):
+        if path and os.path.realpath(path) in recordings:
+            raise ValueError(f"{path}: a recording is written there; choose another name")
     if args.plot:
         from ..plotting import check_plot_path  # matplotlib is slow to import
 
