@@ -160,9 +160,8 @@ void BurstRenderer::synthesize()
         if (!lane.filter || (lane.quiet >= d_plan.size && lane.next_frame == lane.frames.size()))
             continue;
         advance(lane);
-        d_mixed = lane.block;
-        lane.filter->mix_up(d_mixed.data(), d_block_first);
-        d_channel_fft(d_mixed.data(), d_channel_bins.data());
+        d_channel_fft(lane.filter->mix_up(lane.block.data(), d_block_first, d_mixed.data()),
+                      d_channel_bins.data());
         lane.filter->insert(d_channel_bins.data(), d_wide_bins.data());
     }
     d_wide_fft(d_wide_bins.data(), d_wide.data());

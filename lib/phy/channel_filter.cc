@@ -1,6 +1,7 @@
 #include "phy/channel_filter.h"
 
 #include "common/input_error.h"
+#include "phy/cpu.h"
 
 #include <volk/volk.h>
 
@@ -81,34 +82,43 @@ void ChannelFilter::extract(const Sample* wide_bins, Sample* channel_bins) const
                                    floats(&d_weights[run.channel_bin]), 2 * run.count);
 }
 
-void ChannelFilter::insert(Sample* channel_bins, Sample* wide_bins) const
+void ChannelFilter::insert(const Sample* channel_bins, Sample* wide_bins) const
 {
-    volk_32f_x2_multiply_32f_u(floats(channel_bins), floats(channel_bins), floats(d_weights.data()),
-                               2 * d_weights.size());
-    for (const Run& run : d_runs) {
-        float* sum = floats(wide_bins + run.wide_bin);
-        volk_32f_x2_add_32f_u(sum, sum, floats(channel_bins + run.channel_bin), 2 * run.count);
-    }
+    // One pass, for which VOLK has no kernel.
+    run_with(fastest_kernels(), [&] {
+        for (const Run& run : d_runs) {
+            const float* const bins = floats(channel_bins + run.channel_bin);
+            const float* const weights = floats(&d_weights[run.channel_bin]);
+            float* const sum = floats(wide_bins + run.wide_bin);
+#pragma GCC unroll 4
+            for (int index = 0; index < 2 * run.count; ++index)
+                sum[index] += bins[index] * weights[index];
+        }
+    });
 }
 
 void ChannelFilter::mix_down(Sample* block, std::int64_t first) const
 {
     if (!d_ramp.empty())
         volk_32fc_x2_multiply_conjugate_32fc_u(block, block, d_ramp.data(), d_ramp.size());
-    turn(block, -d_cycles_per_sample * static_cast<double>(first));
+    turn(block, block, -d_cycles_per_sample * static_cast<double>(first));
 }
 
-void ChannelFilter::mix_up(Sample* block, std::int64_t first) const
+const Sample* ChannelFilter::mix_up(const Sample* block, std::int64_t first, Sample* spare) const
 {
-    if (!d_ramp.empty())
-        volk_32fc_x2_multiply_32fc_u(block, block, d_ramp.data(), d_ramp.size());
-    turn(block, d_cycles_per_sample * static_cast<double>(first));
+    if (!d_ramp.empty()) {
+        volk_32fc_x2_multiply_32fc_u(spare, block, d_ramp.data(), d_ramp.size());
+        block = spare;
+    }
+    return turn(block, spare, d_cycles_per_sample * static_cast<double>(first));
 }
 
-void ChannelFilter::turn(Sample* block, double cycles) const
+const Sample* ChannelFilter::turn(const Sample* block, Sample* out, double cycles) const
 {
-    if (cycles != std::round(cycles))
-        volk_32fc_s32fc_multiply_32fc_u(block, block, phasor(cycles), d_weights.size());
+    if (cycles == std::round(cycles))
+        return block;
+    volk_32fc_s32fc_multiply_32fc_u(out, block, phasor(cycles), d_weights.size());
+    return out;
 }
 
 } // namespace gr::mcdmac::phy

@@ -24,13 +24,14 @@ public:
     ChannelFilter(const Band& band, double center_hz, double gain);
 
     void extract(const Sample* wide_bins, Sample* channel_bins) const;
-    // Adds to the wide bins. The channel's own are used up.
-    void insert(Sample* channel_bins, Sample* wide_bins) const;
+    // Adds to the wide bins.
+    void insert(const Sample* channel_bins, Sample* wide_bins) const;
 
     // Moving bins shifts a block by whole bins, from phase 0 at its start. These do the rest to the
     // block that starts at channel sample `first`.
     void mix_down(Sample* block, std::int64_t first) const;
-    void mix_up(Sample* block, std::int64_t first) const;
+    // Gives the block itself if nothing is left to do, as in the default band, and else `spare`.
+    const Sample* mix_up(const Sample* block, std::int64_t first, Sample* spare) const;
 
 private:
     // Bins that are consecutive in both transforms.
@@ -40,7 +41,7 @@ private:
         int count;
     };
 
-    void turn(Sample* block, double cycles) const;
+    const Sample* turn(const Sample* block, Sample* out, double cycles) const;
 
     double d_cycles_per_sample;
     AlignedSamples d_weights;
