@@ -12,7 +12,7 @@ from .figure import Figure
 from .full_load import FRAME_BYTES, USUAL_MARGIN_DB, FullLoad
 from .timing import run_flowgraph
 
-_ROUNDS = 3
+_ROUNDS = 7
 _BURSTS = 6
 _WIDE_BAND = "band: {sample_rate_hz: 40e6, channel_width_hz: 4e6, data_channels: 7}"
 
@@ -39,7 +39,7 @@ def against_stock(folder: Path) -> list[Figure]:
         return median(speeds[name] for speeds in rounds) / 1e6
 
     def times(name: str) -> float:
-        return median(speeds[name] / speeds["stock"] for speeds in rounds)
+        return mbps(name) / mbps("stock")
 
     return [
         Figure("stock_mbps", "digital.ofdm_rx", mbps("stock"), "Mbit/CPU-s"),
@@ -86,7 +86,7 @@ def wide_band(folder: Path) -> list[Figure]:
         for count in (1, 2):
             os.sched_setaffinity(0, cores[:count])
             runs = [load.receive(folder / "wide", mcdmac.ccc_receiver(settings),
-                                 mcdmac.energy_detector(settings)) for _ in range(_ROUNDS)]
+                                 mcdmac.energy_detector(settings)) for _ in range(3)]
             speeds[count] = air_s / median(cost.wall_s for _, cost in runs)
     finally:
         os.sched_setaffinity(0, cores)

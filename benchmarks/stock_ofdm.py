@@ -7,7 +7,7 @@ from gnuradio import blocks, digital, gr
 
 from .timing import run_flowgraph
 
-_PACKETS = 1000
+_PACKETS = 600
 _PACKET_BYTES = 500
 _GAP_SAMPLES = 600
 _NOISE_AMPLITUDE = 0.01  # of the signal's
