@@ -23,7 +23,7 @@ struct Estimate {
 
 // The derivatives of the logarithm of a spectrum, by the offset in channel widths.
 struct Contour {
-    Estimate slope; // its variance is large under a tone or a narrow signal
+    Estimate slope;  // its variance is large under a tone or a narrow signal
     double bend = 0; // less what chance would explain
 };
 

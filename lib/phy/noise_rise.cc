@@ -23,10 +23,10 @@ std::optional<double> NoiseRise::conclude()
     constexpr double largest_quick_rise = 30;
     constexpr double leaking_signal = 1000; // may lift every other channel along with it
 
-    const auto extremes = std::minmax_element(
-        d_levels.begin(), d_levels.end(), [](const QuietLevel& left, const QuietLevel& right) {
-            return left.power() < right.power();
-        });
+    const auto extremes = std::minmax_element(d_levels.begin(), d_levels.end(),
+                                              [](const QuietLevel& left, const QuietLevel& right) {
+                                                  return left.power() < right.power();
+                                              });
     const auto lowest = extremes.first;
     const auto highest = extremes.second;
     if (lowest->power() < 1 + d_spread) {

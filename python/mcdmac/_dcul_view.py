@@ -34,7 +34,7 @@ def _row(entry: Message, granted: str) -> list[tuple[str, str]]:
     ]
 
 
-class _Table(QtWidgets.QGroupBox):  # type: ignore[misc]
+class _Table(QtWidgets.QGroupBox):
     """Messages come on GNU Radio's thread, which may not touch a widget, so a timer polls them."""
 
     def __init__(self, title: str) -> None:
