@@ -1,6 +1,7 @@
 #include "blocks/burst_source.h"
 
 #include "blocks/channel_stream.h"
+#include "blocks/messages/engine_messages.h"
 #include "blocks/radio_link.h"
 #include "common/input_error.h"
 
@@ -8,7 +9,6 @@ namespace gr::mcdmac {
 
 BurstSource::BurstSource(const Band& band) : d_band(band), d_renderer(band)
 {
-    // A piece is half the buffer: few wake-ups, yet the first is soon on its way.
     constexpr long buffer_samples = 1 << 16;
     set_min_output_buffer(0, buffer_samples);
     add_feed("bursts", [this](const pmt::pmt_t& message) { read_burst(message); });
@@ -22,8 +22,14 @@ std::optional<Nanos> BurstSource::requested_time(const Fields& metadata)
 
 void BurstSource::read_burst(const pmt::pmt_t& message)
 {
-    const Fields burst(message);
     std::vector<phy::OutgoingFrame> frames;
+    if (const auto issued = read_opaque<IssuedBurst>(message)) {
+        frames.reserve(issued->burst.frames.size());
+        for (const mac::BurstFrame& frame : issued->burst.frames)
+            frames.push_back({frame.channel, frame.rate, frame.power, frame.bytes});
+        return enqueue(issued->burst.time.start - issued->offset, std::move(frames));
+    }
+    const Fields burst(message);
     for (const pmt::pmt_t& item : burst.items("frames")) {
         auto [fields, bytes] = read_pdu(item);
         frames.push_back(
@@ -61,6 +67,7 @@ bool BurstSource::begin_next()
         }
         add_item_tag(0, nitems_written(0), tag::length, pmt::from_long(samples));
         d_remaining = samples;
+        d_piece = first_piece_samples;
         count("bursts");
     }
     return d_remaining > 0;
@@ -72,8 +79,10 @@ int BurstSource::general_work(int outputs, gr_vector_int& /*inputs*/,
     std::size_t produced = 0;
     const bool well = attempt([&] {
         if (begin_next())
-            produced = d_renderer.render(static_cast<gr_complex*>(out[0]), outputs);
+            produced =
+                d_renderer.render(static_cast<gr_complex*>(out[0]), std::min(outputs, d_piece));
         d_remaining -= produced;
+        d_piece = 2 * std::min(outputs, d_piece);
     });
     return well ? static_cast<int>(produced) : WORK_DONE;
 }

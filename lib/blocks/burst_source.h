@@ -31,6 +31,9 @@ private:
         std::vector<phy::OutgoingFrame> frames;
     };
 
+    // Pieces start short, so that a burst is soon on its way, and double, so that they are few.
+    static constexpr int first_piece_samples = 8192;
+
     void read_burst(const pmt::pmt_t& message);
     bool begin_next();
 
@@ -38,6 +41,7 @@ private:
     phy::BurstRenderer d_renderer;
     std::deque<Queued> d_queue;
     std::size_t d_remaining = 0;
+    int d_piece = first_piece_samples;
     Interval d_previous; // the last timed burst, padding included
 };
 

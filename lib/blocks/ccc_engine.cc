@@ -140,22 +140,27 @@ private:
             message_port_pub(d_dropped_port, drop_message(to, bytes, reason));
     }
 
-    void transmit(mac::Burst burst) override
+    void transmit(mac::Burst issued) override
     {
+        const auto held =
+            std::make_shared<const IssuedBurst>(IssuedBurst{std::move(issued), d_offset});
+        const mac::Burst& burst = held->burst;
         // After a gap in the samples the timers catch up. Sent late, a burst could lose its start.
         if (burst.time.start - burst_lead < d_resumed) {
             ++d_late_bursts;
             return;
         }
         const bool on_ccc = burst.frames.front().channel == control_channel;
-        message_port_pub(on_ccc ? d_control_port : d_data_port, burst_message(burst, d_offset));
+        const pmt::pmt_t& port = on_ccc ? d_control_port : d_data_port;
+        message_port_pub(port, only_feeds_hear(port) ? pmt::make_any(held)
+                                                     : burst_message(burst, d_offset));
         d_sink_tally.sent(burst.time.start - d_offset - burst_lead);
         ++d_promise.bursts[on_ccc && d_params.radios == 2 ? 1 : 0];
         if (d_shared && d_shared->on_burst)
             d_shared->on_burst(burst);
         if (is_heard(d_frames_port))
-            for (mac::BurstFrame& frame : burst.frames)
-                message_port_pub(d_frames_port, sent_frame_message(std::move(frame), d_offset));
+            for (const mac::BurstFrame& frame : burst.frames)
+                message_port_pub(d_frames_port, sent_frame_message(frame, d_offset));
     }
 
     void deliver(mac::Delivery delivery) override

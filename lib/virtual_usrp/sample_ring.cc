@@ -19,7 +19,12 @@ void from_wire(const WireSample* in, std::size_t count, std::complex<float>* out
                               2 * count);
 }
 
-void SampleRing::reset() { d_index->first_valid = d_index->emissions.load(); }
+void SampleRing::reset()
+{
+    d_index->first_valid = d_index->emissions.load();
+    // Takes the page faults now; they would make the first bursts underflow.
+    std::fill_n(d_samples, d_capacity, WireSample{});
+}
 
 void SampleRing::begin(Emission emission)
 {

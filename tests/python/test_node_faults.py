@@ -7,20 +7,13 @@ import time
 import pmt
 import pytest
 from gnuradio import gr, mcdmac, uhd
-from virtual_network import BOTH_WAYS, SLOW_MOTION, TIMEOUT_S, flow, slow_testbed
+from virtual_network import BOTH_WAYS, SLOW_MOTION, TIMEOUT_S, flow, slow_testbed, wait_until
 
 from mcdmac_cli.testbed import await_on_air
 
 
 def sleep_on_air(seconds):
     time.sleep(seconds * SLOW_MOTION)
-
-
-def wait_until(condition):
-    deadline = time.monotonic() + TIMEOUT_S
-    while not condition():
-        assert time.monotonic() < deadline
-        time.sleep(0.1)
 
 
 def stall(node, seconds):
@@ -45,6 +38,7 @@ def test_stalls_make_late_bursts_and_overflows_and_lose_no_byte(tmp_path):
             sleep_on_air(draws.uniform(0.01, 0.04))
         wait_until((tmp_path / "out.bin").exists)
         report = receiver.stop()
+        assert "raise mac.turnaround_s" in receiver.log()
         radio = bed.air.stop()["nodes"][1]
 
     assert (tmp_path / "out.bin").read_bytes() == content
@@ -53,7 +47,6 @@ def test_stalls_make_late_bursts_and_overflows_and_lose_no_byte(tmp_path):
     assert radio["late_bursts"] > 0
     assert report["late_bursts"] - withheld == pytest.approx(radio["late_bursts"], abs=2)
     assert 4 <= report["counters"]["stream_breaks"] <= radio["overflows"]
-    assert "raise mac.turnaround_s" in receiver.log()
 
 
 def test_a_killed_node_comes_back_and_its_new_packets_count(tmp_path):

@@ -1,10 +1,11 @@
 """Two `node` processes carry traffic through gr-uhd and the virtual USRP."""
 
+import json
 import math
 import random
 
 import pytest
-from virtual_network import BOTH_WAYS, PAIR, TIMEOUT_S, flow, slow_testbed
+from virtual_network import PAIR, TIMEOUT_S, slow_testbed, wait_until
 
 SLOT_S = 0.2
 GUARD_S = 500e-6
@@ -46,16 +47,21 @@ def test_a_file_crosses_between_poor_radios_whose_slots_then_agree(tmp_path):
     ({"slot_sync": "pps"}, True),
 ], ids=["ack-packet", "two-channels", "two-devices-by-pps"])
 def test_other_modes_deliver_both_ways(tmp_path, mac, second_device):
-    duration_s = 2.5 if second_device else 1.6
-    with slow_testbed(tmp_path, mac=mac, flows=BOTH_WAYS, duration_s=duration_s) as bed:
+    content = random.Random(3).randbytes(8000)
+    (tmp_path / "in.bin").write_bytes(content)
+    flows = [{"from": sender, "to": 3 - sender, "file": "in.bin", "save_as": f"from{sender}.bin"}
+             for sender in (1, 2)]
+    saved = [tmp_path / each["save_as"] for each in flows]
+    with slow_testbed(tmp_path, mac=mac, flows=flows) as bed:
         started = [bed.start_node(each, *(["--control-args", bed.address(each, "radio=1")]
                                           if second_device else [])) for each in (1, 2)]
-        reports = [node.report(TIMEOUT_S) for node in started]
+        wait_until(lambda: all(path.exists() for path in saved))
+        for node in started:
+            node.process.terminate()
+            node.wait(TIMEOUT_S)
+        reports = [json.loads(node.output()) for node in started]
 
-    for sender, receiver in ((1, 2), (2, 1)):
-        acknowledged = flow(reports[sender - 1], sender, receiver)["delivered"]
-        assert acknowledged > 0
-        assert flow(reports[receiver - 1], sender, receiver)["delivered"] > 0
+    assert [path.read_bytes() for path in saved] == [content, content]
     if second_device:
         for report in reports:
             assert abs(math.remainder(report["counters"]["slot_start_s"], SLOT_S)) < 1e-5

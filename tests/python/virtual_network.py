@@ -1,5 +1,7 @@
 """Scenarios and helpers for the tests that run nodes on virtual USRPs."""
 
+import time
+
 import yaml
 
 from mcdmac_cli.testbed import Testbed
@@ -24,6 +26,13 @@ def write_scenario(folder, mac=None, **sections):
 
 def slow_testbed(folder, **sections):
     return Testbed(write_scenario(folder, **sections), slow_motion=SLOW_MOTION)
+
+
+def wait_until(condition):
+    deadline = time.monotonic() + TIMEOUT_S
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.1)
 
 
 def flow(report, sender, receiver):

@@ -10,6 +10,12 @@
 // What the CCC Engine publishes. `offset` is the protocol's time less the device's.
 namespace gr::mcdmac {
 
+// The opaque form, for our own transmitters: hundreds of PDUs would make a long burst late.
+struct IssuedBurst {
+    mac::Burst burst;
+    Nanos offset = 0;
+};
+
 pmt::pmt_t burst_message(const mac::Burst& burst, Nanos offset);
 pmt::pmt_t sent_frame_message(mac::BurstFrame frame, Nanos offset);
 pmt::pmt_t delivery_message(const mac::Delivery& delivery, Nanos offset);
