@@ -22,7 +22,7 @@ if(MCDMAC_SANITIZE)
     include(cmake/Sanitizers.cmake)
 endif()
 
-find_package(Gnuradio 3.10 REQUIRED COMPONENTS blocks fec fft filter)
+find_package(Gnuradio 3.10 REQUIRED)
 find_package(Threads REQUIRED)
 find_package(yaml-cpp REQUIRED)
 find_package(nlohmann_json REQUIRED)

@@ -2,6 +2,7 @@
 set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS packages.txt)
 file(STRINGS packages.txt depends REGEX "^[^#].* run( |$)")
 list(TRANSFORM depends REPLACE " .*" "")
+list(APPEND depends gnuradio-dev) # the headers and the CMake package come along
 math(EXPR next_python "${Python3_VERSION_MINOR} + 1")
 list(APPEND depends "python3 (>= 3.${Python3_VERSION_MINOR})" "python3 (<< 3.${next_python})")
 list(JOIN depends ", " CPACK_DEBIAN_PACKAGE_DEPENDS)

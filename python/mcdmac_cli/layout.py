@@ -2,6 +2,7 @@
 
 import json
 import os
+import shutil
 from pathlib import Path
 
 # Not resolved: in a build, this file is a link into the checkout.
@@ -21,6 +22,8 @@ def search_paths() -> dict[str, str]:
     """The environment's search paths, with this build first in each."""
     folders = {"PATH": COMMAND.parent, "PYTHONPATH": _PACKAGE.parent,
                "GRC_BLOCKS_PATH": GRC_BLOCKS, "UHD_MODULE_PATH": UHD_MODULES}
+    if shutil.which(COMMAND.name) == str(COMMAND):
+        del folders["PATH"]  # moving /usr/bin to the front would hide the user's own programs
     if CHECKOUT is None:
         folders["CMAKE_PREFIX_PATH"] = PREFIX
     return {name: _prepend(str(folder), os.environ.get(name, ""))
