@@ -14,7 +14,7 @@ from ..output import note, print_json
 
 EXAMPLE = """
 gr-mcdmac doctor
-gr-mcdmac doctor --args type=b200 --config examples/two-usrps.yaml --rx-gain 40 --transmit
+gr-mcdmac doctor --args type=b200 --config lab.yaml --rx-gain 40 --transmit
 """
 
 # Below this the converter's own noise counts; above it a near sender clips.

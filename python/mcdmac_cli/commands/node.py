@@ -10,7 +10,7 @@ from .. import _core, arguments, radio_arguments, tun
 from ..stop_signal import StopSignal
 
 EXAMPLE = """
-sudo gr-mcdmac node examples/two-usrps.yaml --id 1 --args type=b200 \\
+sudo gr-mcdmac node lab.yaml --id 1 --args type=b200 \\
     --rx-gain 40 --tx-gain 50 --tun mcd0 --ip 10.77.0.1/24
 """
 
