@@ -122,3 +122,19 @@ def test_nodes_run_the_flows_of_their_scenario_and_the_flowgraph_ends():
 def test_bad_parameters_are_refused(parameters):
     with pytest.raises(ValueError, match="must be from"):
         mcdmac.node(mcdmac.settings(), **parameters)
+
+
+def test_its_own_signal_leaves_no_mark_in_the_dcul():
+    network = Network(sections={"duration_s": 1, "flows": [{"from": 1, "to": 2,
+                                                            "load": "saturated"}]})
+    dcul = Tap(network.top, network.nodes[0], "dcul")
+    post_done(network.source)
+    network.top.run()
+    counters = network.nodes[0].counters()
+    assert counters["own_frames"] >= 8 and counters["acknowledged_packets"] > 100
+    views = dcul.dictionaries()
+    assert not any(entry["neighbour"] for view in views for entry in view["channels"])
+    # A list is all busy from a slot's start until sensing ends, and must be all free afterwards.
+    sensed = [view for view in views if view["time_ns"] % 200_000_000 >= 4_000_000]
+    assert len(sensed) >= 4
+    assert not any(entry["primary_user"] for view in sensed for entry in view["channels"])
