@@ -17,7 +17,7 @@ POLL_S = 0.1
 # Counted in polls, so that a process that was itself suspended does not blame the radio.
 _MOST_SILENT_POLLS = 30
 _STOP_TIMEOUT_S = 10
-_REAL_TIME_PRIORITY = 1
+_BLOCKS_PRIORITY = 1
 
 # A sink publishes for as long as it exists, and aborts the process if its listener no longer does.
 _sink_listeners: list[Any] = []
@@ -52,15 +52,10 @@ def connect_sink(top: Any, radio: Radio, block: Any, port: int) -> None:
     _sink_listeners.append(block)
 
 
-def _start_with_priority(top: Any) -> None:
-    """The blocks' threads inherit it, where the user may have it; Python's own thread does not."""
-    policy, parameters = os.sched_getscheduler(0), os.sched_getparam(0)
+def _ask_for_priority(priority: int) -> None:
+    """For this thread and those that it starts, where the user may have it."""
     with suppress(PermissionError):
-        os.sched_setscheduler(0, os.SCHED_RR, os.sched_param(_REAL_TIME_PRIORITY))
-    try:
-        top.start()
-    finally:
-        os.sched_setscheduler(0, policy, parameters)
+        os.sched_setscheduler(0, os.SCHED_RR, os.sched_param(priority))
 
 
 @contextmanager
@@ -68,7 +63,10 @@ def streaming(top: Any) -> Iterator[threading.Event]:
     """Runs the flowgraph within the context. The event is set if it ends by itself."""
     # gr-uhd stops a stream in a destructor, so a radio that is unplugged aborts the process.
     _core.exit_on_abort("gr-mcdmac: lost the radio or the interface: ")
-    _start_with_priority(top)
+    _ask_for_priority(_BLOCKS_PRIORITY)
+    top.start()
+    # Or blocks that cannot keep up would keep this thread from stopping them.
+    _ask_for_priority(_BLOCKS_PRIORITY + 1)
     ended = watch_for_end(top)
     try:
         yield ended
