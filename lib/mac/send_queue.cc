@@ -1,5 +1,7 @@
 #include "mac/send_queue.h"
 
+#include <set>
+
 namespace gr::mcdmac::mac {
 
 void SendQueue::push(Packet packet)
@@ -96,12 +98,20 @@ void SendQueue::note_failure()
 }
 
 // Its last life may have delivered whatever was sent, and sending that again could duplicate it.
+// Each persistent flow loses a packet even if all were acknowledged: that tells it to begin again.
 void SendQueue::note_peer_boot(std::uint32_t boot)
 {
     if (d_peer_boot.value_or(boot) != boot) {
-        const auto last_sent = std::find_if(d_entries.rbegin(), d_entries.rend(),
-                                            [](const Entry& entry) { return entry.was_sent; });
-        for (auto doubtful = d_entries.rend() - last_sent; doubtful > 0; --doubtful)
+        std::set<int> told_ports;
+        std::size_t lost = 0;
+        for (std::size_t position = 0; position < d_entries.size(); ++position) {
+            const Entry& entry = d_entries[position];
+            const bool is_first =
+                entry.packet.persistent && told_ports.insert(entry.packet.port).second;
+            if (is_first || entry.was_sent)
+                lost = position + 1;
+        }
+        for (; lost > 0; --lost)
             pop(Fate::peer_restart);
     }
     d_peer_boot = boot;

@@ -61,6 +61,15 @@ def test_a_file_survives_a_restart_of_its_receiver(simulate, tmp_path):
     assert (tmp_path / "a.out").read_bytes() == (tmp_path / "a.bin").read_bytes()
 
 
+def test_a_file_begins_again_when_a_restart_lost_no_packet(simulate, tmp_path):
+    # The restart falls into a sensing period, when all that was sent has been acknowledged.
+    content = random.Random(1).randbytes(60_000)
+    (tmp_path / "a.bin").write_bytes(content)
+    simulate(PAIR + "mac: {ack: packet}\nflows: [{from: 1, to: 2, file: a.bin, save_as: a.out}]",
+             "--set", "nodes.0.start_s=2.3", "--set", "nodes.1.restart_every_s=2.802")
+    assert (tmp_path / "a.out").read_bytes() == content
+
+
 def test_flows_to_one_node_share_its_queue(simulate):
     constant, first, second, broadcast = simulate(PAIR + """
 duration_s: 8
