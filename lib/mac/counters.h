@@ -10,7 +10,6 @@ struct EngineCounters {
     std::uint64_t ack_timeouts = 0;
     std::uint64_t refusals_sent = 0;
     std::uint64_t refusals_heard = 0;
-    std::uint64_t grants_declined = 0; // the sender learned of a cap between its RTS and the CTS
     std::uint64_t segments_lost = 0;
     std::uint64_t delivered = 0;
     std::array<std::uint64_t, 9> frames_by_type{};

@@ -177,10 +177,8 @@ void Sender::hear_cts(const Heard& heard, const Cts& cts)
     }
 
     const Schedule schedule = Schedule::after_cts(params, cts.grant, heard.signal.time.end);
-    if (!may_take(cts.grant, schedule)) {
-        ++d_station.counters.grants_declined;
+    if (!may_take(cts.grant, schedule))
         return withdraw();
-    }
     // After a restart the peer expects what the RTS named, so the gap needs another RTS.
     const std::uint32_t announced = link.queue.oldest();
     link.queue.note_peer_boot(cts.boot);

@@ -1,6 +1,6 @@
 #include "traffic/packet_account.h"
 
-#include <algorithm>
+#include <iterator>
 #include <numeric>
 
 namespace gr::mcdmac::traffic {
