@@ -43,12 +43,18 @@ public:
     template <class Report>
     void take(Nanos time, const Report& report)
     {
-        d_engine.advance(std::max(d_now, time - 1));
+        d_engine.advance(d_now = std::max(d_now, time - 1));
         if (const auto event = d_listener.take(report))
             d_engine.observe(*event);
     }
 
-    void submit(Packet packet) { d_engine.submit(std::move(packet)); }
+    // Just before the reports of this time.
+    void submit(Nanos time, Packet packet)
+    {
+        d_engine.advance(d_now = std::max(d_now, time - 1));
+        d_engine.submit(std::move(packet));
+    }
+
     bool has_delivered() const { return d_delivered; }
 
     void transmit(Burst burst) override
@@ -110,8 +116,8 @@ public:
     Conversation(const Params& params, FuzzedDataProvider& input)
         : d_input(input), d_stations{{params, 1, d_air}, {params, 2, d_air}}
     {
-        d_stations[0].submit({2, 0, false, Bytes(2000, 1)});
-        d_stations[1].submit({1, 0, true, Bytes(10, 2)});
+        d_stations[0].submit(0, {2, 0, false, Bytes(2000, 1)});
+        d_stations[1].submit(0, {1, 0, true, Bytes(10, 2)});
     }
 
     void run()
@@ -170,7 +176,7 @@ private:
             break;
         case 8:
             d_stations[byte() % 2].submit(
-                {static_cast<NodeId>(byte() % 4 - 1), byte(), false, Bytes(byte() * 40)});
+                d_now, {static_cast<NodeId>(byte() % 4 - 1), byte(), false, Bytes(byte() * 40)});
             break;
         case 9:
             reception.signal.power = reception.signal.snr = d_input.ConsumeFloatingPoint<double>();
