@@ -41,7 +41,7 @@ def on_virtual_usrps(folder: Path) -> list[Figure]:
 
 def simulation(folder: Path) -> list[Figure]:
     results = event_level.measure()
-    return [Figure("simulate_speed", "simulate, 100 nodes and 50 flows, on one core",
+    return [Figure("simulate_speed", "simulate, 100 nodes, 50 flows, one core",
                    results["simulated_s_per_cpu_s"], "x real time", at_least=(1,)),
             Figure("simulate_memory_ratio", "simulate, ten times as long: memory",
                    results["memory_ratio_at_ten_times"], "x", at_most=(1.05,)),
