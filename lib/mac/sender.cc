@@ -279,7 +279,8 @@ void Sender::on_timer()
         ++d_tag;
         return send_round();
     }
-    d_backoff.after_success(d_station.now < d_rivals_until ? d_station.params.yield_slots : 0);
+    const bool crowds_out = has_unicast() && d_station.now < d_rivals_until;
+    d_backoff.after_success(crowds_out ? d_station.params.yield_slots : 0);
     finish();
 }
 
