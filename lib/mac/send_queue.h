@@ -18,7 +18,7 @@ struct Piece {
 class SendQueue
 {
 public:
-    explicit SendQueue(Station& station) : d_station(station) {}
+    SendQueue(Station& station, std::uint32_t first) : d_station(station), d_oldest(first) {}
 
     void push(Packet packet);
     std::size_t size() const { return d_entries.size(); }
@@ -52,7 +52,7 @@ private:
 
     Station& d_station;
     std::deque<Entry> d_entries;
-    std::uint32_t d_oldest = 0;
+    std::uint32_t d_oldest;
     std::size_t d_bytes = 0;
     int d_failures = 0;
     std::optional<std::uint32_t> d_peer_boot;

@@ -16,7 +16,7 @@ constexpr std::size_t most_destinations = 1024;
 } // namespace
 
 Sender::Sender(Station& station, Backoff& backoff, std::uint16_t first_tag)
-    : d_station(station), d_backoff(backoff), d_broadcasts(station), d_rivals_until(station.now),
+    : d_station(station), d_backoff(backoff), d_broadcasts(station, 0), d_rivals_until(station.now),
       d_tag(first_tag)
 {
 }
@@ -45,7 +45,7 @@ Fate Sender::submit(Packet packet)
     else {
         auto link = d_links.find(packet.to);
         if (link == d_links.end())
-            link = d_links.emplace(packet.to, Link{SendQueue(d_station)}).first;
+            link = d_links.emplace(packet.to, Link{SendQueue(d_station, d_first_sequence)}).first;
         link->second.queue.push(std::move(packet));
     }
     return fate;
@@ -289,6 +289,22 @@ void Sender::on_new_slot()
     if (!d_served_this_slot)
         d_backoff.age();
     d_served_this_slot = false;
+    if (d_links.size() > most_destinations / 2)
+        forget_idle_links();
+}
+
+// A new link counts on from the forgotten ones, or its peer could take packets for duplicates.
+void Sender::forget_idle_links()
+{
+    for (auto link = d_links.begin(); link != d_links.end();) {
+        const SendQueue& queue = link->second.queue;
+        if (queue.size() > 0 || link->first == d_peer) {
+            ++link;
+            continue;
+        }
+        d_first_sequence = std::max(d_first_sequence, queue.oldest());
+        link = d_links.erase(link);
+    }
 }
 
 void Sender::finish()

@@ -57,10 +57,12 @@ private:
     void send_round();
     void end_round();
     void finish();
+    void forget_idle_links();
 
     Station& d_station;
     Backoff& d_backoff;
     std::map<NodeId, Link> d_links;
+    std::uint32_t d_first_sequence = 0;
     SendQueue d_broadcasts;
     Nanos d_rivals_until; // others are known to want the air until then
     bool d_served_this_slot = false;

@@ -229,6 +229,24 @@ TEST(Queues, RefuseAndReportWhatTheyCannotTake)
     expect_numbered(pair.receiver().delivered, 1, 1000);
 }
 
+TEST(Queues, AScanOfAbsentNodesLeavesRoomAndNoDuplicates)
+{
+    Params params = paper_params();
+    params.retry_limit = 1;
+    params.max_window = params.min_window;
+    Pair pair(params);
+    pair.fill(1, 2, 3);
+    pair.run_for(second);
+    for (NodeId absent = 10; absent < 1033; ++absent)
+        pair.submit(1, numbered_packet(absent, 0, 1));
+    EXPECT_EQ(pair.submit(1, numbered_packet(5000, 0)), Fate::queue_full);
+    pair.run_for(2 * second);
+    EXPECT_EQ(pair.submit(1, numbered_packet(5000, 0)), Fate::accepted);
+    pair.submit(1, numbered_packet(2, 3));
+    pair.run_for(second);
+    expect_numbered(pair.receiver().delivered, 4, 1000);
+}
+
 TEST(Queues, ABroadcastReachesEveryNeighbourOnceWhileAllDataChannelsAreBusy)
 {
     Pair pair(usrp_params());
