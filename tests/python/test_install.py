@@ -3,6 +3,7 @@
 import json
 import os
 import re
+import shutil
 import subprocess
 import sys
 
@@ -68,3 +69,16 @@ def test_an_outside_program_links_and_runs(installed, checkout):
 
 def test_commands_that_need_the_sources_say_so(installed):
     assert "in a checkout" in installed.shell("gr-mcdmac test 2>&1 || test $? = 2")
+
+
+def test_reformatted_public_headers_need_no_regenerated_bindings(checkout, tmp_path):
+    """Modules made by gr_modtool compare a hash of each header when CMake runs, and stop."""
+    source = tmp_path / "source"
+    shutil.copytree(checkout, source, ignore=shutil.ignore_patterns(".*", "build", "build-*"))
+    headers = list((source / "include/gnuradio/mcdmac").glob("*.h"))
+    assert headers
+    for header in headers:
+        header.write_text(header.read_text().replace("    ", "\t") + "\n")
+    finished = subprocess.run(["cmake", "-G", "Ninja", "-S", source, "-B", tmp_path / "build"],
+                              capture_output=True, text=True)
+    assert finished.returncode == 0, finished.stderr

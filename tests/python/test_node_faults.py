@@ -65,7 +65,7 @@ def test_a_killed_node_comes_back_and_its_new_packets_count(tmp_path):
     assert acknowledged > 0
     assert flow(second_life, 2, 1)["delivered"] > 0
     # Had the peer taken new packets for repeats, it would have no more than one life's.
-    assert flow(peer_report, 1, 2)["delivered"] > acknowledged
+    assert flow(peer_report, 1, 2)["delivered"] > flow(second_life, 1, 2)["offered"]
 
 
 @pytest.mark.parametrize("ending", [signal.SIGINT, signal.SIGTERM])
