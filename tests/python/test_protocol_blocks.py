@@ -43,10 +43,17 @@ class Protocol:
         self.top.msg_connect(self.manager, "events", self.engine, "events")
         self.bursts = Tap(self.top, self.engine, "control_bursts")
 
-    def run(self, batches):
-        post(self.manager, "reports", *batches)
-        post_done(self.manager)
-        self.top.run()
+    def run(self, batches, packet=None):
+        self.top.start()
+        try:
+            # Packets come in on another thread, which the reports could outrun.
+            if packet:
+                post(self.engine, "send", pdu(packet))
+                wait_until(lambda: self.engine.counters()["queued_packets"])
+            post(self.manager, "reports", *batches)
+        finally:
+            post_done(self.manager)
+            self.top.wait()
 
 
 @pytest.mark.parametrize("data_first", [False, True])
@@ -77,8 +84,7 @@ def test_the_dcul_shows_what_was_sensed():
                                                (50, 52)])
 def test_bursts_follow_the_device_clock_through_a_step(before_s, after_s):
     protocol = Protocol()
-    post(protocol.engine, "send", pdu(b"never answered"))
-    protocol.run(sensing(before_s * SECOND, 600) + sensing(after_s * SECOND, 600))
+    protocol.run(sensing(before_s * SECOND, 600) + sensing(after_s * SECOND, 600), b"unanswered")
     times_ns = [burst["time_ns"] for burst in map(metadata_of, protocol.bursts.messages())]
     step = next(index for index in range(1, len(times_ns))
                 if not 0 < times_ns[index] - times_ns[index - 1] < SECOND)
@@ -94,9 +100,8 @@ def metadata_of(burst):
 def test_a_session_repeats_only_in_virtual_time():
     def first_rts(virtual_time):
         protocol = Protocol()
-        post(protocol.engine, "send", pdu(b"hello"))
         protocol.run([reports("sensing", 0, start_ns=0, virtual_time=virtual_time),
-                      *sensing(0, 300)])
+                      *sensing(0, 300)], b"hello")
         return [pmt.serialize_str(burst) for burst in protocol.bursts.messages()]
 
     assert first_rts(True) == first_rts(True) != []
