@@ -52,6 +52,7 @@ phy::Samples measure_air(const char* name, const Scenario& scenario, const phy::
 phy::Samples measure_renderer()
 {
     std::vector<phy::OutgoingFrame> frames;
+    frames.reserve(120);
     for (int index = 0; index < 120; ++index)
         frames.push_back({index % 6, 7, 1.0 / 6, Bytes(1000, index)});
     phy::BurstRenderer renderer{Band{}};

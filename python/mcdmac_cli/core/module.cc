@@ -12,10 +12,10 @@ void raise_as(PyObject* type, const std::string& message)
     PyErr_SetObject(type, text.ptr());
 }
 
-void translate_input_error(std::exception_ptr thrown) // NOLINT(performance-unnecessary-value-param)
+void translate_input_error(std::exception_ptr thrown)
 {
     try {
-        std::rethrow_exception(thrown);
+        std::rethrow_exception(std::move(thrown));
     } catch (const std::invalid_argument& error) {
         raise_as(PyExc_ValueError, error.what());
     }

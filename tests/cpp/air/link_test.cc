@@ -174,8 +174,8 @@ TEST(ChannelMeter, RecordsTheChannelsAndTimesThatWereSent)
         meter.enter(emission_of(shifted, scenario.band, repeat * 10 * millisecond), 0, 0, record);
     }
     const std::vector<sim::ChannelUse> use = record.use(second);
-    EXPECT_NEAR(use[0].airtime / 20, phy::frame_samples(0, 300) * 800, 30 * microsecond);
-    EXPECT_NEAR(use[2].primary_overlap / 20, phy::frame_samples(7, 2000) * 800, 30 * microsecond);
+    EXPECT_NEAR(use[0].airtime / 20.0, phy::frame_samples(0, 300) * 800, 30 * microsecond);
+    EXPECT_NEAR(use[2].primary_overlap / 20.0, phy::frame_samples(7, 2000) * 800, 30 * microsecond);
     for (const int channel : {1, 3, 4, 5})
         EXPECT_EQ(use[channel].airtime, 0);
 }

@@ -44,7 +44,7 @@ inline Samples burst_of(const Band& band, const std::vector<phy::OutgoingFrame>&
 
 // One node's radio with the world that it needs.
 struct Listener {
-    explicit Listener(Scenario given, std::size_t node = 1, std::optional<Band> band = {})
+    explicit Listener(Scenario given, std::size_t node = 1, const std::optional<Band>& band = {})
         : scenario(std::move(given)), receiver(scenario, propagation, primary_users, node,
                                                tuning_of(band.value_or(scenario.band)))
     {

@@ -12,6 +12,7 @@ const Backlog deep_backlog{100'000, 100, 1000};
 std::vector<DculEntry> free_channels()
 {
     std::vector<DculEntry> dcul;
+    dcul.reserve(6);
     for (int channel = 0; channel < 6; ++channel)
         dcul.push_back({channel, false});
     return dcul;
