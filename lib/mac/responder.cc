@@ -12,13 +12,6 @@ Responder::Responder(Station& station, AllocationPolicy* policy)
 {
 }
 
-void Responder::note_request(NodeId from)
-{
-    if (d_requests[0].from != from)
-        d_requests[1] = d_requests[0];
-    d_requests[0] = {from, d_station.now};
-}
-
 void Responder::answer(const Heard& heard, const Rts& rts)
 {
     const Params& params = d_station.params;
@@ -160,9 +153,8 @@ void Responder::send_ack()
     if (!d_station.may_send({time.start, time.end - params.guard / 2}) ||
         d_station.now >= d_station.view.dcul.sensed_until())
         return;
-    const Request& rival = d_requests[d_requests[0].from == d_peer ? 1 : 0];
     d_ack.others_waiting =
-        rival.from != broadcast_id && d_station.now - rival.time < rivalry_slots * params.slot;
+        d_requesters.other_than(d_peer, d_station.now - rivalry_slots * params.slot);
     d_ack.next_expected = d_reassembly.next_expected(d_peer);
     std::vector<BurstFrame> frames;
     frames.reserve(d_grant.channels.size());

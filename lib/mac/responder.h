@@ -18,7 +18,8 @@ public:
     bool is_serving(NodeId peer) const { return is_busy() && d_peer == peer; }
     Nanos busy_until() const { return d_last_ack_end; }
 
-    void note_request(NodeId from); // every RTS to this node, answered or not
+    // Every RTS to this node, answered or not.
+    void note_request(NodeId from) { d_requesters.note(from, d_station.now); }
     void answer(const Heard& heard, const Rts& rts);
 
     void hear(const Heard& heard);
@@ -27,11 +28,6 @@ public:
     void on_timer();
 
 private:
-    struct Request {
-        NodeId from = broadcast_id;
-        Nanos time = 0;
-    };
-
     Verdict negotiate(const Heard& heard, const Rts& rts, Grant& grant);
     void begin(const Heard& heard, const Cts& cts, Nanos cts_end);
     void begin_round();
@@ -45,7 +41,7 @@ private:
     AllocationPolicy* d_policy;
     Reassembly d_reassembly;
     LinkGains d_gains;
-    std::array<Request, 2> d_requests; // from two different nodes, the later one first
+    RecentNodes d_requesters;
     Nanos d_last_ack_end;
 
     Nanos d_timer = never;

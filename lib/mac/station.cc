@@ -49,13 +49,6 @@ Nanos Station::next_release() const
     return std::min(view.dcul.next_release(now), now < d_unsure_until ? d_unsure_until : never);
 }
 
-void Station::note_heard(NodeId node)
-{
-    if (d_last_heard[0].node != node)
-        d_last_heard[1] = d_last_heard[0];
-    d_last_heard[0] = {node, now};
-}
-
 Bytes Station::encode(NodeId to, Body body, Nanos start)
 {
     const Frame frame{params.network_id, id, to, view.clock.network_time(start), std::move(body)};
@@ -104,9 +97,8 @@ void Station::issue(Burst burst)
 // until their reservations must have ended.
 void Station::note_deafness(const Burst& burst)
 {
-    const Sighting& third = d_last_heard[d_last_heard[0].node == burst.to ? 1 : 0];
-    const bool has_company = third.node != broadcast_id &&
-                             now - third.time < 3 * slots_between_own_beacons * params.slot;
+    const bool has_company =
+        d_heard.other_than(burst.to, now - 3 * slots_between_own_beacons * params.slot);
     if (params.radios > 1 || !has_company || burst.time.end - burst.time.start < params.turnaround)
         return;
     d_unsure_until = std::min(view.clock.next_slot(burst.time.start),

@@ -2,6 +2,7 @@
 
 #include "mac/counters.h"
 #include "mac/frames.h"
+#include "mac/recent_nodes.h"
 #include "mac/view.h"
 
 namespace gr::mcdmac::mac {
@@ -33,7 +34,7 @@ public:
     Nanos next_release() const; // when usable_channels() may next get better within the slot
 
     // Whether a third node is in earshot decides if deafness matters.
-    void note_heard(NodeId node);
+    void note_heard(NodeId node) { d_heard.note(node, now); }
 
     Interval send_control(NodeId to, Body body, Nanos start);
     BurstFrame data_frame(NodeId to, Body body, const GrantedChannel& granted, Interval time);
@@ -42,11 +43,6 @@ public:
     void report(const Packet& packet, std::uint32_t sequence, Fate fate);
 
 private:
-    struct Sighting {
-        NodeId node = broadcast_id;
-        Nanos time = 0;
-    };
-
     Bytes encode(NodeId to, Body body, Nanos start);
     void issue(Burst burst);
     void note_deafness(const Burst& burst);
@@ -55,7 +51,7 @@ private:
     std::uint64_t d_sealed = 0;
     Nanos d_transmitter_free;
     Interval d_last_control;
-    std::array<Sighting, 2> d_last_heard; // two different nodes, the later one first
+    RecentNodes d_heard;
     Nanos d_unsure_until;
     std::vector<double> d_held_power;
 };
