@@ -2,16 +2,16 @@
 
 #include "common/input_error.h"
 
-#include <volk/volk.h>
+#include <utility>
 
 namespace gr::mcdmac::phy {
 namespace {
 
 // The last resort against a peak, which the headroom makes rarer than one in a billion samples.
-void limit_peaks(Sample* samples, std::size_t count)
+void copy_with_limited_peaks(const Sample* from, std::size_t count, Sample* samples)
 {
     constexpr float largest_magnitude = 0.98F;
-    if (!any_reaches(samples, count, largest_magnitude * static_cast<float>(M_SQRT1_2)))
+    if (!copy_and_check(from, count, largest_magnitude * static_cast<float>(M_SQRT1_2), samples))
         return;
     for (Sample* sample = samples; sample < samples + count; ++sample)
         if (std::norm(*sample) > largest_magnitude * largest_magnitude)
@@ -62,7 +62,6 @@ BurstRenderer::BurstRenderer(const Band& band, std::uint64_t seed)
         const double center_hz = band.channel_hz(channel++);
         if (in_band(band, center_hz))
             lane.filter.emplace(band, center_hz, 1.0 / d_plan.size);
-        lane.block.resize(d_plan.size);
     }
 }
 
@@ -79,10 +78,12 @@ std::size_t BurstRenderer::start(std::vector<OutgoingFrame> frames)
 
     for (Lane& lane : d_lanes) {
         lane.frames.clear();
-        lane.next_frame = lane.frame_size = lane.frame_used = lane.length = 0;
-        lane.quiet = d_plan.size;
-        std::fill(lane.block.begin(), lane.block.end(), Sample{});
+        lane.next_frame = lane.first = lane.length = 0;
+        lane.samples.resize(std::max<std::size_t>(lane.samples.size(), d_plan.size));
+        lane.filled = d_plan.size - d_plan.hop();
+        std::fill_n(lane.samples.begin(), lane.filled, Sample{});
     }
+    std::fill(d_wide_bins.begin(), d_wide_bins.end(), Sample{});
     std::size_t longest = 0;
     for (OutgoingFrame& frame : frames) {
         Lane& lane = d_lanes[frame.channel - control_channel];
@@ -114,7 +115,8 @@ std::size_t BurstRenderer::render(Sample* out, std::size_t count)
         if (d_position < 0)
             std::fill_n(out + done, piece, Sample{});
         else
-            std::copy_n(&d_wide[d_plan.wide(d_plan.margin) + d_position], piece, out + done);
+            copy_with_limited_peaks(&d_wide[d_plan.wide(d_plan.margin) + d_position], piece,
+                                    out + done);
         d_position += piece;
         done += piece;
     }
@@ -122,50 +124,46 @@ std::size_t BurstRenderer::render(Sample* out, std::size_t count)
     return total;
 }
 
-// Slides the lane's block on by one hop.
-void BurstRenderer::advance(Lane& lane)
+// Makes sure of a whole block from `first` on, with silence after the last frame.
+void BurstRenderer::refill(Lane& lane)
 {
-    std::size_t filled = d_plan.size - d_plan.hop();
-    std::copy_n(&lane.block[d_plan.hop()], filled, lane.block.begin());
-    while (filled < lane.block.size()) {
-        if (lane.frame_used == lane.frame_size) {
-            if (lane.next_frame == lane.frames.size())
-                break;
-            const OutgoingFrame& frame = lane.frames[lane.next_frame++];
-            lane.frame_size = frame_samples(frame.rate, frame.bytes.size());
-            lane.frame_used = 0;
-            lane.frame.resize(std::max(lane.frame.size(), lane.frame_size));
-            lane.amplitude = max_power_amplitude * static_cast<float>(std::sqrt(frame.power));
-            d_modulator.modulate(frame.rate, frame.bytes.data(), frame.bytes.size(),
-                                 lane.frame.data());
-        }
-        const std::size_t count =
-            std::min(lane.block.size() - filled, lane.frame_size - lane.frame_used);
-        volk_32f_s32f_multiply_32f_u(floats(&lane.block[filled]),
-                                     floats(&lane.frame[lane.frame_used]), lane.amplitude,
-                                     2 * count);
-        filled += count;
-        lane.frame_used += count;
-        lane.quiet = 0;
+    const auto size = static_cast<std::size_t>(d_plan.size);
+    if (lane.first + size <= lane.filled)
+        return;
+    if (lane.first > 0)
+        std::copy(lane.samples.data() + lane.first, lane.samples.data() + lane.filled,
+                  lane.samples.data());
+    lane.filled -= std::exchange(lane.first, 0);
+    while (lane.filled < size && lane.next_frame < lane.frames.size()) {
+        const OutgoingFrame& frame = lane.frames[lane.next_frame++];
+        const std::size_t end = lane.filled + frame_samples(frame.rate, frame.bytes.size());
+        lane.samples.resize(std::max(lane.samples.size(), end));
+        d_modulator.modulate(frame.rate, frame.bytes.data(), frame.bytes.size(),
+                             &lane.samples[lane.filled],
+                             max_power_amplitude * static_cast<float>(std::sqrt(frame.power)));
+        lane.filled = end;
     }
-    const std::size_t zeros = lane.block.size() - filled;
-    std::fill_n(lane.block.data() + filled, zeros, Sample{});
-    lane.quiet += static_cast<int>(zeros);
+    for (; lane.filled < size; ++lane.filled)
+        lane.samples[lane.filled] = 0;
 }
 
 void BurstRenderer::synthesize()
 {
-    std::fill(d_wide_bins.begin(), d_wide_bins.end(), Sample{});
     for (Lane& lane : d_lanes) {
-        if (!lane.filter || (lane.quiet >= d_plan.size && lane.next_frame == lane.frames.size()))
+        if (!lane.filter || lane.frames.empty())
             continue;
-        advance(lane);
-        d_channel_fft(lane.filter->mix_up(lane.block.data(), d_block_first, d_mixed.data()),
+        if (d_block_first >= static_cast<std::int64_t>(lane.length)) {
+            lane.filter->clear(d_wide_bins.data());
+            lane.frames.clear();
+            continue;
+        }
+        refill(lane);
+        d_channel_fft(lane.filter->mix_up(&lane.samples[lane.first], d_block_first, d_mixed.data()),
                       d_channel_bins.data());
         lane.filter->insert(d_channel_bins.data(), d_wide_bins.data());
+        lane.first += d_plan.hop();
     }
     d_wide_fft(d_wide_bins.data(), d_wide.data());
-    limit_peaks(&d_wide[d_plan.wide(d_plan.margin)], d_plan.wide(d_plan.hop()));
     d_block_first += d_plan.hop();
 }
 

@@ -23,7 +23,7 @@ std::string burst_problem(const Band& band, const std::vector<OutgoingFrame>& fr
 class BurstRenderer
 {
 public:
-    // Throws InputError for a band that the bank cannot serve.
+    // Throws InputError for a band that the bank cannot serve. Its channels must not overlap.
     explicit BurstRenderer(const Band& band, std::uint64_t seed = 0);
 
     // Begins a burst in place of the last, and gives its length in wide samples, padding included.
@@ -42,15 +42,12 @@ private:
         std::vector<OutgoingFrame> frames;
         std::size_t length = 0; // of them all, in channel samples
         std::size_t next_frame = 0;
-        AlignedSamples frame; // being sent, at unit power
-        std::size_t frame_size = 0;
-        std::size_t frame_used = 0;
-        float amplitude = 0;
-        AlignedSamples block;
-        int quiet = 0; // zeros at the block's end
+        AlignedSamples samples; // the frames are modulated here, and transformed where they lie
+        std::size_t first = 0;  // of the next block
+        std::size_t filled = 0;
     };
 
-    void advance(Lane& lane);
+    void refill(Lane& lane);
     void synthesize();
 
     Band d_band;

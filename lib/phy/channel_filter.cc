@@ -1,7 +1,6 @@
 #include "phy/channel_filter.h"
 
 #include "common/input_error.h"
-#include "phy/cpu.h"
 
 #include <volk/volk.h>
 
@@ -84,17 +83,16 @@ void ChannelFilter::extract(const Sample* wide_bins, Sample* channel_bins) const
 
 void ChannelFilter::insert(const Sample* channel_bins, Sample* wide_bins) const
 {
-    // One pass, for which VOLK has no kernel.
-    run_with(fastest_kernels(), [&] {
-        for (const Run& run : d_runs) {
-            const float* const bins = floats(channel_bins + run.channel_bin);
-            const float* const weights = floats(&d_weights[run.channel_bin]);
-            float* const sum = floats(wide_bins + run.wide_bin);
-#pragma GCC unroll 4
-            for (int index = 0; index < 2 * run.count; ++index)
-                sum[index] += bins[index] * weights[index];
-        }
-    });
+    for (const Run& run : d_runs)
+        volk_32f_x2_multiply_32f_u(floats(wide_bins + run.wide_bin),
+                                   floats(channel_bins + run.channel_bin),
+                                   floats(&d_weights[run.channel_bin]), 2 * run.count);
+}
+
+void ChannelFilter::clear(Sample* wide_bins) const
+{
+    for (const Run& run : d_runs)
+        std::fill_n(wide_bins + run.wide_bin, run.count, Sample{});
 }
 
 void ChannelFilter::mix_down(Sample* block, std::int64_t first) const

@@ -24,8 +24,9 @@ public:
     ChannelFilter(const Band& band, double center_hz, double gain);
 
     void extract(const Sample* wide_bins, Sample* channel_bins) const;
-    // Adds to the wide bins.
+    // These overwrite the channel's own bins, which no other channel shares.
     void insert(const Sample* channel_bins, Sample* wide_bins) const;
+    void clear(Sample* wide_bins) const;
 
     // Moving bins shifts a block by whole bins, from phase 0 at its start. These do the rest to the
     // block that starts at channel sample `first`.

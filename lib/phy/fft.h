@@ -1,6 +1,7 @@
 #pragma once
 
 #include <complex>
+#include <cstdint>
 
 struct fftwf_plan_s;
 
@@ -19,7 +20,12 @@ public:
     Fft(const Fft&) = delete;
     Fft& operator=(const Fft&) = delete;
 
-    // The arrays must not overlap, and must start at multiples of 16 bytes.
+    static bool is_aligned(const std::complex<float>* samples)
+    {
+        return reinterpret_cast<std::uintptr_t>(samples) % 16 == 0;
+    }
+
+    // The arrays must be aligned, and must not overlap.
     void operator()(const std::complex<float>* in, std::complex<float>* out) const;
 
 private:

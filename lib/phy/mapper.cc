@@ -1,9 +1,11 @@
 #include "phy/mapper.h"
 
+#include "phy/fft.h"
+
 namespace gr::mcdmac::phy::ofdm {
 
-Mapper::Mapper(Constellation constellation, Sample phase)
-    : d_constellation(constellation), d_pilot(phase / std::sqrt(static_cast<float>(used_carriers)))
+Mapper::Mapper(Constellation constellation, Sample gain)
+    : d_constellation(constellation), d_pilot(gain / std::sqrt(static_cast<float>(used_carriers)))
 {
     const Sample unit = d_pilot / std::sqrt(constellation.mean_power());
     const int levels = 1 << constellation.planes();
@@ -41,9 +43,14 @@ void Mapper::write(const std::uint8_t* coded, int symbol, Sample* out)
     for (int pilot = 0; pilot < static_cast<int>(pilot_carriers.size()); ++pilot)
         d_spectrum[bin_of(pilot_carriers[pilot])] = d_pilot * pilot_sign(symbol, pilot);
 
-    to_samples(d_spectrum, d_samples);
-    copy_samples(&d_samples[fft_size - prefix_samples], prefix_samples, out);
-    copy_samples(d_samples.data(), fft_size, out + prefix_samples);
+    Sample* const body = out + prefix_samples;
+    if (Fft::is_aligned(body)) {
+        to_samples(d_spectrum, body);
+    } else {
+        to_samples(d_spectrum, d_samples.data());
+        copy_samples(d_samples.data(), fft_size, body);
+    }
+    copy_samples(out + fft_size, prefix_samples, out);
 }
 
 } // namespace gr::mcdmac::phy::ofdm

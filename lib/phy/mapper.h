@@ -6,11 +6,11 @@
 
 namespace gr::mcdmac::phy::ofdm {
 
-// Turns coded bits into symbols of unit power, all with one phase.
+// Turns coded bits into symbols of unit power, and multiplies them by a gain.
 class Mapper
 {
 public:
-    Mapper(Constellation constellation, Sample phase);
+    Mapper(Constellation constellation, Sample gain);
 
     // Each of the symbol's bytes of code holds one bit of each plane. The header is symbol 0.
     void write(const std::uint8_t* coded, int symbol, Sample* out);

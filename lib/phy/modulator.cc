@@ -25,7 +25,7 @@ void repeat_symbol(const std::array<float, fft_size>& signs, int first, int orig
         spectrum[bin] = signs[bin];
         power += signs[bin] * signs[bin];
     }
-    to_samples(spectrum, samples);
+    to_samples(spectrum, samples.data());
     for (int index = first; index < last; ++index)
         training[index] = samples[(index - origin + fft_size) % fft_size] / std::sqrt(power);
 }
@@ -69,7 +69,7 @@ Modulator::Modulator(Modulator&&) noexcept = default;
 Modulator& Modulator::operator=(Modulator&&) noexcept = default;
 
 void Modulator::modulate(int rate, const std::uint8_t* bytes, std::size_t size,
-                         std::complex<float>* out)
+                         std::complex<float>* out, float rms_amplitude)
 {
     using namespace ofdm;
     if (rate < 0 || rate >= static_cast<int>(rates.size()))
@@ -79,14 +79,14 @@ void Modulator::modulate(int rate, const std::uint8_t* bytes, std::size_t size,
         throw std::invalid_argument("a frame of " + std::to_string(size) +
                                     " bytes is longer than " + std::to_string(max_frame_bytes));
 
-    const Sample phase = rotation(2 * M_PI * d_random.uniform());
-    volk_32fc_s32fc_multiply_32fc_u(out, d_workspace->training.data(), phase, header_offset);
+    const Sample gain = rms_amplitude * rotation(2 * M_PI * d_random.uniform());
+    volk_32fc_s32fc_multiply_32fc_u(out, d_workspace->training.data(), gain, header_offset);
 
     const Header header{rate, size};
     const HeaderSextets fields = pack_header(header);
     std::uint8_t* const coded = d_workspace->coded.data();
     encoder_for(header_rate).encode(fields.back(), fields.data(), fields.size(), coded);
-    Mapper(schemes[header_rate].constellation, phase).write(coded, 0, out + header_offset);
+    Mapper(schemes[header_rate].constellation, gain).write(coded, 0, out + header_offset);
 
     const int symbols = header.data_symbols();
     const std::uint8_t seed = d_random.bits();
@@ -94,7 +94,7 @@ void Modulator::modulate(int rate, const std::uint8_t* bytes, std::size_t size,
     encoder_for(rate).encode(0, d_workspace->sextets.data(),
                              symbols * rates[rate].bits_per_symbol / sextet_bits, coded);
     const Constellation constellation = schemes[rate].constellation;
-    Mapper mapper(constellation, phase);
+    Mapper mapper(constellation, gain);
     for (int index = 0; index < symbols; ++index)
         mapper.write(coded + index * constellation.axes(), 1 + index,
                      out + preamble_samples + index * symbol_samples);

@@ -10,7 +10,7 @@
 
 namespace gr::mcdmac::phy {
 
-// Turns bytes into the samples of one frame, at unit mean power.
+// Turns bytes into the samples of one frame.
 class Modulator
 {
 public:
@@ -23,7 +23,8 @@ public:
 
     // Writes frame_samples(rate, size) samples. Throws std::invalid_argument for an unknown rate
     // or more than max_frame_bytes.
-    void modulate(int rate, const std::uint8_t* bytes, std::size_t size, std::complex<float>* out);
+    void modulate(int rate, const std::uint8_t* bytes, std::size_t size, std::complex<float>* out,
+                  float rms_amplitude = 1);
 
 private:
     struct Workspace;

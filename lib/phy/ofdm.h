@@ -103,7 +103,8 @@ inline void fill_rotations(Sample first, double step_radians, Sample* out, int c
     }
 }
 
-void to_spectrum(const Symbol& samples, Symbol& spectrum);
-void to_samples(const Symbol& spectrum, Symbol& samples);
+// The samples must be aligned as an Fft needs.
+void to_spectrum(const Sample* samples, Symbol& spectrum);
+void to_samples(const Symbol& spectrum, Sample* samples);
 
 } // namespace gr::mcdmac::phy::ofdm

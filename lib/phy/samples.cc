@@ -1,27 +1,51 @@
 #include "phy/samples.h"
 
+#include "phy/cpu.h"
+
 #include <volk/volk.h>
 
 #include <cstdint>
 #include <cstring>
 
 namespace gr::mcdmac::phy {
+namespace {
 
-bool any_reaches(const Sample* samples, std::size_t count, float level)
+// Magnitudes of floats are ordered as their bits are, with NaN on top. So the sum carries into the
+// sign bit exactly for those that we look for, and the loop needs no branch.
+template <bool copies>
+bool scan(const float* __restrict values, std::size_t count, float level, float* __restrict to)
 {
-    // Magnitudes of floats are ordered as their bits are, with NaN on top. So the sum carries into
-    // the sign bit exactly for those that we look for, and the loop needs no branch.
     constexpr std::uint32_t sign = 0x80000000;
     std::uint32_t level_bits = 0;
     std::memcpy(&level_bits, &level, sizeof level);
     std::uint32_t carries = 0;
 #pragma GCC unroll 4
-    for (std::size_t index = 0; index < 2 * count; ++index) {
+    for (std::size_t index = 0; index < count; ++index) {
         std::uint32_t bits = 0;
-        std::memcpy(&bits, floats(samples) + index, sizeof bits);
+        std::memcpy(&bits, values + index, sizeof bits);
         carries |= (bits & ~sign) + (sign - level_bits);
+        if constexpr (copies)
+            std::memcpy(to + index, &bits, sizeof bits);
     }
     return (carries & sign) != 0;
+}
+
+} // namespace
+
+bool any_reaches(const Sample* samples, std::size_t count, float level)
+{
+    bool reached = false;
+    run_with(fastest_kernels(),
+             [&] { reached = scan<false>(floats(samples), 2 * count, level, nullptr); });
+    return reached;
+}
+
+bool copy_and_check(const Sample* samples, std::size_t count, float level, Sample* to)
+{
+    bool reached = false;
+    run_with(fastest_kernels(),
+             [&] { reached = scan<true>(floats(samples), 2 * count, level, floats(to)); });
+    return reached;
 }
 
 float energy_of(const Sample* samples, std::size_t count)

@@ -38,6 +38,8 @@ constexpr float max_power_amplitude = 0.15F;
 
 // Whether any I or Q has a magnitude of `level` or more, or is NaN.
 bool any_reaches(const Sample* samples, std::size_t count, float level);
+// Likewise, and copies them in the same pass.
+bool copy_and_check(const Sample* samples, std::size_t count, float level, Sample* to);
 
 // The sum of the squared magnitudes.
 float energy_of(const Sample* samples, std::size_t count);

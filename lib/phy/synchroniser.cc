@@ -39,7 +39,7 @@ Alignment align(const Sample* frame, float period_radians, float gain)
     for (const int shift : {0, period_radians > 0 ? -ambiguity : ambiguity}) {
         for (int bin = 0; bin < fft_size; ++bin)
             response[bin] = spectrum[bin_of(bin + shift)] * long_training[bin];
-        to_samples(response, paths);
+        to_samples(response, paths.data());
         for (int delay = 0; delay < fft_size; ++delay) {
             const float strength = std::norm(paths[delay]);
             if (strength > best.strength) {
@@ -55,7 +55,7 @@ Fit fit_at(const Sample* supposed_start, int start, const SymbolWindow& window)
 {
     std::array<Symbol, 2> paths;
     for (int which = 0; which < 2; ++which)
-        to_samples(window.training_response(supposed_start + start, which), paths[which]);
+        to_samples(window.training_response(supposed_start + start, which), paths[which].data());
     float energy = 0;
     for (int delay = 0; delay < fft_size; ++delay)
         energy += (std::norm(paths[0][delay]) + std::norm(paths[1][delay])) / 2;
@@ -94,10 +94,11 @@ SymbolWindow::SymbolWindow(double step_radians, float gain, int advance)
 
 void SymbolWindow::transform(const Sample* frame, int offset, Symbol& spectrum) const
 {
+    // Not a Symbol, which would first be filled with zeros.
+    alignas(Symbol) float storage[2 * fft_size];
+    auto* const samples = reinterpret_cast<Sample*>(storage);
     // Always the unaligned kernel: the choice must not depend on where the samples lie.
-    Symbol samples;
-    volk_32fc_x2_multiply_32fc_u(samples.data(), frame + offset - d_advance, d_turns.data(),
-                                 fft_size);
+    volk_32fc_x2_multiply_32fc_u(samples, frame + offset - d_advance, d_turns.data(), fft_size);
     to_spectrum(samples, spectrum);
 }
 
