@@ -3,7 +3,6 @@
 #include "phy/frame_decoder.h"
 #include "phy/preamble_detector.h"
 #include "phy/sample_history.h"
-#include "phy/tone_canceller.h"
 
 #include <algorithm>
 #include <limits>
@@ -26,7 +25,7 @@ public:
 
 private:
     static constexpr int piece_samples = 512;
-    static constexpr int kept_samples = ofdm::ToneCanceller::search_samples + ofdm::short_period;
+    static constexpr int kept_samples = ofdm::PreambleDetector::tone_samples;
     static constexpr std::size_t most_overlapping = 4;
     static constexpr std::int64_t no_position = std::numeric_limits<std::int64_t>::max();
 
@@ -126,8 +125,8 @@ void Demodulator::Receiver::take_periods(int most)
 
     if (d_tones.active())
         d_tones.follow(d_history.at(position - ofdm::short_period), d_detector.period_energy());
-    if (d_detector.repeating_samples() > kept_samples) {
-        d_detector.forget_repeating();
+    if (d_detector.hears_tone()) {
+        d_detector.forget_tone();
         d_tones.search(d_history.at(position - ofdm::ToneCanceller::search_samples));
     }
     if (d_hold && (d_detector.recent_power() < d_hold->power || position >= d_hold->until)) {

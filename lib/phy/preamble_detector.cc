@@ -24,6 +24,7 @@ void PreambleDetector::Window::add(Sums newest, unsigned count)
 PreambleDetector::Sums PreambleDetector::sum_period(const Sample* period)
 {
     Sums along{}, across{}, squares{};
+#pragma GCC unroll 8
     for (int index = 0; index < short_period; index += 2) {
         Sums now, before;
         std::memcpy(&now, period + index, sizeof now);
@@ -44,29 +45,33 @@ bool PreambleDetector::take_period(const Sample* period)
 {
     const float earlier_energy = d_window.total[energy];
     d_window.add(sum_period(period), ++d_count);
-    const float mean_energy = (d_window.total[energy] + earlier_energy) / 2;
-    const Sums coefficient =
-        d_window.total / std::max(mean_energy, std::numeric_limits<float>::min());
-    const Sample correlation(coefficient[real], coefficient[imaginary]);
+    const Sums total = d_window.total;
+    const float mean_energy = (total[energy] + earlier_energy) / 2;
     Score& latest = d_scores[d_count % memory];
-    if (std::norm(correlation) > least_correlation * least_correlation) {
-        latest = {std::norm(correlation), correlation};
-        ++d_repeating;
-        return true;
-    }
     latest.match = 0;
-    d_repeating = std::max(0, d_repeating - 4);
-    return score(candidate_age).match > 0;
+    // Most periods fail this, which spares them the division.
+    if (std::abs(total[real]) + std::abs(total[imaginary]) > least_correlation * mean_energy) {
+        const Sums coefficient = total / std::max(mean_energy, std::numeric_limits<float>::min());
+        const Sample correlation(coefficient[real], coefficient[imaginary]);
+        if (std::norm(correlation) > least_correlation * least_correlation)
+            latest = {std::norm(correlation), correlation};
+    }
+    d_repeating = latest.match > 0 ? d_repeating + 1 : std::max(0, d_repeating - 4);
+    return hears_tone() || (score(candidate_age).match > 0 && candidate());
 }
 
 int PreambleDetector::take(const Sample* first, int periods, double& total_energy, Kernels kernels)
 {
     int taken = 0;
     run_with(kernels, [&] {
-        for (bool attention = false; taken < periods && !attention; ++taken) {
-            attention = take_period(first + taken * short_period);
-            total_energy += period_energy();
+        double sum = total_energy;
+        int count = 0;
+        for (bool attention = false; count < periods && !attention; ++count) {
+            attention = take_period(first + count * short_period);
+            sum += period_energy();
         }
+        total_energy = sum;
+        taken = count;
     });
     return taken;
 }

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "phy/cpu.h"
-#include "phy/ofdm.h"
+#include "phy/tone_canceller.h"
 
 #include <optional>
 
@@ -16,8 +16,7 @@ public:
     static constexpr int delay_samples = short_training_samples + 12 * short_period;
 
     // Takes periods of samples, with the one before the first still in memory, and adds their
-    // energy to the total. It stops early after any that may need the caller's attention, and
-    // says how many it took.
+    // energy to the total. It stops early at a candidate or a tone, and says how many it took.
     int take(const Sample* first, int periods, double& total_energy, Kernels kernels);
 
     // If a frame may have started delay_samples ago, the phase that a period adds.
@@ -26,9 +25,10 @@ public:
     float period_energy() const { return d_window.period[energy]; }
     float recent_power() const { return d_window.total[energy] / (window * short_period); }
 
-    // For how long the samples have mostly repeated: a preamble soon stops, and a tone does not.
-    int repeating_samples() const { return d_repeating * short_period; }
-    void forget_repeating() { d_repeating = 0; }
+    // Whether the samples have mostly repeated for this long: a preamble soon stops.
+    static constexpr int tone_samples = ToneCanceller::search_samples + short_period;
+    bool hears_tone() const { return d_repeating * short_period > tone_samples; }
+    void forget_tone() { d_repeating = 0; }
 
 private:
     using Sums [[gnu::vector_size(16)]] = float;
