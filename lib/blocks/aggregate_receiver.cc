@@ -1,8 +1,7 @@
 #include "blocks/frame_receiver.h"
+#include "blocks/guests.h"
 
 #include <gnuradio/mcdmac/aggregate_receiver.h>
-
-#include <deque>
 
 namespace gr::mcdmac {
 namespace {
@@ -10,47 +9,41 @@ namespace {
 class AggregateReceiver final : public aggregate_receiver, public FrameReceiver
 {
 public:
-    explicit AggregateReceiver(const Band& band)
-        : gr::block("aggregate_receiver", input_for(band), no_streams()),
-          FrameReceiver(band, Source::data)
+    AggregateReceiver(const Band& band, std::shared_ptr<ListeningPlan> plan, bool guest)
+        : gr::block("aggregate_receiver", guest ? no_streams() : input_for(band), no_streams()),
+          FrameReceiver(band, Source::data), d_plan(std::move(plan))
     {
         add_input("own_bursts", [this](const pmt::pmt_t& message) {
             const Fields burst(message);
-            const Interval time{burst.nanos("time_ns"), burst.nanos("end_ns")};
-            if (!d_own_bursts.empty() && time.start < d_own_bursts.back().start)
-                d_own_bursts.clear(); // from before the clock stepped back
-            if (d_own_bursts.size() < most_own_bursts)
-                d_own_bursts.push_back(time);
+            d_plan->add_own_burst({burst.nanos("time_ns"), burst.nanos("end_ns")});
         });
     }
 
-private:
-    static constexpr std::size_t most_own_bursts = 1024;
+    phy::Demand demand(const phy::ChannelBlock& block) override
+    {
+        return d_plan->wants(time_of(block)) ? phy::Demand::all : phy::Demand::none;
+    }
 
+private:
     std::int64_t read(const phy::ChannelBlock& block) override
     {
-        const std::int64_t end = block.first + static_cast<std::int64_t>(block.count);
-        const Interval time{time_at(block.first), time_at(end)};
-        while (!d_own_bursts.empty() && d_own_bursts.front().end <= time.start)
-            d_own_bursts.pop_front();
-        if (!d_own_bursts.empty() && d_own_bursts.front().start < time.end) {
+        if (demand(block) == phy::Demand::none) {
             d_skipped = true;
-            return end;
+            return block.end();
         }
         if (std::exchange(d_skipped, false))
             skip_to(block.first);
         demodulate(block);
-        return end;
+        return block.end();
     }
 
-    // The clock may have stepped, and the bursts' times with it.
     void interrupt(std::int64_t /*position*/) override
     {
-        d_own_bursts.clear();
+        d_plan->forget_own_bursts();
         skip_to(0);
     }
 
-    std::deque<Interval> d_own_bursts;
+    std::shared_ptr<ListeningPlan> d_plan;
     bool d_skipped = false;
 };
 
@@ -58,7 +51,15 @@ private:
 
 aggregate_receiver::sptr aggregate_receiver::make(const settings& settings)
 {
-    return gnuradio::make_block_sptr<AggregateReceiver>(radio_band(settings, false));
+    return gnuradio::make_block_sptr<AggregateReceiver>(radio_band(settings, false),
+                                                        std::make_shared<ListeningPlan>(), false);
+}
+
+std::shared_ptr<ChannelReader>
+make_planned_receiver(const settings& settings, std::shared_ptr<ListeningPlan> plan, bool guest)
+{
+    return gnuradio::make_block_sptr<AggregateReceiver>(radio_band(settings, false),
+                                                        std::move(plan), guest);
 }
 
 } // namespace gr::mcdmac

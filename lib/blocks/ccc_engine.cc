@@ -22,11 +22,12 @@ std::shared_ptr<traffic::Run> lone_run(const Scenario& scenario, mac::NodeId id)
 class CccEngine final : public ccc_engine, public GuardedBlock, private mac::Output
 {
 public:
-    CccEngine(const Scenario& scenario, const NodeOptions& options)
+    CccEngine(const Scenario& scenario, const NodeOptions& options,
+              std::shared_ptr<ListeningPlan> plan)
         : gr::block("ccc_engine", no_streams(), no_streams()), d_params(mac_params(scenario)),
           d_id(checked_node_id(options.id)),
           d_addressing(options.destination, options.ip_prefix_length), d_shared(options.shared),
-          d_run(d_shared ? d_shared->run : lone_run(scenario, d_id))
+          d_run(d_shared ? d_shared->run : lone_run(scenario, d_id)), d_plan(std::move(plan))
     {
         outlive_other_publishers();
         take_direct_calls();
@@ -44,6 +45,15 @@ public:
     }
 
     std::string report() const override { return d_run->report(d_elapsed, {{}, d_late_bursts}); }
+
+    // Whoever watches the frames wants those of other pairs too.
+    bool start() override
+    {
+        const bool started = GuardedBlock::start();
+        if (d_plan)
+            d_plan->listen_only_when_expected(!is_heard(d_frames_port));
+        return started;
+    }
 
     bool stop() override
     {
@@ -154,6 +164,8 @@ private:
         const pmt::pmt_t& port = on_ccc ? d_control_port : d_data_port;
         message_port_pub(port, only_feeds_hear(port) ? pmt::make_any(held)
                                                      : burst_message(burst, d_offset));
+        if (d_plan && !on_ccc)
+            d_plan->add_own_burst({burst.time.start - d_offset, burst.time.end - d_offset});
         d_sink_tally.sent(burst.time.start - d_offset - burst_lead);
         ++d_promise.bursts[on_ccc && d_params.radios == 2 ? 1 : 0];
         if (d_shared && d_shared->on_burst)
@@ -180,6 +192,14 @@ private:
     {
         if (is_heard(d_grant_port))
             message_port_pub(d_grant_port, grant_message(transmission, d_params.rates, d_offset));
+    }
+
+    // Beginning early gives the receiver time to learn any tones.
+    void expect(Interval time) override
+    {
+        if (d_plan)
+            d_plan->add_expected({time.start - d_offset - d_params.turnaround,
+                                  time.end - d_offset + d_params.tolerance});
     }
 
     void update_counters()
@@ -211,6 +231,7 @@ private:
     Addressing d_addressing;
     std::optional<SharedRun> d_shared;
     std::shared_ptr<traffic::Run> d_run;
+    std::shared_ptr<ListeningPlan> d_plan;
     std::optional<RunningEngine> d_core;
     std::vector<mac::Packet> d_early_packets;
 
@@ -237,15 +258,16 @@ private:
 
 } // namespace
 
-ccc_engine::sptr make_engine(const settings& settings, const NodeOptions& options)
+ccc_engine::sptr make_engine(const settings& settings, const NodeOptions& options,
+                             std::shared_ptr<ListeningPlan> plan)
 {
-    return gnuradio::make_block_sptr<CccEngine>(scenario_of(settings), options);
+    return gnuradio::make_block_sptr<CccEngine>(scenario_of(settings), options, std::move(plan));
 }
 
 ccc_engine::sptr ccc_engine::make(const settings& settings, int id, int destination,
                                   int ip_prefix_length)
 {
-    return make_engine(settings, {id, destination, ip_prefix_length, std::nullopt});
+    return make_engine(settings, {id, destination, ip_prefix_length, std::nullopt}, nullptr);
 }
 
 } // namespace gr::mcdmac

@@ -16,6 +16,8 @@ public:
     {
     }
 
+    phy::Demand demand(const phy::ChannelBlock&) override { return phy::Demand::last_stream; }
+
 private:
     static constexpr std::size_t remembered_blocks = 127;
 
@@ -30,7 +32,7 @@ private:
         } else {
             demodulate(block);
         }
-        return block.first + static_cast<std::int64_t>(block.count);
+        return block.end();
     }
 
     double median_idle_power() const

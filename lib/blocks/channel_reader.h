@@ -22,9 +22,11 @@ public:
 
     // What general_work() does with the stream. For a guest, its host calls these.
     void restart(Nanos start, bool virtual_time);
+    // What it will read of the next block, which is not the first since a restart.
+    virtual phy::Demand demand(const phy::ChannelBlock& block) = 0;
     void take(const phy::ChannelBlock& block);
     void break_off();
-    void publish();
+    virtual void publish();
 
 protected:
     ChannelReader(const Band& band, Source source);
@@ -39,6 +41,10 @@ protected:
     Nanos time_at(std::int64_t position) const
     {
         return d_start + duration_of(position, d_width_hz);
+    }
+    Interval time_of(const phy::ChannelBlock& block) const
+    {
+        return {time_at(block.first), time_at(block.end())};
     }
     void report(Report report) { d_batch.reports.push_back(std::move(report)); }
 

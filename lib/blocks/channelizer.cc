@@ -17,19 +17,20 @@ class ChannelizerBlock final : public channelizer, public GuardedBlock
 {
 public:
     ChannelizerBlock(const Band& band, Nanos turnaround, std::vector<Guest> guests)
-        : gr::block("channelizer", complex_streams(1),
-                    complex_streams(1, ChannelLayout(band).vector_length())),
+        : gr::block(
+              "channelizer", complex_streams(1),
+              gr::io_signature::make(guests.empty() ? 1 : 0, 1,
+                                     sizeof(gr_complex) * ChannelLayout(band).vector_length())),
           d_rate_hz(band.sample_rate_hz), d_layout(band), d_bank(band),
           d_wide_block(phy::require_plan(band).wide(static_cast<int>(d_layout.block_samples))),
           d_batch(std::lround(to_seconds(turnaround) * batch_share * d_rate_hz)),
           d_guests(std::move(guests))
     {
         set_tag_propagation_policy(TPP_DONT);
-        // These two size the buffer before this block.
-        set_relative_rate(1, d_wide_block);
-        set_output_multiple(least_blocks);
-        set_max_noutput_items(2 * least_blocks);
-        set_min_output_buffer(0, 4 * least_blocks);
+        d_bank.set_asker([this](const phy::ChannelBlock& block) { return demand(block); });
+        ask_for_long_input_buffer();
+        set_max_noutput_items(most_blocks);
+        set_min_output_buffer(0, 2 * most_blocks);
         set_counters(
             {{"samples", 0}, {"stream_breaks", 0}, {"clipped_samples", 0}, {"invalid_samples", 0}});
     }
@@ -47,36 +48,62 @@ public:
     int general_work(int outputs, gr_vector_int& inputs, gr_vector_const_void_star& in,
                      gr_vector_void_star& out) override
     {
-        d_out = static_cast<gr_complex*>(out[0]);
-        d_produced = 0;
-        const auto usable = static_cast<int>(std::min<long>(inputs[0], outputs * d_wide_block));
+        d_out = out.empty() ? nullptr : static_cast<gr_complex*>(out[0]);
+        d_blocks = 0;
+        const long room = (d_out ? outputs : most_blocks) * d_wide_block;
+        const auto usable = static_cast<int>(std::min<long>(inputs[0], room));
         const bool well = !d_flushed && attempt([&] {
             usable > 0 ? split(static_cast<const gr_complex*>(in[0]), usable) : flush_if_ended();
-            if (d_produced > 0)
-                for (const Guest& guest : d_guests)
-                    guest->publish();
+            publish_guests();
         });
-        return well ? d_produced : WORK_DONE;
+        return !well ? WORK_DONE : d_out ? d_blocks : 0;
     }
 
     bool start() override
     {
         d_flushed = false;
+        // The scheduler would give a block without outputs no less than a whole multiple.
+        if (detail()->sink_p()) {
+            set_relative_rate(1, 1);
+            set_output_multiple(1);
+        }
         return GuardedBlock::start();
     }
 
     bool stop() override
     {
+        // Nor does it call such a block at the end of its input.
+        if (detail()->done() && detail()->sink_p() && !d_flushed)
+            attempt([&] {
+                d_blocks = 0;
+                flush_if_ended();
+                publish_guests();
+            });
         if (detail()->done())
             for (const Guest& guest : d_guests)
                 guest->ask_to_end();
+        ask_for_long_input_buffer();
         return GuardedBlock::stop();
     }
 
 private:
     static constexpr int least_blocks = 16;
+    static constexpr int most_blocks = 2 * least_blocks;
     static constexpr double batch_share = 1.0 / 5; // of a turnaround
     static constexpr double rate_tolerance = 1e-6;
+
+    void ask_for_long_input_buffer()
+    {
+        set_relative_rate(1, d_wide_block);
+        set_output_multiple(least_blocks);
+    }
+
+    void publish_guests()
+    {
+        if (d_blocks > 0)
+            for (const Guest& guest : d_guests)
+                guest->publish();
+    }
 
     void split(const gr_complex* samples, int available)
     {
@@ -144,8 +171,18 @@ private:
         d_start += duration_of(std::exchange(d_since_start, 0), d_rate_hz);
         for (const Guest& guest : d_guests)
             guest->break_off();
-        if (d_produced > 0)
-            add_item_tag(0, nitems_written(0) + d_produced - 1, tag::last_block, pmt::PMT_T);
+        if (d_out && d_blocks > 0)
+            add_item_tag(0, nitems_written(0) + d_blocks - 1, tag::last_block, pmt::PMT_T);
+    }
+
+    phy::Demand demand(const phy::ChannelBlock& block) const
+    {
+        if (d_out || block.first == 0)
+            return phy::Demand::all;
+        phy::Demand most = phy::Demand::none;
+        for (const Guest& guest : d_guests)
+            most = std::max(most, guest->demand(block));
+        return most;
     }
 
     void emit(const phy::ChannelBlock& block)
@@ -155,7 +192,13 @@ private:
                 guest->restart(d_start, d_virtual_time);
             guest->take(block);
         }
-        const std::uint64_t item = nitems_written(0) + d_produced++;
+        if (d_out)
+            put_out(block, nitems_written(0) + d_blocks);
+        ++d_blocks;
+    }
+
+    void put_out(const phy::ChannelBlock& block, std::uint64_t item)
+    {
         if (block.first == 0)
             add_item_tag(0, item, tag::rx_time, time_to_pmt(d_start));
         if (item == 0 && d_virtual_time)
@@ -185,7 +228,7 @@ private:
     bool d_flushed = false;
     std::vector<gr::tag_t> d_tags;
     gr_complex* d_out = nullptr;
-    int d_produced = 0;
+    int d_blocks = 0; // of this call
 };
 
 } // namespace

@@ -2,6 +2,7 @@
 #include "blocks/guarded_block.h"
 #include "blocks/messages/event_batch.h"
 #include "blocks/report_merger.h"
+#include "blocks/shared_run.h"
 #include "common/random.h"
 #include "mac/listener.h"
 #include "scenario/profiles.h"
@@ -34,9 +35,9 @@ bool same_entry(const mac::DculEntry& left, const mac::DculEntry& right)
 class DculManager final : public dcul_manager, public GuardedBlock
 {
 public:
-    DculManager(const Scenario& scenario, int id)
+    DculManager(const Scenario& scenario, int id, std::shared_ptr<SensingPlan> plan)
         : gr::block("dcul_manager", no_streams(), no_streams()), d_params(mac_params(scenario)),
-          d_id(checked_node_id(id)), d_seed(scenario.seed),
+          d_id(checked_node_id(id)), d_seed(scenario.seed), d_plan(std::move(plan)),
           d_merger(d_params.slot, d_params.slot_sync == mac::SlotSync::device_time),
           d_events_port(add_output("events")), d_dcul_port(add_output("dcul")),
           d_frames_port(add_output("frames"))
@@ -65,12 +66,15 @@ private:
             const mac::Identity identity = identity_of(d_id, d_seed, d_virtual_time);
             d_listener.emplace(d_params, identity, d_merger.start());
             batch->start = {d_merger.start(), identity, d_virtual_time, copy_view()};
+            update_plan(d_merger.start());
         }
         while (std::optional<Report> report = d_merger.take())
             if (std::optional<mac::Event> event = listen_to(std::move(*report))) {
+                update_plan(mac::time_of(*event));
                 auto view = mac::changes_view(*event) ? copy_view() : nullptr;
                 batch->entries.push_back({std::move(*event), std::move(view)});
             }
+        update_plan(until);
         batch->until = d_until = until;
         batch->resumed = d_merger.resumed();
         batch->offset = d_merger.offset();
@@ -78,6 +82,13 @@ private:
         if (is_heard(d_dcul_port))
             publish_changed_dcul();
         update_counters();
+    }
+
+    void update_plan(Nanos now)
+    {
+        const Nanos offset = d_merger.offset();
+        if (d_plan)
+            d_plan->follow(now - offset, d_listener->view().clock.slot_start(now) - offset);
     }
 
     std::optional<mac::Event> listen_to(Report report)
@@ -147,6 +158,7 @@ private:
     mac::Params d_params;
     mac::NodeId d_id;
     std::uint64_t d_seed;
+    std::shared_ptr<SensingPlan> d_plan;
     ReportMerger d_merger;
     pmt::pmt_t d_events_port;
     pmt::pmt_t d_dcul_port;
@@ -160,9 +172,14 @@ private:
 
 } // namespace
 
+dcul_manager::sptr make_manager(const settings& settings, int id, std::shared_ptr<SensingPlan> plan)
+{
+    return gnuradio::make_block_sptr<DculManager>(scenario_of(settings), id, std::move(plan));
+}
+
 dcul_manager::sptr dcul_manager::make(const settings& settings, int id)
 {
-    return gnuradio::make_block_sptr<DculManager>(scenario_of(settings), id);
+    return make_manager(settings, id, nullptr);
 }
 
 } // namespace gr::mcdmac

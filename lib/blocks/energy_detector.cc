@@ -13,24 +13,38 @@ namespace {
 class EnergyDetectorBlock final : public energy_detector, public ChannelReader
 {
 public:
-    EnergyDetectorBlock(const Band& band, const phy::DetectorSettings& settings, bool guest)
-        : gr::block("energy_detector", guest ? no_streams() : input_for(band), no_streams()),
-          ChannelReader(band, Source::sensing), d_detector(band, settings),
+    // With a plan it is a guest, and judges only what the MAC and the noise floor need.
+    EnergyDetectorBlock(const Band& band, const phy::DetectorSettings& settings,
+                        std::shared_ptr<SensingPlan> plan)
+        : gr::block("energy_detector", plan ? no_streams() : input_for(band), no_streams()),
+          ChannelReader(band, Source::sensing), d_detector(band, settings), d_plan(std::move(plan)),
           d_look_ahead(settings.look_ahead), d_windows_port(add_output("windows"))
     {
         update_counters();
     }
 
+    phy::Demand demand(const phy::ChannelBlock& block) override
+    {
+        const bool wanted =
+            !d_plan || d_plan->meets(time_of(block)) || d_detector.learns_from(block);
+        return wanted ? phy::Demand::all : phy::Demand::none;
+    }
+
 private:
     std::int64_t read(const phy::ChannelBlock& block) override
     {
-        d_detector.push(block, d_windows);
+        if (demand(block) == phy::Demand::none)
+            d_detector.skip(block);
+        else
+            d_detector.push(block, d_windows);
         report_windows();
-        return d_look_ahead ? d_reported : block.first + static_cast<std::int64_t>(block.count);
+        return d_look_ahead ? d_reported : block.end();
     }
 
     void interrupt(std::int64_t /*position*/) override
     {
+        if (d_plan)
+            d_plan->forget();
         d_detector.flush(d_windows);
         report_windows();
         d_detector.reset();
@@ -60,6 +74,7 @@ private:
     }
 
     phy::EnergyDetector d_detector;
+    std::shared_ptr<SensingPlan> d_plan;
     bool d_look_ahead;
     pmt::pmt_t d_windows_port;
     std::vector<phy::SensedWindow> d_windows;
@@ -85,14 +100,14 @@ energy_detector::sptr energy_detector::make(const settings& settings, double win
     phy::DetectorSettings chosen = detector_settings(scenario);
     chosen.window_s = window_s;
     chosen.look_ahead = look_ahead;
-    return gnuradio::make_block_sptr<EnergyDetectorBlock>(scenario.band, chosen, false);
+    return gnuradio::make_block_sptr<EnergyDetectorBlock>(scenario.band, chosen, nullptr);
 }
 
-Guest make_guest_detector(const settings& settings)
+Guest make_guest_detector(const settings& settings, std::shared_ptr<SensingPlan> plan)
 {
     const Scenario& scenario = scenario_of(settings);
-    return gnuradio::make_block_sptr<EnergyDetectorBlock>(scenario.band,
-                                                          detector_settings(scenario), true);
+    return gnuradio::make_block_sptr<EnergyDetectorBlock>(
+        scenario.band, detector_settings(scenario), std::move(plan));
 }
 
 } // namespace gr::mcdmac

@@ -23,10 +23,19 @@ void FrameReceiver::demodulate(const phy::ChannelBlock& block, const std::functi
         if (noise)
             frame.noise = noise();
         if (frame.intact && is_heard(d_frames_port))
-            message_port_pub(d_frames_port, to_pmt(frame));
+            d_unpublished.push_back(to_pmt(frame));
         report(std::move(frame));
     }
     d_frames.clear();
+}
+
+// One after another, so that a subscriber's thread is woken once for them all.
+void FrameReceiver::publish()
+{
+    for (const pmt::pmt_t& frame : d_unpublished)
+        message_port_pub(d_frames_port, frame);
+    d_unpublished.clear();
+    ChannelReader::publish();
 }
 
 void FrameReceiver::collect(int channel)

@@ -8,6 +8,9 @@ namespace gr::mcdmac {
 // A receiving block that demodulates the CCC, or all the data channels.
 class FrameReceiver : public ChannelReader
 {
+public:
+    void publish() override;
+
 protected:
     FrameReceiver(const Band& band, Source source);
 
@@ -27,6 +30,7 @@ private:
     pmt::pmt_t d_frames_port;
     phy::DemodulatorReports d_found;
     std::vector<FrameMessage> d_frames;
+    std::vector<pmt::pmt_t> d_unpublished;
 };
 
 } // namespace gr::mcdmac

@@ -20,7 +20,10 @@ GuardedBlock::GuardedBlock()
 std::map<std::string, double> GuardedBlock::counters() const
 {
     const std::lock_guard lock(d_monitor_mutex);
-    return {d_counters.begin(), d_counters.end()};
+    std::map<std::string, double> all;
+    for (const Reading& reading : d_counters)
+        all.emplace(reading.name, reading.value);
+    return all;
 }
 
 std::string GuardedBlock::failure() const
@@ -149,10 +152,18 @@ void GuardedBlock::handle(const char* port, const Handler& handler, const pmt::p
     }
 }
 
+// They are set in the same order each time, so the search begins after the last one found.
 double& GuardedBlock::counter(std::string_view name)
 {
-    const auto found = d_counters.find(name);
-    return found != d_counters.end() ? found->second : d_counters[std::string(name)];
+    for (std::size_t tried = 0; tried < d_counters.size(); ++tried) {
+        if (d_next_counter == d_counters.size())
+            d_next_counter = 0;
+        Reading& reading = d_counters[d_next_counter++];
+        if (reading.name.size() == name.size() &&
+            (reading.name.data() == name.data() || reading.name == name))
+            return reading.value;
+    }
+    return d_counters.emplace_back(name, 0).value;
 }
 
 void GuardedBlock::count(std::string_view name)

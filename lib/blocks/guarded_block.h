@@ -57,6 +57,7 @@ protected:
     // From now on a publisher's end does not end this block, unless it is the last feed.
     void outlive_other_publishers() { d_outlives_others = true; }
 
+    // The name is kept, so it must be a literal.
     struct Reading {
         template <typename Number>
         Reading(std::string_view name, Number value) : name(name), value(static_cast<double>(value))
@@ -98,7 +99,8 @@ private:
     void on_system(const pmt::pmt_t& message);
 
     mutable std::mutex d_monitor_mutex;
-    std::map<std::string, double, std::less<>> d_counters{{"malformed_messages", 0}};
+    std::vector<Reading> d_counters{{"malformed_messages", 0}};
+    std::size_t d_next_counter = 0;
     std::string d_failure;
     std::atomic<bool> d_failed = false;
     std::uint64_t d_malformed = 0;

@@ -1,7 +1,8 @@
 #include "blocks/guests.h"
 #include "blocks/shared_run.h"
+#include "scenario/profiles.h"
+#include "scenario/settings_access.h"
 
-#include <gnuradio/mcdmac/aggregate_receiver.h>
 #include <gnuradio/mcdmac/aggregating_transmitter.h>
 #include <gnuradio/mcdmac/ccc_receiver.h>
 #include <gnuradio/mcdmac/ccc_transmitter.h>
@@ -11,36 +12,54 @@
 namespace gr::mcdmac {
 namespace {
 
+// A wider band at full load could take more than one slow core.
+constexpr double most_rate_for_one_thread_hz = 16e6;
+
 class Node final : public node
 {
 public:
     // The parts are made first: a hierarchical block whose constructor throws is never released.
     struct Parts {
         Parts(const settings& settings, const NodeOptions& options)
-            : two_radios(settings.radios() == 2), engine(make_engine(settings, options)),
-              manager(dcul_manager::make(settings, options.id)),
-              detector(make_guest_detector(settings)),
+            : two_radios(settings.radios() == 2),
+              hosts_data_receiver(settings.sample_rate_hz() <= most_rate_for_one_thread_hz),
+              listening(std::make_shared<ListeningPlan>()),
+              sensing(std::make_shared<SensingPlan>(mac_params(scenario_of(settings)))),
+              engine(make_engine(settings, options, listening)),
+              manager(make_manager(settings, options.id, sensing)),
+              detector(make_guest_detector(settings, sensing)),
               control_receiver(two_radios ? std::dynamic_pointer_cast<ChannelReader>(
                                                 ccc_receiver::make(settings, true))
                                           : make_guest_ccc_receiver(settings)),
-              wide_channelizer(make_host_channelizer(
-                  settings,
-                  two_radios ? std::vector{detector} : std::vector{detector, control_receiver})),
+              data_receiver(make_planned_receiver(settings, listening, hosts_data_receiver)),
+              wide_channelizer(make_host_channelizer(settings, guests())),
               control_channelizer(two_radios ? channelizer::make(settings, true) : nullptr),
-              data_receiver(aggregate_receiver::make(settings)),
               wide_transmitter(aggregating_transmitter::make(settings)),
               control_transmitter(two_radios ? ccc_transmitter::make(settings, true) : nullptr)
         {
         }
 
+        std::vector<Guest> guests() const
+        {
+            std::vector<Guest> all{detector};
+            if (!two_radios)
+                all.push_back(control_receiver);
+            if (hosts_data_receiver)
+                all.push_back(data_receiver);
+            return all;
+        }
+
         bool two_radios;
+        bool hosts_data_receiver;
+        std::shared_ptr<ListeningPlan> listening;
+        std::shared_ptr<SensingPlan> sensing;
         ccc_engine::sptr engine;
         dcul_manager::sptr manager;
         Guest detector;
-        std::shared_ptr<ChannelReader> control_receiver; // a guest unless it has its own radio
+        std::shared_ptr<ChannelReader> control_receiver;
+        std::shared_ptr<ChannelReader> data_receiver;
         channelizer::sptr wide_channelizer;
         channelizer::sptr control_channelizer;
-        aggregate_receiver::sptr data_receiver;
         aggregating_transmitter::sptr wide_transmitter;
         ccc_transmitter::sptr control_transmitter;
     };
@@ -96,7 +115,8 @@ private:
     void connect_receivers()
     {
         connect(self(), 0, d_parts.wide_channelizer, 0);
-        connect(d_parts.wide_channelizer, 0, d_parts.data_receiver, 0);
+        if (!d_parts.hosts_data_receiver)
+            connect(d_parts.wide_channelizer, 0, d_parts.data_receiver, 0);
         if (d_parts.two_radios) {
             connect(self(), 1, d_parts.control_channelizer, 0);
             connect(d_parts.control_channelizer, 0, d_parts.control_receiver, 0);
@@ -111,7 +131,6 @@ private:
     void connect_transmitters()
     {
         msg_connect(d_parts.engine, "data_bursts", d_parts.wide_transmitter, "bursts");
-        msg_connect(d_parts.engine, "data_bursts", d_parts.data_receiver, "own_bursts");
         connect(d_parts.wide_transmitter, 0, self(), 0);
         if (!d_parts.two_radios)
             return msg_connect(d_parts.engine, "control_bursts", d_parts.wide_transmitter,

@@ -1,10 +1,13 @@
 #pragma once
 
+#include "blocks/listening_plan.h"
+#include "blocks/sensing_plan.h"
 #include "mac/actions.h"
 #include "sim/node_clock.h"
 #include "traffic/run.h"
 
 #include <gnuradio/mcdmac/ccc_engine.h>
+#include <gnuradio/mcdmac/dcul_manager.h>
 #include <gnuradio/mcdmac/node.h>
 
 #include <functional>
@@ -25,7 +28,11 @@ struct NodeOptions {
     std::optional<SharedRun> shared;
 };
 
-ccc_engine::sptr make_engine(const settings& settings, const NodeOptions& options);
+// Each keeps its plan up to date, unless that is null.
+dcul_manager::sptr make_manager(const settings& settings, int id,
+                                std::shared_ptr<SensingPlan> plan);
+ccc_engine::sptr make_engine(const settings& settings, const NodeOptions& options,
+                             std::shared_ptr<ListeningPlan> plan);
 node::sptr make_node(const settings& settings, const NodeOptions& options);
 
 } // namespace gr::mcdmac

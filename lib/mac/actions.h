@@ -105,6 +105,9 @@ public:
     virtual void deliver(Delivery delivery) = 0;
     virtual void report(const Outcome& outcome) = 0;
     virtual void granted(const Transmission& transmission) = 0;
+    // Frames for this node will come on data channels then, two turnarounds or more from now, and
+    // at no other time. An air may save itself the work of decoding others.
+    virtual void expect(Interval /*time*/) {}
 };
 
 } // namespace gr::mcdmac::mac

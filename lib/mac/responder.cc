@@ -94,6 +94,7 @@ void Responder::begin_round()
     d_round_heard = false;
     d_ack.arrived.assign(bitmap_bytes(d_grant.max_segments), 0);
     d_timer = round_deadline();
+    d_station.output.expect(d_schedule.data(d_round));
 }
 
 void Responder::hear(const Heard& heard)

@@ -236,6 +236,7 @@ void Sender::send_round()
                                  {start + placed.time.start, start + placed.time.end}));
     }
     d_station.send_data(d_peer, FrameType::data, std::move(frames));
+    d_station.output.expect(d_schedule.ack(d_round));
     d_ack.reset();
     d_timer = d_schedule.ack(d_round).end + params.tolerance;
 }

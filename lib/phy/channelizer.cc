@@ -61,8 +61,7 @@ void Channelizer::push(const Sample* samples, std::size_t count, const Sink& sin
 {
     while (count > 0) {
         const std::size_t taken = std::min(count, d_wide.size() - d_filled);
-        std::copy_n(samples, taken, &d_wide[d_filled]);
-        if (any_reaches(&d_wide[d_filled], taken, clipping_level))
+        if (copy_and_check(samples, taken, clipping_level, &d_wide[d_filled]))
             sanitise(d_filled, taken);
         d_filled += taken;
         samples += taken;
@@ -100,15 +99,23 @@ void Channelizer::sanitise(std::size_t first, std::size_t count)
     }
 }
 
-void Channelizer::emit_block(std::size_t count, const Sink& sink)
+void Channelizer::make_streams(Demand demand)
 {
+    if (demand == Demand::none || d_filters.empty())
+        return;
     d_wide_fft(d_wide.data(), d_wide_bins.data());
-    for (std::size_t stream = 0; stream < d_filters.size(); ++stream) {
+    for (std::size_t stream = demand == Demand::all ? 0 : streams() - 1; stream < streams();
+         ++stream) {
         d_filters[stream].extract(d_wide_bins.data(), d_channel_bins.data());
         d_channel_fft(d_channel_bins.data(), d_outputs[stream].data());
         d_filters[stream].mix_down(d_outputs[stream].data(), d_position - d_plan.margin);
     }
+}
+
+void Channelizer::emit_block(std::size_t count, const Sink& sink)
+{
     const ChannelBlock block{d_position, count, d_streams.data(), d_damaged_until > 0};
+    make_streams(d_asker ? d_asker(block) : Demand::all);
 
     const std::size_t hop = d_plan.wide(d_plan.hop());
     d_filled = d_wide.size() - hop;

@@ -13,7 +13,12 @@ struct ChannelBlock {
     std::size_t count = 0;
     const Sample* const* streams = nullptr;
     bool damaged = false; // some of its wide samples were invalid
+
+    std::int64_t end() const { return first + static_cast<std::int64_t>(count); }
 };
+
+// Which streams of a block anyone will read. The last is the CCC, where that is in the band.
+enum class Demand { none, last_stream, all };
 
 struct ChannelizerCounters {
     std::uint64_t clipped_samples = 0; // I or Q at full scale or beyond
@@ -31,10 +36,15 @@ class Channelizer
 {
 public:
     using Sink = std::function<void(const ChannelBlock&)>;
+    // Asked before each block is made, whose other streams then hold stale samples.
+    using Asker = std::function<Demand(const ChannelBlock&)>;
 
     // Both throw InputError for a band that the bank cannot serve, or a centre outside it.
     explicit Channelizer(const Band& band) : Channelizer(band, listening_centers_hz(band)) {}
     Channelizer(const Band& band, const std::vector<double>& centers_hz);
+
+    // Without one, every stream is made.
+    void set_asker(Asker asker) { d_asker = std::move(asker); }
 
     // Calls the sink for each block that these samples complete.
     void push(const Sample* samples, std::size_t count, const Sink& sink);
@@ -49,12 +59,14 @@ public:
 
 private:
     void sanitise(std::size_t first, std::size_t count);
+    void make_streams(Demand demand);
     void emit_block(std::size_t count, const Sink& sink);
 
     BankPlan d_plan;
     Fft d_wide_fft;
     Fft d_channel_fft;
     std::vector<ChannelFilter> d_filters;
+    Asker d_asker;
     AlignedSamples d_wide;
     AlignedSamples d_wide_bins;
     AlignedSamples d_channel_bins;

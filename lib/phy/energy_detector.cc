@@ -13,6 +13,7 @@ constexpr double longest_window_s = 10;
 constexpr std::int64_t look_ahead_samples = 80000; // enough to measure the droop
 // The share of a strong signal that the filters let into another channel, at the most.
 constexpr double channel_leakage = 5e-7;
+constexpr std::int64_t windows_per_lesson = 8;
 constexpr double lowest_floor = 1e-20;
 
 double checked_window_samples(const Band& band, const DetectorSettings& settings)
@@ -58,7 +59,8 @@ public:
         d_readings.resize(d_meters.size());
     }
 
-    void push(const ChannelBlock& block, std::vector<SensedWindow>& windows)
+    // Without a place for the windows, it skips the block.
+    void take(const ChannelBlock& block, std::vector<SensedWindow>* windows)
     {
         if (!d_origin) {
             d_origin = d_position = block.first;
@@ -68,16 +70,28 @@ public:
         }
         for (std::size_t done = 0; done < block.count;) {
             const std::size_t count = std::min<std::size_t>(block.count - done, d_end - d_position);
-            for (std::size_t stream = 0; stream < d_meters.size(); ++stream)
+            d_skipped = d_skipped || !windows;
+            for (std::size_t stream = 0; stream < d_meters.size() && !d_skipped; ++stream)
                 d_meters[stream].add(block.streams[stream] + done, count);
             d_complete = d_complete && !block.damaged;
             done += count;
             d_position += static_cast<std::int64_t>(count);
             if (d_position == d_end) {
-                end_window(windows);
+                if (!d_skipped)
+                    end_window(*windows);
                 begin_window(*d_origin);
             }
         }
+    }
+
+    bool learns_from(const ChannelBlock& block) const
+    {
+        if (!d_origin || !d_floor.has_settled())
+            return true;
+        const auto end = static_cast<double>(block.end() - *d_origin);
+        const std::int64_t next_lesson =
+            (d_index - 1 + windows_per_lesson - 1) / windows_per_lesson * windows_per_lesson;
+        return end > std::round(static_cast<double>(next_lesson) * d_window_samples);
     }
 
     void release(std::vector<SensedWindow>& windows)
@@ -105,6 +119,8 @@ private:
         d_start = d_position;
         d_end = origin + std::llround(static_cast<double>(++d_index) * d_window_samples);
         d_complete = true;
+        d_skipped = false;
+        ++d_since_measured;
         for (std::size_t stream = 0; stream < d_meters.size(); ++stream)
             d_meters[stream].begin(d_floor.wants_spectrum(stream));
     }
@@ -123,7 +139,8 @@ private:
                 measured.window.power[stream] = static_cast<float>(reading.power);
         }
         if (instructive)
-            d_floor.learn(d_readings);
+            d_floor.learn(d_readings, d_since_measured);
+        d_since_measured = 0;
         d_held.push_back(std::move(measured));
         if (!d_holding || d_end - d_held.front().window.start >= look_ahead_samples)
             release(windows);
@@ -160,6 +177,8 @@ private:
     std::int64_t d_end = 0;
     std::int64_t d_position = 0;
     bool d_complete = true;
+    bool d_skipped = false;
+    int d_since_measured = 0; // windows, this one included
     bool d_after_gap = false;
 };
 
@@ -172,7 +191,14 @@ EnergyDetector::~EnergyDetector() = default;
 
 void EnergyDetector::push(const ChannelBlock& block, std::vector<SensedWindow>& windows)
 {
-    d_judge->push(block, windows);
+    d_judge->take(block, &windows);
+}
+
+void EnergyDetector::skip(const ChannelBlock& block) { d_judge->take(block, nullptr); }
+
+bool EnergyDetector::learns_from(const ChannelBlock& block) const
+{
+    return d_judge->learns_from(block);
 }
 
 void EnergyDetector::flush(std::vector<SensedWindow>& windows) { d_judge->release(windows); }

@@ -37,6 +37,11 @@ public:
 
     // Takes the blocks of Channelizer(band), in any size, and appends the windows that they end.
     void push(const ChannelBlock& block, std::vector<SensedWindow>& windows);
+    // Lets a block pass unread. The windows that it touches are not reported.
+    void skip(const ChannelBlock& block);
+    // Whether the floor needs this block, even if nobody wants verdicts. All are needed at first,
+    // and then those of every eighth window.
+    bool learns_from(const ChannelBlock& block) const;
     // Appends what look_ahead still holds back.
     void flush(std::vector<SensedWindow>& windows);
     // After a gap: drops the window in progress and keeps the floor. The next window begins with

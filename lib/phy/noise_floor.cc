@@ -34,20 +34,20 @@ bool NoiseFloor::wants_spectrum(std::size_t stream) const
            (d_windows + stream) % 32 == 0;
 }
 
-void NoiseFloor::learn(const std::vector<WindowReading>& readings)
+void NoiseFloor::learn(const std::vector<WindowReading>& readings, int elapsed)
 {
     constexpr std::uint64_t windows_between_fits = 32;
-    const bool rose = d_windows > 0 && follow_rise(readings);
+    const bool rose = d_windows > 0 && follow_rise(readings, elapsed);
     const bool jumped = follow_levels(readings);
     if (++d_windows % windows_between_fits == 0 || rose || jumped)
         refit();
 }
 
-bool NoiseFloor::follow_rise(const std::vector<WindowReading>& readings)
+bool NoiseFloor::follow_rise(const std::vector<WindowReading>& readings, int elapsed)
 {
     for (std::size_t stream = 0; stream < d_channels.size(); ++stream)
         d_ratios[stream] = readings[stream].power / of(stream);
-    const std::optional<double> rise = d_rise ? d_rise->take(d_ratios) : std::nullopt;
+    const std::optional<double> rise = d_rise ? d_rise->take(d_ratios, elapsed) : std::nullopt;
     if (!rise)
         return false;
     for (Channel& channel : d_channels)

@@ -14,8 +14,10 @@ public:
     // `spread` is that of QuietLevel. No transmission lasts `longest_signal` windows.
     NoiseFloor(const Band& band, double spread, double longest_signal);
 
-    // Every power must be above 0.
-    void learn(const std::vector<WindowReading>& readings);
+    // Every power must be above 0. The last readings were taken `elapsed` windows before.
+    void learn(const std::vector<WindowReading>& readings, int elapsed);
+    // Whether it has seen enough windows to know the band's shape.
+    bool has_settled() const { return d_windows >= 256; }
 
     // 0 before the first window.
     double of(std::size_t stream) const;
@@ -30,7 +32,7 @@ private:
         bool ignored = false;    // the last window
     };
 
-    bool follow_rise(const std::vector<WindowReading>& readings);
+    bool follow_rise(const std::vector<WindowReading>& readings, int elapsed);
     bool follow_levels(const std::vector<WindowReading>& readings);
     void refit();
 

@@ -5,12 +5,13 @@
 
 namespace gr::mcdmac::phy {
 
-std::optional<double> NoiseRise::take(const std::vector<double>& ratios)
+std::optional<double> NoiseRise::take(const std::vector<double>& ratios, int elapsed)
 {
     if (*std::min_element(ratios.begin(), ratios.end()) < 1 - d_spread) {
         d_run = 0;
         return std::nullopt;
     }
+    d_run_age = d_run == 0 ? 1 : d_run_age + elapsed;
     if (d_run == 0)
         d_levels.assign(ratios.size(), QuietLevel(d_spread));
     for (std::size_t channel = 0; channel < ratios.size(); ++channel)
@@ -43,7 +44,7 @@ std::optional<double> NoiseRise::conclude()
     const bool like_noise =
         witness(d_levels.back()) && std::count_if(d_levels.begin(), d_levels.end(), witness) >= 2 &&
         lowest->power() < largest_quick_rise && highest->power() < leaking_signal;
-    if (!like_noise && d_run < d_long_run)
+    if (!like_noise && d_run_age < d_long_run)
         return std::nullopt;
 
     double sum = 0;

@@ -49,6 +49,7 @@ public:
     void deliver(mac::Delivery delivery) override;
     void report(const mac::Outcome& outcome) override;
     void granted(const mac::Transmission& transmission) override;
+    void expect(Interval time) override { d_air.expect(time); }
 
 private:
     void offer_arrivals(mac::Engine& engine);
