@@ -30,7 +30,7 @@ public:
         d_bank.set_asker([this](const phy::ChannelBlock& block) { return demand(block); });
         ask_for_long_input_buffer();
         set_max_noutput_items(most_blocks);
-        set_min_output_buffer(0, 2 * most_blocks);
+        set_min_output_buffer(0, 8 * most_blocks);
         set_counters(
             {{"samples", 0}, {"stream_breaks", 0}, {"clipped_samples", 0}, {"invalid_samples", 0}});
     }
@@ -87,8 +87,8 @@ public:
     }
 
 private:
-    static constexpr int least_blocks = 16;
-    static constexpr int most_blocks = 2 * least_blocks;
+    static constexpr int least_blocks = 32;
+    static constexpr int most_blocks = least_blocks;
     static constexpr double batch_share = 1.0 / 5; // of a turnaround
     static constexpr double rate_tolerance = 1e-6;
 

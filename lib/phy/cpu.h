@@ -2,7 +2,8 @@
 
 namespace gr::mcdmac::phy {
 
-// Which build of the hot loops runs. Both give the same results, bit for bit.
+// Which build of the hot loops runs. Both give the same results, bit for bit, except for the
+// rounding of an Fft.
 enum class Kernels { portable, avx2 };
 
 #ifdef __x86_64__
@@ -11,10 +12,14 @@ enum class Kernels { portable, avx2 };
 // differently from the portable build.
 #define MCDMAC_AVX2 [[gnu::target("avx2")]]
 #define MCDMAC_AVX2_INLINE MCDMAC_AVX2 [[gnu::always_inline]] inline
+// Likewise, where the rounding may differ.
+#define MCDMAC_FMA [[gnu::target("avx2,fma")]]
+#define MCDMAC_FMA_INLINE MCDMAC_FMA [[gnu::always_inline]] inline
 
 inline Kernels fastest_kernels()
 {
-    return __builtin_cpu_supports("avx2") ? Kernels::avx2 : Kernels::portable;
+    return __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma") ? Kernels::avx2
+                                                                           : Kernels::portable;
 }
 
 template <typename Loop>

@@ -1,21 +1,26 @@
 #pragma once
 
+#include "phy/cpu.h"
+
 #include <complex>
 #include <cstdint>
+#include <memory>
 
 struct fftwf_plan_s;
 
 namespace gr::mcdmac::phy {
 
-// An unscaled transform by FFTW, the library under gr::fft. That wrapper chooses its plan by
-// timing, so its rounding would change with the machine's load, and it writes a wisdom file.
-// This plan is estimated: the same in every run, and made at once. Threads may share one.
+struct FftPlan;
+
+// An unscaled transform, by our AVX2 kernel where that serves the size and else by FFTW. Not by
+// gr::fft, which chooses FFTW's plan by timing, so that its rounding would change with the
+// machine's load. Threads may share one.
 class Fft
 {
 public:
     enum class Direction { forward, inverse };
 
-    Fft(int size, Direction direction);
+    Fft(int size, Direction direction, Kernels kernels = fastest_kernels());
     ~Fft();
     Fft(const Fft&) = delete;
     Fft& operator=(const Fft&) = delete;
@@ -29,7 +34,8 @@ public:
     void operator()(const std::complex<float>* in, std::complex<float>* out) const;
 
 private:
-    fftwf_plan_s* d_plan;
+    std::unique_ptr<const FftPlan> d_own;
+    fftwf_plan_s* d_plan = nullptr;
 };
 
 } // namespace gr::mcdmac::phy

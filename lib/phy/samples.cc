@@ -2,8 +2,7 @@
 
 #include "phy/cpu.h"
 
-#include <volk/volk.h>
-
+#include <array>
 #include <cstdint>
 #include <cstring>
 
@@ -48,10 +47,26 @@ bool copy_and_check(const Sample* samples, std::size_t count, float level, Sampl
     return reached;
 }
 
+// VOLK's dot product has one running sum, and waits for each addition.
 float energy_of(const Sample* samples, std::size_t count)
 {
+    constexpr std::size_t width = 32;
+    const float* const values = floats(samples);
     float energy = 0;
-    volk_32f_x2_dot_prod_32f_u(&energy, floats(samples), floats(samples), 2 * count);
+    run_with(fastest_kernels(), [&] {
+        std::array<float, width> sums{};
+        std::size_t first = 0;
+        for (; first + width <= 2 * count; first += width)
+            for (std::size_t lane = 0; lane < width; ++lane)
+                sums[lane] += values[first + lane] * values[first + lane];
+        for (std::size_t half = width / 2; half >= 4; half /= 2)
+            for (std::size_t lane = 0; lane < half; ++lane)
+                sums[lane] += sums[lane + half];
+        float sum = (sums[0] + sums[1]) + (sums[2] + sums[3]);
+        for (; first < 2 * count; ++first)
+            sum += values[first] * values[first];
+        energy = sum;
+    });
     return energy;
 }
 
