@@ -1,8 +1,10 @@
 """A node on a virtual USRP through stalls, restarts, a stepped clock and a lost radio."""
 
+import json
 import random
 import signal
 import time
+from contextlib import contextmanager
 
 import pmt
 import pytest
@@ -20,6 +22,31 @@ def stall(node, seconds):
     node.process.send_signal(signal.SIGSTOP)
     sleep_on_air(seconds)
     node.process.send_signal(signal.SIGCONT)
+
+
+@contextmanager
+def node_in_this_process(bed, folder, node_id):
+    """So that a test can wait on its counters. Gives the Node and its radio's source."""
+    settings = mcdmac.settings.from_file(str(folder / "scenario.yaml"))
+    stream = uhd.stream_args(cpu_format="fc32", channels=[0])
+    source = uhd.usrp_source(bed.address(node_id), stream)
+    sink = uhd.usrp_sink(bed.address(node_id), stream, "packet_len")
+    source.set_time_now(uhd.time_spec(1000.0), 0)
+    node, top = mcdmac.node(settings, node_id), gr.top_block()
+    top.connect(source, node, sink)
+    top.start()
+    try:
+        yield node, source
+    finally:
+        top.stop()
+        top.wait()
+
+
+def await_traffic(node, packets):
+    """Until so many more have gone each way."""
+    before = node.counters()
+    wait_until(lambda: all(node.counters()[name] > before[name] + packets
+                           for name in ("acknowledged_packets", "received_packets")))
 
 
 def test_stalls_make_late_bursts_and_overflows_and_lose_no_byte(tmp_path):
@@ -52,20 +79,24 @@ def test_stalls_make_late_bursts_and_overflows_and_lose_no_byte(tmp_path):
 def test_a_killed_node_comes_back_and_its_new_packets_count(tmp_path):
     # The flow's packets are numbered from 0 in each life, as its segments are.
     flows = [{"from": 1, "to": 2, "load": 200e3}, {"from": 2, "to": 1, "load": 100e3}]
-    with slow_testbed(tmp_path, flows=flows) as bed:
-        peer, first_life = bed.start_node(2, "--pcap", tmp_path / "peer.pcap"), bed.start_node(1)
-        await_on_air(peer, first_life)
-        sleep_on_air(1)
+    with slow_testbed(tmp_path, flows=flows) as bed, \
+            node_in_this_process(bed, tmp_path, 2) as (peer, _):
+        def arrived():
+            return flow(json.loads(peer.report()), 1, 2)["delivered"]
+
+        first_life = bed.start_node(1)
+        wait_until(lambda: arrived() >= 40)
         first_life.process.kill()
         first_life.wait(TIMEOUT_S)
-        second_life = bed.start_node(1, "--set", "duration_s=1.5").report(TIMEOUT_S)
-        peer_report = peer.stop()
-
-    acknowledged = flow(second_life, 1, 2)["delivered"]
-    assert acknowledged > 0
-    assert flow(second_life, 2, 1)["delivered"] > 0
-    # Had the peer taken new packets for repeats, it would have no more than one life's.
-    assert flow(peer_report, 1, 2)["delivered"] > flow(second_life, 1, 2)["offered"]
+        second_life = bed.start_node(1)
+        await_on_air(second_life)
+        before = arrived()
+        await_traffic(peer, 10)
+        await_traffic(peer, 0)  # by now the second life has had an ACK
+        report = second_life.stop()
+        # Had the peer taken new packets for repeats, it would have acknowledged 40 more than this.
+        assert 0 < flow(report, 1, 2)["delivered"] <= arrived() - before
+    assert flow(report, 2, 1)["delivered"] > 0
 
 
 @pytest.mark.parametrize("ending", [signal.SIGINT, signal.SIGTERM])
@@ -93,29 +124,12 @@ def test_a_node_follows_its_clock_backwards(tmp_path):
     with slow_testbed(tmp_path, flows=BOTH_WAYS) as bed:
         peer = bed.start_node(2)
         await_on_air(peer)
-        settings = mcdmac.settings.from_file(str(tmp_path / "scenario.yaml"))
-        stream = uhd.stream_args(cpu_format="fc32", channels=[0])
-        source = uhd.usrp_source(bed.address(1), stream)
-        sink = uhd.usrp_sink(bed.address(1), stream, "packet_len")
-        source.set_time_now(uhd.time_spec(1000.0), 0)
-        node, top = mcdmac.node(settings, 1), gr.top_block()
-        top.connect(source, node, sink)
-
-        def await_traffic():
-            before = node.counters()
-            wait_until(lambda: all(node.counters()[name] > before[name] + 100
-                                   for name in ("acknowledged_packets", "received_packets")))
-
-        top.start()
-        try:
-            await_traffic()
+        with node_in_this_process(bed, tmp_path, 1) as (node, source):
+            await_traffic(node, 100)
             # Small, since a burst timed just before the step blocks the radio for as long.
             source.set_time_now(source.get_time_now(0) - uhd.time_spec(0.5), 0)
             source.to_basic_block()._post(pmt.intern("command"), pmt.to_pmt({"tag": True}))
-            await_traffic()
+            await_traffic(node, 100)
             assert node.counters()["stream_breaks"] >= 1
             lag_s = source.get_time_now(0).get_real_secs() - node.counters()["device_time_s"]
             assert abs(lag_s) < 0.25
-        finally:
-            top.stop()
-            top.wait()
