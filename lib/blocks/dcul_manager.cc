@@ -67,20 +67,26 @@ private:
             d_listener.emplace(d_params, identity, d_merger.start());
             batch->start = {d_merger.start(), identity, d_virtual_time, copy_view()};
             update_plan(d_merger.start());
+            d_next_look = d_merger.start();
         }
-        while (std::optional<Report> report = d_merger.take())
+        while (std::optional<Report> report = d_merger.take()) {
+            const Nanos time = report_time(*report);
+            show_dcul_until(time - 1);
             if (std::optional<mac::Event> event = listen_to(std::move(*report))) {
-                update_plan(mac::time_of(*event));
                 auto view = mac::changes_view(*event) ? copy_view() : nullptr;
+                if (view) {
+                    update_plan(time);
+                    d_next_look = time;
+                }
                 batch->entries.push_back({std::move(*event), std::move(view)});
             }
+        }
         update_plan(until);
         batch->until = d_until = until;
         batch->resumed = d_merger.resumed();
         batch->offset = d_merger.offset();
         feed(d_events_port, pmt::make_any(std::shared_ptr<const EventBatch>(std::move(batch))));
-        if (is_heard(d_dcul_port))
-            publish_changed_dcul();
+        show_dcul_until(until);
         update_counters();
     }
 
@@ -118,9 +124,21 @@ private:
         return std::make_shared<const mac::View>(d_listener->view());
     }
 
-    void publish_changed_dcul()
+    // At the time of each change, so that what is shown does not depend on the batches.
+    void show_dcul_until(Nanos time)
     {
-        std::vector<mac::DculEntry> entries = d_listener->view().dcul.entries(d_until);
+        const mac::Dcul& dcul = d_listener->view().dcul;
+        while (d_next_look <= time) {
+            const Nanos now = d_next_look;
+            if (is_heard(d_dcul_port))
+                publish_if_changed(dcul.entries(now), now);
+            d_next_look = std::min(dcul.next_release(now),
+                                   dcul.sensed_until() > now ? dcul.sensed_until() : never);
+        }
+    }
+
+    void publish_if_changed(std::vector<mac::DculEntry> entries, Nanos now)
+    {
         if (std::equal(entries.begin(), entries.end(), d_shown.begin(), d_shown.end(), same_entry))
             return;
         d_shown = std::move(entries);
@@ -137,7 +155,7 @@ private:
                                    .message());
         message_port_pub(d_dcul_port, Dictionary()
                                           .items("channels", channels)
-                                          .integer("time_ns", d_until - d_merger.offset())
+                                          .integer("time_ns", now - d_merger.offset())
                                           .message());
     }
 
@@ -165,6 +183,7 @@ private:
     pmt::pmt_t d_frames_port;
     std::optional<mac::Listener> d_listener;
     std::vector<mac::DculEntry> d_shown;
+    Nanos d_next_look = never; // when the list may next change
     Nanos d_until = 0;
     double d_wide_noise = 0;
     bool d_virtual_time = false;

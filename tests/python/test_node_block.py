@@ -138,3 +138,40 @@ def test_its_own_signal_leaves_no_mark_in_the_dcul():
     sensed = [view for view in views if view["time_ns"] % 200_000_000 >= 4_000_000]
     assert len(sensed) >= 4
     assert not any(entry["primary_user"] for view in sensed for entry in view["channels"])
+
+
+def overhearing_network(watched, sample_rate_hz):
+    """Node 3 stands by while node 1 sends to node 2."""
+    nodes = [{"id": 1, "position_m": [0, 0]}, {"id": 2, "position_m": [30, 0]},
+             {"id": 3, "position_m": [15, 0]}]
+    network = Network(3, {"duration_s": 0.6, "flows": [{"from": 1, "to": 2, "load": "saturated"}],
+                          "nodes": nodes,
+                          "band": {"sample_rate_hz": sample_rate_hz, "data_channels": 2}})
+    for node in network.nodes if watched else []:
+        network.top.msg_connect(node, "frames", blocks.message_debug(), "store")
+    post_done(network.source)
+    network.top.run()
+    return network.nodes
+
+
+@pytest.mark.parametrize("sample_rate_hz", [7.5e6, 20e6], ids=["one-thread", "two-threads"])
+def test_a_bystander_decodes_data_only_for_a_watcher_and_the_pair_does_not_notice(sample_rate_hz):
+    plain, watched = (overhearing_network(each, sample_rate_hz) for each in (False, True))
+    assert plain[2].counters()["data_frames"] == 0
+    assert watched[2].counters()["data_frames"] >= plain[1].counters()["data_frames"] > 100
+    assert [node.report() for node in plain] == [node.report() for node in watched]
+
+
+def test_every_slot_is_sensed_after_a_node_has_joined_another_clock():
+    nodes = [{"id": 1, "position_m": [0, 0], "start_s": 0.4337}, {"id": 2, "position_m": [30, 0]}]
+    users = [{"channels": [1], "model": "slotted", "busy": 1, "snr_db": -3}]
+    network = Network(sections={"duration_s": 3, "nodes": nodes, "primary_users": users,
+                                "band": {"sample_rate_hz": 7.5e6, "data_channels": 2}})
+    dcul = Tap(network.top, network.nodes[0], "dcul")
+    post_done(network.source)
+    network.top.run()
+    verdicts = [[entry["primary_user"] for entry in view["channels"]]
+                for view in dcul.dictionaries() if view["time_ns"] > 1_100_000_000]
+    assert [busy for busy in verdicts if not all(busy)] == [[False, True]] * 9
+    # All of the first 256 windows, then those of sensing periods and one in eight of the others.
+    assert network.nodes[0].counters()["windows"] == pytest.approx(256 + 2310 * 0.147, rel=0.05)

@@ -131,6 +131,20 @@ TEST(EnergyDetector, FollowsAnyChangeOfGainWithinTheLongestSignal)
     EXPECT_NEAR(to_db(windows.back().noise / Stage::noise), 40, 0.1);
 }
 
+TEST(EnergyDetector, OneWindowInEightFollowsTheNoiseWithinASlotOrTheLongestSignal)
+{
+    for (const auto& [step_db, settling] : {std::pair{-1, 40}, {1, 195}, {10, 195}, {40, 280}}) {
+        Stage stage({}, droops[0]);
+        Scene scene = on_channels({2}, std::max(step_db, 0) - 3);
+        EXPECT_EQ(stage.play_sparsely(256 + 400, scene).size(), 256 + 400 / 8);
+        scene.noise_db = step_db;
+        stage.play_sparsely(settling, scene);
+        const auto windows = stage.play_sparsely(2400, scene);
+        EXPECT_LT(busy_share(windows, all_but({2})), 0.02) << step_db;
+        EXPECT_GT(busy_share(windows, {2}), 0.99) << step_db;
+    }
+}
+
 TEST(EnergyDetector, ItsOwnBurstsAndCccTrafficLeaveTheFloorAlone)
 {
     Stage stage;

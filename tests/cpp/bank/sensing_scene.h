@@ -68,6 +68,22 @@ public:
         return sensed;
     }
 
+    // As a Node does outside its sensing periods: only the windows that the floor needs.
+    std::vector<phy::SensedWindow> play_sparsely(int windows, const Scene& scene = {})
+    {
+        std::vector<phy::SensedWindow> sensed;
+        for (; windows > 0; --windows) {
+            const phy::ChannelBlock block{d_position, static_cast<std::size_t>(d_size)};
+            if (d_detector.learns_from(block)) {
+                sensed.push_back(play(1, scene).at(0));
+            } else {
+                d_detector.skip(block);
+                d_position += d_size;
+            }
+        }
+        return sensed;
+    }
+
     phy::EnergyDetector& detector() { return d_detector; }
 
 private:
