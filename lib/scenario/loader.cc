@@ -72,17 +72,26 @@ Scenario read_scenario(const std::string& text, const LoadOptions& options,
 
 } // namespace
 
-Scenario load_scenario(const std::string& path, const LoadOptions& options)
+ScenarioFile::ScenarioFile(std::string path)
+    : d_path(std::move(path)), d_bytes(input::read_file(d_path, input::max_yaml_bytes))
 {
-    Scenario scenario;
-    scenario.source = path;
-    scenario.inputs = {path};
     // What comes through a pipe has no folder of its own.
     std::error_code ignored;
-    const bool has_folder = std::filesystem::is_regular_file(path, ignored) && path != "/dev/stdin";
-    return read_scenario(input::read_file(path, input::max_yaml_bytes), options,
-                         has_folder ? std::filesystem::path(path).parent_path() : "",
-                         std::move(scenario));
+    if (std::filesystem::is_regular_file(d_path, ignored) && d_path != "/dev/stdin")
+        d_folder = std::filesystem::path(d_path).parent_path();
+}
+
+Scenario ScenarioFile::parse(const LoadOptions& options) const
+{
+    Scenario scenario;
+    scenario.source = d_path;
+    scenario.inputs = {d_path};
+    return read_scenario(d_bytes, options, d_folder, std::move(scenario));
+}
+
+Scenario load_scenario(const std::string& path, const LoadOptions& options)
+{
+    return ScenarioFile(path).parse(options);
 }
 
 Scenario parse_scenario(const std::string& text, const LoadOptions& options,

@@ -12,7 +12,22 @@ struct LoadOptions {
     bool needs_files = true; // the flows' files must be readable here
 };
 
-// Both throw InputError, with the file, the line, the key and what is allowed.
+// A file that is read once, and can then be parsed with any options. Pipes will do.
+class ScenarioFile
+{
+public:
+    explicit ScenarioFile(std::string path);
+
+    Scenario parse(const LoadOptions& options) const;
+    const std::string& bytes() const { return d_bytes; }
+
+private:
+    std::string d_path;
+    std::string d_folder;
+    std::string d_bytes;
+};
+
+// All throw InputError, with the file, the line, the key and what is allowed.
 Scenario load_scenario(const std::string& path, const LoadOptions& options = {});
 // `source` names the text in messages, and paths in it are relative to `folder`.
 Scenario parse_scenario(const std::string& text, const LoadOptions& options = {},

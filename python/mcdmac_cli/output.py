@@ -32,13 +32,21 @@ def note(message: str) -> None:
 
 
 @contextmanager
-def output_file(path: str | os.PathLike[str], inputs: Iterable[str] = ()) -> Iterator[BytesIO]:
-    """A buffer that becomes the file if the block ends well. A bad path is refused on entry."""
+def streamed_file(path: str | os.PathLike[str],
+                  inputs: Iterable[str] = ()) -> Iterator[_core.OutputFile]:
+    """It gets its name if the block ends well. A bad path is refused on entry."""
     file = _core.OutputFile(path, list(inputs))
     try:
-        buffer = BytesIO()
-        yield buffer
-        file.write(buffer.getvalue())
+        yield file
         file.commit()
     finally:
         file.close()
+
+
+@contextmanager
+def output_file(path: str | os.PathLike[str], inputs: Iterable[str] = ()) -> Iterator[BytesIO]:
+    """Likewise, through a buffer, for libraries that want a whole file object."""
+    with streamed_file(path, inputs) as file:
+        buffer = BytesIO()
+        yield buffer
+        file.write(buffer.getvalue())

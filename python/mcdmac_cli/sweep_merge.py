@@ -4,6 +4,7 @@ import csv
 from collections.abc import Sequence
 
 from .sweep_plan import FIRST_COLUMNS
+from .tables import as_text, is_number
 
 Row = list[str]
 
@@ -17,14 +18,16 @@ def _read_shard(path: str) -> tuple[Row, list[Row]]:
         raise ValueError(f"{path}: cannot be read: {error.strerror}") from error
     except csv.Error as error:
         raise ValueError(f"{path}: is not CSV: {error}") from error
-    if header[:len(FIRST_COLUMNS)] != FIRST_COLUMNS:
+    if header[:len(FIRST_COLUMNS)] != FIRST_COLUMNS or "seed" not in header:
         raise ValueError(f"{path}: is not the output of a sweep, which starts with the columns "
                          + ",".join(FIRST_COLUMNS))
+    first_result = header.index("seed")
     for line, row in enumerate(rows, start=2):
         if (len(row) != len(header) or not row[-1] or not (row[1] + row[2]).isdecimal()
-                or not (row[1] and row[2]) or int(row[1]) >= int(row[2])):
+                or not (row[1] and row[2]) or int(row[1]) >= int(row[2])
+                or not all(is_number(cell) for cell in row[first_result:] if cell)):
             raise ValueError(f"{path}:{line}: this row is damaged or cut short")
-    return header, rows
+    return list(map(as_text, header)), [list(map(as_text, row)) for row in rows]
 
 
 def merge(paths: Sequence[str]) -> list[Row]:

@@ -4,7 +4,6 @@ import hashlib
 import itertools
 import math
 from collections.abc import Iterator, Sequence
-from pathlib import Path
 
 from . import _core
 from .report import Report
@@ -56,33 +55,40 @@ class Sweep:
 
     def __init__(self, path: str, overrides: Sequence[str], varied: Sequence[str],
                  seeds: int) -> None:
-        self._path, self._overrides, self._seeds = path, overrides, seeds
+        self._file, self._overrides, self._seeds = _core.ScenarioFile(path), overrides, seeds
         self._axes = _parse_axes(varied)
         self.runs = seeds * math.prod(map(len, self._axes.values()))
         if self.runs > _MOST_RUNS:
             raise ValueError(f"this sweep has {self.runs} runs; at most {_MOST_RUNS} are allowed")
         self._points = list(itertools.product(*self._axes.values()))
 
-        # Loading every point now finds a bad value before the first run, not after hours.
         inputs: set[str] = set()
         for point in self._points:
             scenario = self._load(point)
             inputs.update(scenario.inputs)
         self.inputs = sorted(inputs)
         self._first_seed = scenario.seed
-        identity = Path(path).read_bytes() + ascii((overrides, self._axes, seeds)).encode()
+        identity = self._file.content() + ascii((overrides, self._axes, seeds)).encode()
         self._name = "s" + hashlib.sha256(identity).hexdigest()[:8]
 
     def _load(self, point: Sequence[str], *more: str) -> _core.Scenario:
         chosen = (f"{key}={value}" for key, value in zip(self._axes, point))
-        return _core.load_scenario(self._path, [*self._overrides, *chosen, *more])
+        return self._file.parse([*self._overrides, *chosen, *more])
 
     def _point_and_seed(self, run: int) -> tuple[Sequence[str], int]:
         return self._points[run // self._seeds], self._first_seed + run % self._seeds
 
     def scenarios(self, runs: range) -> Iterator[_core.Scenario]:
         for point, seed in map(self._point_and_seed, runs):
-            yield self._load(point, f"seed={seed}")
+            try:
+                yield self._load(point, f"seed={seed}")
+            except ValueError as error:
+                raise ValueError(f"with seed {seed}: {error}") from error
+
+    def check(self, runs: range) -> None:
+        """A random placement can fail for one seed, which should not come out after hours."""
+        for _ in self.scenarios(runs):
+            pass
 
     def header(self) -> list[str]:
         return [*FIRST_COLUMNS, *map(as_text, self._axes), "seed", "simulated_s", "goodput_bps",

@@ -8,9 +8,13 @@ from collections.abc import Iterable, Sequence
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?")
 
 
+def is_number(cell: str) -> bool:
+    return _NUMBER.fullmatch(cell) is not None
+
+
 def as_text(cell: str) -> str:
     """Keeps a spreadsheet from taking a user's text for a formula."""
-    risky = cell.lstrip().startswith(("=", "+", "-", "@")) and not _NUMBER.fullmatch(cell)
+    risky = cell.lstrip().startswith(("=", "+", "-", "@")) and not is_number(cell)
     return "'" + cell if risky else cell
 
 

@@ -42,6 +42,9 @@ def test_a_merge_refuses_missing_foreign_and_damaged_shards(swept):
     assert "other.csv" in swept.refuses("sweep", "--merge", "1.csv", "other.csv", "3.csv")
     (swept.folder / "cut.csv").write_bytes((swept.folder / "2.csv").read_bytes()[:-9])
     assert "cut.csv:5" in swept.refuses("sweep", "--merge", "1.csv", "cut.csv", "3.csv")
+    text = (swept.folder / "2.csv").read_text()
+    (swept.folder / "sum.csv").write_text(text.replace(",0.05,", ",=1+1,"))
+    assert "sum.csv:2" in swept.refuses("sweep", "--merge", "1.csv", "sum.csv", "3.csv")
     assert "overwrite" in swept.refuses("sweep", "--merge", "1.csv", "--out", "1.csv")
 
 
@@ -56,3 +59,23 @@ def test_bad_arguments_are_refused_before_any_run(swept, arguments, named):
 def test_text_does_not_become_a_formula():
     assert [as_text(cell) for cell in ("=1+1", "@x", "-a", "-3.5e2", "mcd")] == [
         "'=1+1", "'@x", "'-a", "-3.5e2", "mcd"]
+
+
+def test_a_varied_value_stays_text_through_a_sweep_and_a_merge(cli):
+    (cli.folder / "=a").write_bytes(b"content")
+    (cli.folder / "s.yaml").write_text("profile: paper\nflows: [{from: 1, to: 2, file: x}]\nnodes: "
+                                       "[{id: 1, position_m: [0, 0]}, {id: 2, position_m: [9, 0]}]")
+    table = cli.run("sweep", "s.yaml", "--vary", "flows.0.file==a").stdout
+    assert ",'=a," in table
+    (cli.folder / "saved.csv").write_text(table.replace("'", ""))
+    assert cli.run("sweep", "--merge", "saved.csv").stdout == table
+
+
+def test_a_scenario_may_come_through_a_pipe(swept):
+    piped = swept.run("sweep", "/dev/stdin", *SWEEP[2:], input=SCENARIO).stdout
+    assert piped == (swept.folder / "whole.csv").read_text()
+
+
+def test_a_seed_without_a_placement_is_named_before_any_run(swept):
+    sparse = ["sweep", "s.yaml", "--set", "placement={nodes: 2, flows: 1, diameter_m: 400}"]
+    assert "with seed" in swept.refuses(*sparse, "--set", "seed=1", "--seeds", 20)

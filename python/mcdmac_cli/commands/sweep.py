@@ -5,12 +5,11 @@ give the same file as the whole sweep."""
 import argparse
 import re
 import sys
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing, contextmanager
-from typing import BinaryIO
 
 from .. import arguments, batch
-from ..output import output_file
+from ..output import streamed_file
 from ..sweep_merge import merge
 from ..sweep_plan import Sweep
 from ..tables import csv_bytes
@@ -46,12 +45,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 @contextmanager
-def _destination(path: str | None, inputs: Sequence[str]) -> Iterator[BinaryIO]:
+def _destination(path: str | None, inputs: Sequence[str]) -> Iterator[Callable[[bytes], object]]:
     if path is None:
-        yield sys.stdout.buffer
+        yield sys.stdout.buffer.write
     else:
-        with output_file(path, inputs) as buffer:
-            yield buffer
+        with streamed_file(path, inputs) as file:
+            yield file.write
 
 
 def run(args: argparse.Namespace) -> int:
@@ -59,15 +58,17 @@ def run(args: argparse.Namespace) -> int:
         if args.vary or args.seeds or args.shard or args.overrides:
             raise ValueError("--merge runs nothing, so it takes no --vary, --seeds, --shard or "
                              "--set")
-        with _destination(args.out, args.merge) as out:
-            out.write(csv_bytes(merge(args.merge)))
+        with _destination(args.out, args.merge) as write:
+            write(csv_bytes(merge(args.merge)))
         return 0
 
     sweep = Sweep(args.scenario, args.overrides, args.vary, args.seeds or 1)
     part, parts = args.shard or (1, 1)
     runs = range(part - 1, sweep.runs, parts)
+    sweep.check(runs)
     reports = batch.simulate_all(sweep.scenarios(runs), len(runs), args.jobs, "sweeping")
-    with _destination(args.out, sweep.inputs) as out, closing(reports):
-        rows = [sweep.row(number, report) for number, report in zip(runs, reports, strict=True)]
-        out.write(csv_bytes([sweep.header(), *rows]))
+    with _destination(args.out, sweep.inputs) as write, closing(reports):
+        write(csv_bytes([sweep.header()]))
+        for number, report in zip(runs, reports, strict=True):
+            write(csv_bytes([sweep.row(number, report)]))
     return 0

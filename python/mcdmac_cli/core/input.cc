@@ -85,6 +85,11 @@ void bind_scenario(py::module_& module)
                                    return mac_params(self).slot_sync == mac::SlotSync::device_time;
                                })
         .def("require_sample_level", require_sample_level);
+    py::class_<ScenarioFile>(module, "ScenarioFile")
+        .def(py::init([](const Path& path) { return ScenarioFile(path); }))
+        .def("parse", [](const ScenarioFile& self,
+                         const Overrides& overrides) { return self.parse({overrides}); })
+        .def("content", [](const ScenarioFile& self) { return py::bytes(self.bytes()); });
     module.def(
         "load_scenario",
         [](const Path& path, const Overrides& overrides, bool needs_nodes, bool needs_files) {
