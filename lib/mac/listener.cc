@@ -141,7 +141,8 @@ void Listener::reserve(const Heard& heard, const Grant& grant, Nanos nav)
     const Nanos now = heard.signal.time.end;
     Nanos longest = d_params.slot;
     if (d_params.max_transmission)
-        longest = std::min(longest, handshake_rest(d_params) + d_params.max_transmission);
+        longest = std::min(longest, handshake_rest(d_params) + (d_params.probes ? grant.lead : 0) +
+                                        d_params.max_transmission);
     Nanos until = std::min(nav, now + longest);
     if (heard.clock_lead >= -d_params.guard)
         until = std::min(until, d_view.clock.next_slot(now));

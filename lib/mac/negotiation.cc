@@ -100,9 +100,9 @@ Grant choose_channels(const Params& params, const std::vector<DculEntry>& dcul,
     Grant grant;
     for (const bool bare : {false, true}) {
         const allocation_problem problem = pose_problem(params, dcul, gains, bare);
-        const AllocationPolicy::Choice choice = policy
-                                                    ? policy->choose(sender, now, problem)
-                                                    : AllocationPolicy::Choice{allocate(problem)};
+        const AllocationPolicy::Choice choice =
+            policy ? policy->choose(sender, now + grant.lead, problem)
+                   : AllocationPolicy::Choice{allocate(problem)};
         grant.lead += choice.lead;
         // Having given up the margin, spend all the power there is.
         const double boost = bare && !policy ? 1 / choice.chosen.power : 1;

@@ -73,6 +73,7 @@ struct Params {
 
     AckMode ack = AckMode::block;
     Nanos max_transmission = 0; // 0: equation 7
+    bool probes = false;        // a grant may have a lead
     Nanos coherence_time = never;
     std::size_t queue_packets = 0; // for each destination
 

@@ -112,6 +112,7 @@ mac::Params mac_params(const Scenario& scenario)
     params.data_hz = scenario.band.data_hz;
     params.radios = spec.radios.value_or(params.radios);
     params.ack = spec.ack.value_or(params.ack);
+    params.probes = spec.protocol == Protocol::moar;
     params.slot_sync = spec.slot_sync.value_or(params.slot_sync);
     params.slot = to_nanos(spec.slot_s.value_or(0.2));
     params.listen = params.slot_sync == mac::SlotSync::agreed ? params.slot : 0;

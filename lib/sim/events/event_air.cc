@@ -127,8 +127,6 @@ void EventAir::start(std::size_t index)
     node.losses = Random(random.bits());
     node.started_at = d_now;
     node.carrier = false;
-    if (d_watcher)
-        d_watcher->started(index);
 
     Station::Wiring wiring{[this, index](mac::Burst burst) { launch(index, std::move(burst)); },
                            [this, index](const mac::Transmission& transmission) {
@@ -158,8 +156,9 @@ std::unique_ptr<mac::AllocationPolicy> EventAir::make_policy(std::size_t node) c
         std::any_of(air.channel_loss_db.begin(), air.channel_loss_db.end(),
                     [](double loss_db) { return loss_db != 0; }))
         probe = [this, node](mac::NodeId sender, int channel, Nanos time) {
+            // The choice is made at the RTS, but the probes follow the RES.
             return d_links.snr(d_index_of.at(sender), node, channel,
-                               d_nodes[node].clock.true_time(time)) /
+                               d_nodes[node].clock.true_time(time + handshake_rest(d_params))) /
                    (1 + d_scenario.air.interference);
         };
     return std::make_unique<MoarStyle>(moar_costs(d_params), std::move(probe));

@@ -11,7 +11,6 @@ class Watcher
 {
 public:
     virtual ~Watcher() = default;
-    virtual void started(std::size_t /*node*/) {}
     virtual void sensed(std::size_t /*node*/, const mac::SensingWindow&) {}
     virtual void received(std::size_t /*node*/, const mac::Reception&) {}
     virtual void granted(std::size_t /*node*/, const mac::Transmission&) {}

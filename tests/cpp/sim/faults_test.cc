@@ -14,8 +14,12 @@ TEST(Faults, GainCorrectionMakesUpForHiddenLoss)
             return simulate(one_pair(air + mac, distance_m)).goodput_bps();
         };
         const double known_bps = goodput_bps("mac: {known_loss_db: " + losses + "}");
-        EXPECT_GE(goodput_bps(""), 0.85 * known_bps) << distance_m;
-        EXPECT_LT(goodput_bps("mac: {gain_correction: false}"), 0.85 * known_bps) << distance_m;
+        const double corrected = goodput_bps("") / known_bps;
+        const double uncorrected = goodput_bps("mac: {gain_correction: false}") / known_bps;
+        EXPECT_GE(corrected, 0.85) << distance_m;
+        EXPECT_LT(uncorrected, 0.85) << distance_m;
+        std::printf("%g m: %.2f with correction, %.2f without\n", distance_m, corrected,
+                    uncorrected);
     }
 }
 

@@ -1,4 +1,4 @@
-#include "mac/frames.h"
+#include "mac/frame_codec.h"
 #include "mac/timing.h"
 #include "scenario/profiles.h"
 #include "simulation.h"
@@ -68,15 +68,20 @@ private:
         return least;
     }
 
-    void granted(std::size_t node, const mac::Transmission& transmission) override
+    void check_caps(std::size_t node, const mac::Grant& grant)
     {
-        ++grants;
-        d_nodes[node].granted = transmission;
-        for (const mac::GrantedChannel& use : transmission.grant.channels) {
+        for (const mac::GrantedChannel& use : grant.channels) {
             const double limit = cap(d_nodes[node], use.channel);
             capped_channels += limit < 1;
             EXPECT_LE(use.power, limit * (1 + 1e-6));
         }
+    }
+
+    void granted(std::size_t node, const mac::Transmission& transmission) override
+    {
+        ++grants;
+        d_nodes[node].granted = transmission;
+        check_caps(node, transmission.grant);
         const Nanos length = transmission.time.end - transmission.time.start;
         EXPECT_LE(length, d_params.coherence_time);
         // Equation 7 gives 4 ms, but always allows one packet.
@@ -94,6 +99,12 @@ private:
         const Nanos slot_start = burst.time.start / d_params.slot * d_params.slot;
         EXPECT_GE(burst.time.start, slot_start + d_params.sensing - d_params.guard);
         EXPECT_LE(burst.time.end, slot_start + d_params.slot);
+
+        // The ACKs will go at the powers that the CTS names.
+        if (burst.type == mac::FrameType::cts)
+            check_caps(
+                node,
+                std::get<mac::Cts>(mac::parse_frame(burst.frames[0].bytes).value().body).grant);
 
         std::map<int, double> powers;
         for (const mac::BurstFrame& frame : burst.frames)
@@ -146,6 +157,8 @@ Scenario random_network(std::uint64_t seed)
     if (random.chance(0.25))
         options.overrides.emplace_back(paper ? "air.fading_coherence_s=0.003"
                                              : "air.fading_coherence_s=0.05");
+    if (!paper && random.chance(0.5))
+        options.overrides.emplace_back("mac.max_transmission_s=0.04");
     return parse_scenario(
         std::string(paper ? "profile: paper\nduration_s: 0.2\nmac: {slot_s: 0.02}"
                           : "duration_s: 3\nmac: {queue_packets: 256}") +
