@@ -10,9 +10,9 @@ endfunction()
 # The shared library that users link, from the sources in and below the calling directory.
 function(mcdmac_public_library)
     file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cc)
-    # Whole, because they define public names (allocate, settings) that no block need use.
+    # Whole, because they define public names (allocate, analysis, settings) that no block need use.
     add_library(gnuradio-mcdmac SHARED ${sources}
-        $<TARGET_OBJECTS:mcdmac_mac> $<TARGET_OBJECTS:mcdmac_scenario>)
+        $<TARGET_OBJECTS:mcdmac_mac> $<TARGET_OBJECTS:mcdmac_scenario> $<TARGET_OBJECTS:mcdmac_sim>)
     add_library(gnuradio::gnuradio-mcdmac ALIAS gnuradio-mcdmac)
     set_target_properties(gnuradio-mcdmac PROPERTIES UNITY_BUILD_BATCH_SIZE 0
         VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR})

@@ -7,8 +7,6 @@
 namespace gr::mcdmac::mac {
 namespace {
 
-constexpr double paper_ack_bits = 112;
-
 double frame_bits(const Params& params, std::size_t frame_bytes)
 {
     return 8.0 * (frame_bytes + (params.key ? seal_bytes : 0)) + params.framing.overhead_bits;

@@ -4,6 +4,8 @@
 
 namespace gr::mcdmac::mac {
 
+constexpr double paper_ack_bits = 112;
+
 // Sizes are before sealing.
 Nanos control_airtime(const Params& params, std::size_t frame_bytes);
 Nanos segment_airtime(const Params& params, int rate, std::size_t payload_bytes);

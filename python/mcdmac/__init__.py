@@ -1,8 +1,9 @@
-"""MCD-MAC, a multi-channel MAC for cognitive radios: the blocks and their settings."""
+"""MCD-MAC, a multi-channel MAC for cognitive radios: the blocks, their settings, and analysis."""
 
 from .mcdmac_python import (
     aggregate_receiver,
     aggregating_transmitter,
+    analysis,
     ccc_engine,
     ccc_receiver,
     ccc_transmitter,
@@ -19,6 +20,7 @@ from .mcdmac_python import (
 __all__ = [
     "aggregate_receiver",
     "aggregating_transmitter",
+    "analysis",
     "ccc_engine",
     "ccc_receiver",
     "ccc_transmitter",

@@ -24,6 +24,7 @@ auto block_class(py::module_& module, const char* name, const char* summary)
 }
 
 void bind_settings(py::module_& module);
+void bind_analysis(py::module_& module);
 void bind_blocks(py::module_& module);
 void bind_medium(py::module_& module);
 void bind_commands(py::module_ module);

@@ -4,6 +4,7 @@ PYBIND11_MODULE(mcdmac_python, module)
 {
     py::module_::import("gnuradio.gr"); // registers the blocks' base classes
     gr::mcdmac::bind_settings(module);
+    gr::mcdmac::bind_analysis(module);
     gr::mcdmac::bind_blocks(module);
     gr::mcdmac::bind_medium(module);
     gr::mcdmac::bind_commands(module.def_submodule("_commands", "Private to gr-mcdmac."));

@@ -1,7 +1,5 @@
 #include "bindings.h"
 
-#include "scenario/profiles.h"
-#include "sim/analysis.h"
 #include "sim/events/event_air.h"
 
 #include <boost/math/distributions/students_t.hpp>
@@ -39,14 +37,6 @@ std::pair<std::string, std::string> simulate(Scenario scenario, const py::functi
             timeline ? run.timeline(air.now(), air.primary_users()) : "null"};
 }
 
-sim::Analysis analysis_of(const Scenario& scenario, bool equal_gain)
-{
-    mac::Params params = mac_params(scenario);
-    if (equal_gain)
-        params.data_hz.assign(params.data_hz.size(), params.control_hz);
-    return sim::Analysis(params, scenario.air.interference);
-}
-
 } // namespace
 
 void bind_simulation(py::module_& module)
@@ -56,11 +46,6 @@ void bind_simulation(py::module_& module)
     module.def("student_t", [](double degrees_of_freedom, double probability) {
         return quantile(boost::math::students_t(degrees_of_freedom), probability);
     });
-    py::class_<sim::Analysis>(module, "Analysis")
-        .def(py::init(&analysis_of), py::arg("scenario"), py::arg("equal_gain") = false)
-        .def("best_rate_bps", &sim::Analysis::best_rate_bps)
-        .def("expected_rate_bps", &sim::Analysis::expected_rate_bps)
-        .def("throughput_bps", &sim::Analysis::throughput_bps);
 }
 
 } // namespace gr::mcdmac::cli

@@ -1,15 +1,16 @@
 """Fig. 5: one pair's throughput against the number of channels, under interference."""
 
+import json
 import random
 import statistics
 
+from gnuradio import mcdmac
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from .. import _core
 from ..plotting import new_figure
 from .study import (PACKET_BYTES, Effort, Row, Settings, column, finish_axes, mean_and_interval,
-                    plot_simulated, saturated_pair, scenario_of, simulate_points)
+                    plot_simulated, saturated_pair, simulate_points)
 
 _CHANNELS = range(1, 7)
 _INTERFERENCES = (0, 2, 10)
@@ -28,7 +29,7 @@ def _distance_m(share_of_area: float) -> float:
 
 
 def _predictions(channels: int, interference: float) -> Row:
-    analysis = _core.Analysis(scenario_of(_settings(channels, interference, 1, 1)))
+    analysis = mcdmac.analysis(json.dumps(_settings(channels, interference, 1, 1)))
     # The paper's analysis takes the powers as given, and does not say what they are.
     equal_bps = analysis.expected_rate_bps([1 / channels] * channels, _RADIUS_M)
     best_bps = (analysis.best_rate_bps(_distance_m((step + 0.5) / _INTEGRATION_STEPS))

@@ -1,22 +1,24 @@
 """Fig. 4: the best total rate on several channels over that on one, against distance."""
 
+import json
+
+from gnuradio import mcdmac
 from matplotlib.figure import Figure
 
-from .. import _core
 from ..plotting import new_figure
-from .study import Effort, Row, column, finish_axes, saturated_pair, scenario_of
+from .study import Effort, Row, column, finish_axes
 
 _CHANNELS = range(1, 7)
 _DISTANCES_M = range(1, 251)
 
 
-def _analysis(channels: int) -> _core.Analysis:
-    settings = {"profile": "paper", "band": {"data_channels": channels}, **saturated_pair(1)}
-    return _core.Analysis(scenario_of(settings), equal_gain=True)
+def _scenario(channels: int) -> str:
+    return json.dumps({"profile": "paper", "band": {"data_channels": channels}})
 
 
 def study(_: Effort) -> tuple[list[Row], Figure]:
-    analyses = {channels: _analysis(channels) for channels in _CHANNELS}
+    analyses = {channels: mcdmac.analysis(_scenario(channels), equal_gain=True)
+                for channels in _CHANNELS}
     rows: list[Row] = []
     for distance_m in _DISTANCES_M:
         rates = {channels: each.best_rate_bps(distance_m) for channels, each in analyses.items()}
