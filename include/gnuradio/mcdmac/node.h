@@ -18,6 +18,8 @@ namespace gr::mcdmac {
  * Messages out: `received` (PDUs), `dropped`, `grant`, `status`, `dcul`, `frames` (for the Pcap
  * Sink), and `promise`, which must go to the Medium and is silent on a radio.
  *
+ * Other pairs' data is decoded only if `frames` is connected.
+ *
  * The node also runs those flows of the settings' scenario that start or end at it. It ends when
  * its input does, not when a source of packets does.
  */
