@@ -43,11 +43,30 @@ TEST(Channelizer, RejectsDcAndAToneBesideIt)
 
 TEST(Channelizer, ChunksDoNotMatter)
 {
-    const Band band = band_of(12.5e6, 1e6, 3, 123456.7);
-    const Samples wide = tone(12345, 0.031, 0.3F);
-    const auto whole = split(band, wide, wide.size());
-    for (const std::size_t chunk : {1, 7, 64, 4096})
-        EXPECT_EQ(split(band, wide, chunk), whole);
+    Samples wide = tone(60001, 0.031, 0.3F);
+    wide[20700] = {NAN, 0}; // where two blocks of the default band overlap
+    wide[40000] = {0, 1};
+    for (const Band& band : {Band{}, band_of(12.5e6, 1e6, 3, 123456.7)}) {
+        const auto whole = split(band, wide, wide.size());
+        for (const std::size_t chunk : {1, 7, 64, 4096, 12501})
+            EXPECT_EQ(split(band, wide, chunk), whole);
+    }
+}
+
+TEST(Channelizer, TheLastStreamIsTheSameWhenItAloneIsMade)
+{
+    const Band band;
+    const Samples wide = tone(30000, -0.33, 0.3F);
+    phy::Channelizer channelizer(band);
+    channelizer.set_asker([](const phy::ChannelBlock&) { return phy::Demand::last_stream; });
+    const Samples expected = split(band, wide).back();
+    std::int64_t made = 0;
+    channelizer.push(wide.data(), wide.size(), [&](const phy::ChannelBlock& block) {
+        const Sample* const last = block.streams[band.data_hz.size()];
+        EXPECT_TRUE(std::equal(last, last + block.count, &expected[block.first]));
+        made = block.end();
+    });
+    EXPECT_GT(made, 2500);
 }
 
 TEST(Channelizer, KeepsItsStatedLatency)
@@ -78,8 +97,7 @@ TEST(Channelizer, CountsClippingAndContainsInvalidSamples)
     phy::Channelizer channelizer{Band{}};
     int damaged = 0;
     channelizer.push(wide.data(), wide.size(), [&](const phy::ChannelBlock& block) {
-        const bool holds_them =
-            block.first <= 1500 && 1500 < block.first + static_cast<int>(block.count);
+        const bool holds_them = block.first <= 1500 && 1500 < block.end();
         EXPECT_TRUE(block.damaged || !holds_them);
         damaged += block.damaged;
         for (std::size_t index = 0; index < block.count; ++index)
