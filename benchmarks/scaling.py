@@ -18,7 +18,9 @@ def kernels(folder: Path) -> list[Figure]:
                            speeds[f"{step}_bps"] / 1e6, "Mbit/CPU-s")
                     for step, label in (("modulate", "modulator"), ("demodulate", "demodulator"),
                                         ("viterbi", "full Viterbi search"))]
-    return figures
+    return figures + [Figure(f"transform_time_ratio:{size}", f"time of a {size}-point transform",
+                             measure("transform", size=size)["time_ratio"], "x FFTW")
+                      for size in (64, 256, 2560)]
 
 
 def channels(folder: Path) -> list[Figure]:

@@ -10,11 +10,8 @@ int main(int count, char** arguments)
     using namespace gr::mcdmac::measure;
     try {
         const std::map<std::string, Numbers (*)(const Numbers&)> measurements{
-            {"threshold", threshold},
-            {"table", table},
-            {"modem", modem},
-            {"chain", chain},
-            {"allocator", allocator}};
+            {"threshold", threshold}, {"table", table},         {"modem", modem},
+            {"chain", chain},         {"transform", transform}, {"allocator", allocator}};
         Numbers settings;
         for (int index = 2; index + 1 < count; index += 2)
             settings[arguments[index]] = std::stod(arguments[index + 1]);
@@ -27,7 +24,8 @@ int main(int count, char** arguments)
         std::puts("}");
         return 0;
     } catch (const std::logic_error&) {
-        std::fputs("usage: measure threshold|table|modem|chain|allocator [SETTING NUMBER]...\n"
+        std::fputs("usage: measure threshold|table|modem|chain|transform|allocator "
+                   "[SETTING NUMBER]...\n"
                    "Each needs all its settings: see benchmarks/measure/measurements.h\n",
                    stderr);
         return 2;

@@ -23,6 +23,9 @@ Numbers modem(const Numbers& settings);
 // Filter bank and modems on full channels at the top rate: channels, air_s, margin_db.
 Numbers chain(const Numbers& settings);
 
+// The time of our transform over that of its portable twin, FFTW: size.
+Numbers transform(const Numbers& settings);
+
 // Solves the problems on standard input: channels, rates, problems.
 Numbers allocator(const Numbers& settings);
 

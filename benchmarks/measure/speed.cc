@@ -74,6 +74,28 @@ Numbers modem(const Numbers& settings)
             {"viterbi_bps", viterbi_bps(rate, size, kernels, random)}};
 }
 
+Numbers transform(const Numbers& settings)
+{
+    const int size = settings.at("size");
+    const phy::AlignedSamples in(size, {1, -1});
+    phy::AlignedSamples out(size);
+    const phy::Fft fastest(size, phy::Fft::Direction::forward);
+    const phy::Fft portable(size, phy::Fft::Direction::forward, phy::Kernels::portable);
+    const auto spent_s = [&](const phy::Fft& fft) {
+        return cpu_seconds([&] {
+            for (int points = 0; points < 1'000'000; points += size)
+                fft(in.data(), out.data());
+        });
+    };
+    // In short turns, since the gain is smaller than a shared machine's swings.
+    double fastest_s = 0, portable_s = 0;
+    for (int turn = 0; turn < 50; ++turn) {
+        fastest_s += spent_s(fastest);
+        portable_s += spent_s(portable);
+    }
+    return {{"time_ratio", fastest_s / portable_s}};
+}
+
 Numbers chain(const Numbers& settings)
 {
     constexpr int rate = phy::rates.size() - 1;
