@@ -65,6 +65,7 @@ documentation: |-
   destination address. All others go to Destination.
 
   dropped, grant, status and dcul are dictionaries for Message Debug. frames goes to the Pcap
-  Sink. The node also runs its own flows of the settings' scenario.
+  Sink, and makes the node decode other pairs' data too. The node also runs its own flows of the
+  settings' scenario.
 
 file_format: 1

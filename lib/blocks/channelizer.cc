@@ -30,6 +30,7 @@ public:
         d_bank.set_asker([this](const phy::ChannelBlock& block) { return demand(block); });
         ask_for_long_input_buffer();
         set_max_noutput_items(most_blocks);
+        // With less, two cores would take turns instead of working side by side.
         set_min_output_buffer(0, 8 * most_blocks);
         set_counters(
             {{"samples", 0}, {"stream_breaks", 0}, {"clipped_samples", 0}, {"invalid_samples", 0}});
@@ -87,15 +88,14 @@ public:
     }
 
 private:
-    static constexpr int least_blocks = 32;
-    static constexpr int most_blocks = least_blocks;
+    static constexpr int most_blocks = 32;         // in one call
     static constexpr double batch_share = 1.0 / 5; // of a turnaround
     static constexpr double rate_tolerance = 1e-6;
 
     void ask_for_long_input_buffer()
     {
         set_relative_rate(1, d_wide_block);
-        set_output_multiple(least_blocks);
+        set_output_multiple(most_blocks);
     }
 
     void publish_guests()
