@@ -55,7 +55,6 @@ public:
 
     bool stop() override
     {
-        // Locking a flowgraph stops its blocks too, but only for a while.
         if (detail()->done())
             d_air->stop_sending(d_port);
         return true;
@@ -131,8 +130,18 @@ public:
         set_min_output_buffer(0, std::lround(std::clamp(samples, 16384.0, 1048576.0)));
     }
 
+    // The runtime drops the tags that are on their way, so the air would wait for ever.
+    bool start() override
+    {
+        if (++d_starts > 1 && d_port == 0 && !d_air->ended())
+            d_logger->error("the Medium cannot go on after lock() or stop(): make a new flowgraph");
+        return true;
+    }
+
     int work(int count, gr_vector_const_void_star&, gr_vector_void_star& outputs) override
     {
+        if (d_starts > 1)
+            return WORK_DONE;
         const std::optional<std::size_t> made = wait_patiently(
             [&] { return d_air->receive(d_port, static_cast<gr_complex*>(outputs[0]), count); });
         if (!made)
@@ -169,6 +178,7 @@ private:
     SharedAir d_air;
     std::size_t d_port;
     gr::block_sptr d_promises;
+    int d_starts = 0;
     bool d_warned = false;
 };
 

@@ -175,3 +175,29 @@ def test_every_slot_is_sensed_after_a_node_has_joined_another_clock():
     assert [busy for busy in verdicts if not all(busy)] == [[False, True]] * 9
     # All of the first 256 windows, then those of sensing periods and one in eight of the others.
     assert network.nodes[0].counters()["windows"] == pytest.approx(256 + 2310 * 0.147, rel=0.05)
+
+
+def test_a_node_hears_a_frame_that_ends_with_its_input():
+    top, sent = gr.top_block(), blocks.vector_sink_c()
+    transmitter = mcdmac.ccc_transmitter(mcdmac.settings())
+    top.connect(transmitter, sent)
+    post(transmitter, "pdus", pdu(b"last words"))
+    post_done(transmitter)
+    top.run()
+    tail = round(150e-6 * 12.5e6)  # the burst's padding
+    top, node = gr.top_block(), mcdmac.node(mcdmac.settings(), 1)
+    top.connect(blocks.vector_source_c(sent.data()[:-tail]), node,
+                blocks.null_sink(gr.sizeof_gr_complex))
+    top.run()
+    assert node.counters()["ccc_frames"] == node.counters()["malformed_frames"] == 1
+
+
+def test_locking_a_flowgraph_ends_its_medium_with_the_cause(capfd):
+    network = Network(sections={"duration_s": 3600})
+    network.top.start()
+    wait_until(lambda: network.medium.elapsed_s() > 0.1)
+    network.top.lock()
+    network.top.unlock()
+    post_done(network.source)
+    network.top.wait()
+    assert "cannot go on after lock()" in "".join(capfd.readouterr())
