@@ -2,10 +2,8 @@
 
 #include "input/text.h"
 
-#include <algorithm>
 #include <charconv>
 #include <cmath>
-#include <vector>
 
 namespace gr::mcdmac::input {
 namespace {

@@ -2,8 +2,6 @@
 
 #include "input/text.h"
 
-#include <algorithm>
-
 namespace gr::mcdmac::input {
 
 bool has_key(const Value& value, std::string_view key)

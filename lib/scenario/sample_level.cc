@@ -6,8 +6,6 @@
 #include "scenario/profiles.h"
 #include "scenario/scenario_limits.h"
 
-#include <algorithm>
-
 namespace gr::mcdmac {
 namespace {
 
