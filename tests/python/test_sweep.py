@@ -36,6 +36,15 @@ def test_shards_merge_to_the_same_bytes(swept):
     assert merged == (swept.folder / "whole.csv").read_text()
 
 
+@pytest.mark.parametrize("encoding, separator", [("utf-8-sig", ";"), ("utf-16", "\t")])
+def test_a_shard_may_have_been_through_a_spreadsheet(swept, encoding, separator):
+    rows = list(csv.reader((swept.folder / "2.csv").read_text().splitlines()))
+    with open(swept.folder / "saved.csv", "w", encoding=encoding, newline="") as file:
+        csv.writer(file, delimiter=separator).writerows([*rows, [""] * len(rows[0])])
+    merged = swept.run("sweep", "--merge", "1.csv", "saved.csv", "3.csv").stdout
+    assert merged == (swept.folder / "whole.csv").read_text()
+
+
 def test_a_merge_refuses_missing_foreign_and_damaged_shards(swept):
     assert "4 of the 12 runs are missing" in swept.refuses("sweep", "--merge", "1.csv", "3.csv")
     swept.run(*SWEEP, "--shard", "2/3", "--set", "duration_s=0.04", "--out", "other.csv")
