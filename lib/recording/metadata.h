@@ -1,32 +1,40 @@
 #pragma once
 
+#include "recording/datatype.h"
+#include "recording/problems.h"
+
 #include <cstdint>
-#include <optional>
-#include <string>
-#include <string_view>
 
 namespace gr::mcdmac::recording {
 
 constexpr std::string_view meta_ending = ".sigmf-meta";
 constexpr std::string_view data_ending = ".sigmf-data";
 
-enum class Format { cf32_le, ci16_le, ci8, cu8 };
-
-// What the reader needs of a recording's description.
-struct Metadata {
-    Format format = Format::cf32_le;
-    std::optional<double> sample_rate_hz;
-    std::optional<double> center_hz;
-    std::string dataset; // the data file's name, where it is not the usual one
-    std::uint64_t header_bytes = 0;
-    std::uint64_t trailing_bytes = 0;
+// The channels of the network that a recording of ours was made in.
+struct ChannelPlan {
+    double width_hz = 0;
+    double control_hz = 0;
+    std::vector<double> data_hz;
 };
 
-// Both throw InputError.
-Metadata parse_metadata(std::string_view bytes, const std::string& source);
-Format parse_format(const std::string& name, const std::string& source);
+// Bytes that are no samples, before the sample with this index.
+struct Header {
+    std::uint64_t sample = 0;
+    std::uint64_t bytes = 0;
+};
 
-const std::string& name_of(Format format);
-std::size_t sample_bytes(Format format);
+// What a recording says of itself. Whatever it leaves out or gets wrong is unset.
+struct Metadata {
+    std::optional<Datatype> datatype;
+    std::optional<double> sample_rate_hz;
+    std::optional<double> center_hz;
+    std::optional<ChannelPlan> channels;
+    std::string dataset;         // the data file's name, where it is not the usual one
+    std::vector<Header> headers; // in order
+    std::uint64_t trailing_bytes = 0;
+    bool has_samples = true; // false: there is no telling which file holds them
+};
+
+Metadata parse_metadata(std::string_view bytes, const std::string& source, Problems& problems);
 
 } // namespace gr::mcdmac::recording

@@ -1,13 +1,9 @@
 #pragma once
 
 #include "common/band.h"
+#include "recording/description.h"
 
-#include <complex>
-#include <cstdint>
 #include <memory>
-#include <optional>
-#include <string>
-#include <vector>
 
 namespace gr::mcdmac::recording {
 
@@ -15,26 +11,32 @@ namespace gr::mcdmac::recording {
 class Reader
 {
 public:
-    // `path` is either file of a SigMF pair, or their common stem. With a `raw_format` (cf32_le,
-    // ci16_le, ci8 or cu8) it is a file of bare samples. Throws InputError.
+    // Both throw one InputError with all that is wrong. The arguments are those of describe().
     explicit Reader(const std::string& path, const std::string& raw_format = "");
+    explicit Reader(Description description);
     ~Reader();
 
     // Unset where the recording does not say.
-    std::optional<double> sample_rate_hz() const;
-    std::optional<double> center_hz() const;
-    std::uint64_t samples() const;
-    std::vector<std::string> files() const; // the inputs, which no output may replace
+    std::optional<double> sample_rate_hz() const { return d_description.metadata.sample_rate_hz; }
+    std::optional<double> center_hz() const { return d_description.metadata.center_hz; }
+    std::uint64_t samples() const { return d_description.samples; }
+    std::vector<std::string> files() const { return d_description.files(); }
 
     // Throws InputError, with both values, if the recording states another rate or centre.
     void require_band(const Band& band) const;
 
     // Returns how many samples it read: fewer than `count` only at the end.
     std::size_t read(std::complex<float>* samples, std::size_t count);
+    // Goes back to the first sample.
+    void rewind();
 
 private:
-    struct State;
-    std::unique_ptr<State> d_state;
+    class Bytes;
+
+    Description d_description;
+    std::unique_ptr<Bytes> d_bytes;
+    std::uint64_t d_position = 0;
+    std::size_t d_next_header = 0;
 };
 
 } // namespace gr::mcdmac::recording

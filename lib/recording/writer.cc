@@ -1,7 +1,5 @@
 #include "recording/writer.h"
 
-#include "recording/metadata.h"
-
 #include <nlohmann/json.hpp>
 
 #include <algorithm>
@@ -50,7 +48,7 @@ void Writer::write(const std::complex<float>* samples, std::size_t count)
 
 void Writer::write_zeros(std::uint64_t count)
 {
-    d_data.write_zeros(count * sample_bytes(Format::cf32_le));
+    d_data.write_zeros(count * Datatype{}.sample_bytes());
     d_samples += count;
 }
 
@@ -58,11 +56,18 @@ void Writer::annotate(Annotation annotation) { d_annotations.push_back(std::move
 
 void Writer::commit()
 {
-    const Json global{{"core:datatype", name_of(Format::cf32_le)},
-                      {"core:sample_rate", d_sample_rate_hz},
-                      {"core:version", "1.0.0"},
-                      {"core:recorder", "gr-mcdmac"},
-                      {"core:description", d_description}};
+    Json global{{"core:datatype", Datatype{}.name()},
+                {"core:sample_rate", d_sample_rate_hz},
+                {"core:version", "1.0.0"},
+                {"core:recorder", "gr-mcdmac"},
+                {"core:description", d_description}};
+    if (d_channels) {
+        global["core:extensions"] =
+            Json::array({{{"name", "mcdmac"}, {"version", "1.0.0"}, {"optional", true}}});
+        global["mcdmac:channel_width_hz"] = d_channels->width_hz;
+        global["mcdmac:control_hz"] = d_channels->control_hz;
+        global["mcdmac:data_channels_hz"] = d_channels->data_hz;
+    }
     const Json capture{{"core:sample_start", 0}, {"core:frequency", d_center_hz}};
     d_meta.write("{\n\"global\": " + dump(global) + ",\n\"captures\": [" + dump(capture) +
                  "],\n\"annotations\": [");

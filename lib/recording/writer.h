@@ -1,6 +1,7 @@
 #pragma once
 
 #include "common/output_file.h"
+#include "recording/metadata.h"
 
 #include <complex>
 #include <cstdint>
@@ -29,6 +30,8 @@ public:
     void write_zeros(std::uint64_t count);
     std::uint64_t samples() const { return d_samples; }
 
+    // So that the recording can be decoded without its scenario.
+    void state_channels(ChannelPlan channels) { d_channels = std::move(channels); }
     // In any order. Whatever lies past the last sample is cut off at commit().
     void annotate(Annotation annotation);
     void commit();
@@ -39,6 +42,7 @@ private:
     double d_sample_rate_hz;
     double d_center_hz;
     std::string d_description;
+    std::optional<ChannelPlan> d_channels;
     std::uint64_t d_samples = 0;
     std::vector<Annotation> d_annotations;
 };

@@ -45,6 +45,11 @@ TEST_F(Sigmf, EveryFormatHasFullScaleAtOneWithOrWithoutMetadata)
     const std::tuple<std::string, std::string, std::complex<float>> cases[] = {
         {"cf32_le", "\0\0\0\x3f\0\0\x80\xbf"s, {0.5, -1}},
         {"ci16_le", "\0\x40\0\x80"s, {0.5, -1}},
+        {"cf32_be", "\x3f\0\0\0\xbf\x80\0\0"s, {0.5, -1}},
+        {"cf64_be", "\x3f\xe0\0\0\0\0\0\0\xbf\xf0\0\0\0\0\0\0"s, {0.5, -1}},
+        {"ci32_le", "\0\0\0\x40\0\0\0\x80"s, {0.5, -1}},
+        {"cu32_be", "\xc0\0\0\0\0\0\0\0"s, {0.5, -1}},
+        {"cu16_le", "\xff\xff\0\x80"s, {32767.5 / 32768, 0.5 / 32768}},
         {"ci8", "\x40\x80", {0.5, -1}},
         {"cu8", "\xff\0"s, {127.5 / 128, -127.5 / 128}}};
     for (const auto& [format, bytes, sample] : cases) {
@@ -52,6 +57,7 @@ TEST_F(Sigmf, EveryFormatHasFullScaleAtOneWithOrWithoutMetadata)
         for (const char* name : {"r.sigmf-meta", "r.sigmf-data", "r", "r.sigmf-"})
             EXPECT_EQ(read_all(Reader(folder.path(name))), Samples(2, sample)) << format << name;
         EXPECT_EQ(read_all(Reader(folder.write("raw", bytes), format)), Samples(1, sample));
+        EXPECT_EQ(read_all(Reader(folder.write("raw." + format, bytes))), Samples(1, sample));
     }
 }
 
@@ -65,14 +71,37 @@ TEST_F(Sigmf, ANamedDatasetIsReadBetweenItsHeaderAndTrailer)
     EXPECT_EQ(Reader(meta).files(), (std::vector<std::string>{meta, folder.path("other.bin")}));
 }
 
+TEST_F(Sigmf, EveryCaptureMayHaveAHeader)
+{
+    Reader reader(pair(ci8 + R"(, "core:offset": 100)", "H\x40\x40\x40\x40HHH\x20\x20",
+                       R"({"core:sample_start": 100, "core:header_bytes": 1},
+                          {"core:sample_start": 101},
+                          {"core:sample_start": 102, "core:header_bytes": 3})"));
+    for (int pass = 0; pass < 2; ++pass) {
+        Samples samples(5);
+        samples.resize(reader.read(samples.data(), samples.size()));
+        EXPECT_EQ(samples, (Samples{{0.5, 0.5}, {0.5, 0.5}, {0.25, 0.25}}));
+        reader.rewind();
+    }
+}
+
+TEST_F(Sigmf, OneRefusalNamesEveryFault)
+{
+    EXPECT_TRUE(mentions(
+        refusal(
+            pair(ci8 + R"(, "core:sample_rate": -1, "core:num_channels": 2)", "abc",
+                 R"({"core:frequency": 1e9}, {"core:frequency": 2e9}, {"core:frequency": 3e9})")),
+        {"4 things", "core:sample_rate", "core:num_channels", "one frequency", "cut short"}));
+}
+
 TEST_F(Sigmf, ABadRecordingIsRefusedWithItsCause)
 {
     const auto refused = [&](const std::string& global, const std::string& captures = "") {
         return refusal(pair(global, "ab", captures));
     };
-    EXPECT_TRUE(
-        mentions(refused(R"("core:datatype": "rf32_le")"),
-                 {"r.sigmf-meta", "line 2", "core:datatype", "cf32_le, ci16_le, ci8, cu8"}));
+    EXPECT_TRUE(mentions(
+        refused(R"("core:datatype": "rf32_le")"),
+        {"r.sigmf-meta", "line 2", "core:datatype", "real", "cf32_le, ci16_le, ci8, cu8"}));
     EXPECT_TRUE(mentions(refused(""), {"core:datatype", "missing"}));
     EXPECT_TRUE(mentions(refused(ci8 + "," + ci8), {"repeated"}));
     EXPECT_TRUE(mentions(refused(ci8 + ","), {"line 2", "not valid JSON"}));
