@@ -1,7 +1,7 @@
 // Two nodes talk, while the input loses and alters their frames and slips in frames of its own.
 // Random bytes alone would hardly ever get past a handshake.
 #include "mac/engine.h"
-#include "mac/frame_codec.h"
+#include "mac/frames/codec.h"
 #include "mac/listener.h"
 #include "require.h"
 #include "scenario/loader.h"
@@ -19,13 +19,14 @@ namespace {
 constexpr std::size_t data_channels = 2;
 constexpr Nanos window = 3 * millisecond; // one fills the sensing period
 
-class Station;
-using Air = std::multimap<Nanos, std::pair<const Station*, Reception>>; // by end, with the sender
+class FuzzedNode;
+using Air =
+    std::multimap<Nanos, std::pair<const FuzzedNode*, Reception>>; // by end, with the sender
 
-class Station : public Output
+class FuzzedNode : public Output
 {
 public:
-    Station(const Params& params, NodeId id, Air& air)
+    FuzzedNode(const Params& params, NodeId id, Air& air)
         : d_params(params), d_air(air), d_listener(params, {id, id, id}, 0),
           d_engine(params, {id, id, id}, 0, d_listener.view(), *this)
     {
@@ -135,7 +136,7 @@ private:
         const Nanos timer = std::min(d_stations[0].next_time(), d_stations[1].next_time());
         if (d_air.empty() || timer < d_air.begin()->first) {
             d_now = std::max(d_now, timer);
-            for (Station& station : d_stations)
+            for (FuzzedNode& station : d_stations)
                 station.run_until(d_now);
             return;
         }
@@ -196,7 +197,7 @@ private:
 
     FuzzedDataProvider& d_input;
     Air d_air;
-    Station d_stations[2];
+    FuzzedNode d_stations[2];
     Nanos d_now = 0;
 };
 

@@ -54,7 +54,7 @@ void PrimarySignal::find_snrs(std::int64_t segment)
     // The schedule may be changed while we run, so it is asked again before long.
     d_steady = {time.start, time.end + 10 * millisecond};
     for (int channel = 0; channel < static_cast<int>(d_snrs.size()); ++channel) {
-        sim::PrimaryUsers::State state = d_schedule.at(channel, time.start);
+        sim::PrimaryUsers::Activity state = d_schedule.at(channel, time.start);
         d_steady.end = std::min(d_steady.end, state.until);
         d_snrs[channel] = state.snr;
         while (state.until < time.end) {

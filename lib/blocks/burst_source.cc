@@ -26,7 +26,7 @@ void BurstSource::read_burst(const pmt::pmt_t& message)
     if (const auto issued = read_opaque<IssuedBurst>(message)) {
         frames.reserve(issued->burst.frames.size());
         for (const mac::BurstFrame& frame : issued->burst.frames)
-            frames.push_back({frame.channel, frame.rate, frame.power, frame.bytes});
+            frames.push_back({frame.channel, frame.mcs, frame.power, frame.bytes});
         return enqueue(issued->burst.time.start - issued->offset, std::move(frames));
     }
     const Fields burst(message);

@@ -10,7 +10,7 @@ inline void capture(traffic::PcapWriter& pcap, FrameMessage frame, mac::NodeId c
     // Frames are heard at their end and issued ahead of their start, but filed by their start.
     constexpr Nanos reordering_time = 2 * second;
     const Nanos start = std::max<Nanos>(frame.time.start, 0);
-    pcap.add({start, frame.sent, frame.channel, frame.rate, frame.sent ? frame.power : frame.snr,
+    pcap.add({start, frame.sent, frame.channel, frame.mcs, frame.sent ? frame.power : frame.snr,
               capturing_node, std::move(frame.bytes)});
     pcap.settle(start - reordering_time);
 }

@@ -12,11 +12,11 @@
 namespace gr::mcdmac {
 namespace {
 
-std::shared_ptr<traffic::Run> lone_run(const Scenario& scenario, mac::NodeId id)
+std::shared_ptr<traffic::ScenarioRun> lone_run(const Scenario& scenario, mac::NodeId id)
 {
     traffic::RunOptions options;
     options.only_node = id;
-    return std::make_shared<traffic::Run>(scenario, options);
+    return std::make_shared<traffic::ScenarioRun>(scenario, options);
 }
 
 class CccEngine final : public ccc_engine, public GuardedBlock, private mac::Output
@@ -127,14 +127,14 @@ private:
             throw;
         }
         if (!to)
-            return drop(to, pdu->bytes.size(), mac::name_of(mac::Fate::bad_address));
+            return drop(to, pdu->bytes.size(), mac::name_of(mac::DropReason::bad_address));
         mac::Packet packet{*to, traffic::outside_port, false, std::move(pdu->bytes)};
         if (d_core)
             d_core->submit(std::move(packet));
         else if (d_early_packets.size() < d_params.queue_packets)
             d_early_packets.push_back(std::move(packet));
         else
-            drop(to, packet.bytes.size(), mac::name_of(mac::Fate::queue_full));
+            drop(to, packet.bytes.size(), mac::name_of(mac::DropReason::queue_full));
         set_counters({{"queued_packets", queued_packets()}});
     }
 
@@ -182,16 +182,15 @@ private:
 
     void report(const mac::Outcome& outcome) override
     {
-        using mac::Fate;
-        if (outcome.fate != Fate::accepted && outcome.fate != Fate::acknowledged &&
-            outcome.fate != Fate::broadcast)
-            drop(outcome.to, outcome.bytes, mac::name_of(outcome.fate));
+        if (outcome.is_lost())
+            drop(outcome.to, outcome.bytes, mac::name_of(outcome.reason));
     }
 
     void granted(const mac::Transmission& transmission) override
     {
         if (is_heard(d_grant_port))
-            message_port_pub(d_grant_port, grant_message(transmission, d_params.rates, d_offset));
+            message_port_pub(d_grant_port,
+                             grant_message(transmission, d_params.mcs_table, d_offset));
     }
 
     // Beginning early gives the receiver time to learn any tones.
@@ -212,7 +211,7 @@ private:
                       {"elapsed_s", to_seconds(d_elapsed)},
                       {"run_ended", d_elapsed >= d_run->end()},
                       {"queued_packets", queued_packets()},
-                      {"acknowledged_packets", core.packets(mac::Fate::acknowledged)},
+                      {"acknowledged_packets", core.acknowledged},
                       {"received_packets", core.delivered},
                       {"bursts", core.bursts},
                       {"late_bursts", d_late_bursts.load()},
@@ -230,7 +229,7 @@ private:
     mac::NodeId d_id;
     Addressing d_addressing;
     std::optional<SharedRun> d_shared;
-    std::shared_ptr<traffic::Run> d_run;
+    std::shared_ptr<traffic::ScenarioRun> d_run;
     std::shared_ptr<ListeningPlan> d_plan;
     std::optional<RunningEngine> d_core;
     std::vector<mac::Packet> d_early_packets;

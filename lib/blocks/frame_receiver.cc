@@ -44,7 +44,7 @@ void FrameReceiver::collect(int channel)
         FrameMessage& frame = d_frames.emplace_back();
         frame.time = {time_at(found.start), time_at(found.end)};
         frame.channel = channel;
-        frame.rate = found.rate;
+        frame.mcs = found.rate;
         frame.power = found.power;
         frame.snr = found.snr;
         frame.intact = found.intact;

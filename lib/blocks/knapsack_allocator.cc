@@ -16,11 +16,11 @@ public:
         : gr::block("knapsack_allocator", no_streams(), no_streams()),
           d_params(mac_params(scenario)), d_allocation_port(add_output("allocation"))
     {
-        for (std::size_t index = 0; index < d_params.rates.size(); ++index) {
-            const mac::Rate& rate = d_params.rates[index];
-            if (!rate.for_data)
+        for (std::size_t index = 0; index < d_params.mcs_table.size(); ++index) {
+            const mac::Mcs& mcs = d_params.mcs_table[index];
+            if (!mcs.for_data)
                 continue;
-            d_rates.push_back({rate.bps, rate.snr * d_params.margin});
+            d_rates.push_back({mcs.bps, mcs.snr * d_params.margin});
             d_rate_indices.push_back(static_cast<int>(index));
         }
         add_input("problem", [this](const pmt::pmt_t& message) { solve(message); });
@@ -62,7 +62,8 @@ private:
             if (const allocation::channel& channel = best.channels[index]; channel.rate >= 0)
                 used.push_back(
                     {static_cast<int>(index), d_rate_indices[channel.rate], channel.power});
-        message_port_pub(d_allocation_port, describe_allocation(used, d_params.rates).message());
+        message_port_pub(d_allocation_port,
+                         describe_allocation(used, d_params.mcs_table).message());
     }
 
     mac::Params d_params;

@@ -10,8 +10,8 @@ namespace gr::mcdmac {
 class RunningEngine
 {
 public:
-    RunningEngine(const mac::Params& params, const EventBatch::Start& start, traffic::Run& run,
-                  sim::NodeClock clock, mac::Output& output)
+    RunningEngine(const mac::Params& params, const EventBatch::Start& start,
+                  traffic::ScenarioRun& run, sim::NodeClock clock, mac::Output& output)
         : d_view(*start.view), d_traffic(run, start.identity.id, start.time, clock, d_view, output),
           d_engine(params, start.identity, start.time, d_view, d_traffic), d_clock(clock),
           d_now(start.time)

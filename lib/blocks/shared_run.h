@@ -16,7 +16,7 @@ namespace gr::mcdmac {
 
 // A node's place in a run whose nodes all keep one ledger. Without it, a node keeps its own.
 struct SharedRun {
-    std::shared_ptr<traffic::Run> run;
+    std::shared_ptr<traffic::ScenarioRun> run;
     sim::NodeClock clock;
     std::function<void(const mac::Burst&)> on_burst; // may be empty; called on the engine's thread
 };

@@ -27,16 +27,16 @@ std::vector<phy::OutgoingFrame> spread_over(const std::vector<mac::GrantedChanne
 {
     std::size_t total_bits = 0;
     for (const mac::GrantedChannel& channel : channels)
-        total_bits += phy::rates.at(channel.rate).bits_per_symbol;
+        total_bits += phy::rates.at(channel.mcs).bits_per_symbol;
     std::vector<phy::OutgoingFrame> frames;
     std::size_t bits = 0;
     const std::uint8_t* next = bytes.data();
     for (const mac::GrantedChannel& channel : channels) {
-        bits += phy::rates.at(channel.rate).bits_per_symbol;
+        bits += phy::rates.at(channel.mcs).bits_per_symbol;
         const std::uint8_t* share_end = bytes.data() + bytes.size() * bits / total_bits;
         while (next < share_end) {
             const std::size_t size = std::min<std::size_t>(share_end - next, phy::max_frame_bytes);
-            frames.push_back({channel.channel, channel.rate, channel.power, {next, next + size}});
+            frames.push_back({channel.channel, channel.mcs, channel.power, {next, next + size}});
             next += size;
         }
     }

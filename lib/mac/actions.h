@@ -13,7 +13,7 @@ enum class FrameType : std::uint8_t { rts = 1, cts, res, data, ack, broadcast, b
 
 struct BurstFrame {
     int channel = control_channel;
-    int rate = 0;     // index into Params::rates
+    int mcs = 0;      // index into Params::mcs_table
     double power = 1; // relative to P_max; the same for all of a channel's frames in a burst
     Interval time;    // a channel's frames run back to back from the burst's start
     Bytes bytes;
@@ -50,19 +50,33 @@ struct Delivery {
     Bytes bytes;
 };
 
-enum class Fate {
-    accepted,     // queued; exactly one of the next four follows
-    acknowledged, // delivered, and the peer said so
-    broadcast,    // sent once
-    retry_limit,  // dropped; it may have arrived all the same, with its ACK lost
-    peer_restart, // likewise
-    queue_full,   // refused
-    bad_size,     // refused
-    bad_address,  // refused
+// An accepted packet is reported once more: as acknowledged, broadcast or dropped.
+enum class TxStatus { accepted, acknowledged, broadcast, dropped, refused };
+
+enum class DropReason {
+    queue_full, // the first three refuse a new packet
+    bad_size,
+    bad_address,
+    retry_limit, // after these two the packet may have arrived, with only its ACK lost
+    peer_restart,
+    sender_restart, // the last two are known only to a ledger that sees both ends
+    unheard,        // a broadcast that reached nobody
 };
 
-const char* name_of(Fate fate);
-const char* name_of(FrameType type);
+constexpr std::array drop_reason_names{"queue_full",  "bad_size",     "bad_address",
+                                       "retry_limit", "peer_restart", "sender_restart",
+                                       "unheard"};
+
+inline const char* name_of(DropReason reason)
+{
+    return drop_reason_names.at(static_cast<std::size_t>(reason));
+}
+
+inline const char* name_of(FrameType type)
+{
+    constexpr std::array names{"rts", "cts", "res", "data", "ack", "broadcast", "beacon", "hello"};
+    return names.at(static_cast<std::size_t>(type) - 1);
+}
 
 struct Outcome {
     Nanos time = 0;
@@ -70,19 +84,22 @@ struct Outcome {
     std::uint8_t port = 0;
     PacketId id; // not for refused packets
     std::size_t bytes = 0;
-    Fate fate = Fate::accepted;
+    TxStatus status = TxStatus::accepted;
+    DropReason reason{}; // if is_lost()
+
+    bool is_lost() const { return status == TxStatus::dropped || status == TxStatus::refused; }
 };
 
 struct GrantedChannel {
     int channel = 0;
-    int rate = 0;
+    int mcs = 0;
     double power = 0;
 };
 
 // What a CTS and its RES carry. A round is one data burst and its ACK.
 struct Grant {
     std::vector<GrantedChannel> channels; // ascending
-    Nanos lead = 0;                       // between the RES and the first round, for probing
+    Nanos probe_time = 0;                 // between the RES and the first round, for probing
     Nanos data_time = 0;                  // of each round
     int rounds = 0;                       // N of equation 11; 1 with block ACKs
     int max_segments = 0;                 // in each round
@@ -94,6 +111,20 @@ struct Transmission {
     Interval time; // first data to last ACK: T_SD of equation 10
     double rate_bps = 0;
     Grant grant;
+};
+
+struct EngineCounters {
+    std::uint64_t bursts = 0;
+    std::uint64_t cts_timeouts = 0;
+    std::uint64_t ack_timeouts = 0;
+    std::uint64_t refusals_sent = 0;
+    std::uint64_t refusals_heard = 0;
+    std::uint64_t segments_lost = 0;
+    std::uint64_t acknowledged = 0;
+    std::uint64_t delivered = 0;
+    std::array<std::uint64_t, 9> frames_by_type{};
+
+    std::uint64_t sent(FrameType type) const { return frames_by_type[static_cast<int>(type)]; }
 };
 
 // Calls come from inside the engine's own functions, and must not call back into it.

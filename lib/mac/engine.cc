@@ -1,10 +1,10 @@
 #include "mac/engine.h"
 
-#include "mac/announcer.h"
-#include "mac/control_channel.h"
-#include "mac/frame_codec.h"
-#include "mac/responder.h"
-#include "mac/sender.h"
+#include "mac/access/carrier_sense.h"
+#include "mac/access/management.h"
+#include "mac/frames/codec.h"
+#include "mac/link/initiator.h"
+#include "mac/link/responder.h"
 
 namespace gr::mcdmac::mac {
 
@@ -15,21 +15,21 @@ public:
     Impl(const Params& params, const Identity& identity, Nanos start, const View& view,
          Output& output, AllocationPolicy* policy, const Random& random)
         : station(params, identity, start, view, output), backoff(station.params, random.fork(1)),
-          sender(station, backoff, random.fork(2).bits()), d_responder(station, policy),
-          d_announcer(station, random.fork(3)), d_ccc(params, start),
+          initiator(station, backoff, random.fork(2).bits()), d_responder(station, policy),
+          d_management(station, random.fork(3)), d_ccc(params, start),
           d_shortest_exchange(shortest_exchange(params))
     {
         plan();
     }
 
-    Nanos next_timer() const { return std::min({sender.timer(), d_responder.timer(), d_wake}); }
+    Nanos next_timer() const { return std::min({initiator.timer(), d_responder.timer(), d_wake}); }
 
     void advance(Nanos now)
     {
         for (Nanos timer = next_timer(); timer <= now; timer = next_timer()) {
             station.now = std::max(station.now, timer);
-            if (timer == sender.timer())
-                sender.on_timer();
+            if (timer == initiator.timer())
+                initiator.on_timer();
             else if (timer == d_responder.timer())
                 d_responder.on_timer();
             else
@@ -47,12 +47,11 @@ public:
         plan();
     }
 
-    Fate submit(Packet packet)
+    std::optional<DropReason> submit(Packet packet)
     {
-        const bool was_empty = sender.queued() == 0;
-        const Fate fate = sender.submit(std::move(packet));
-        if (fate != Fate::accepted)
-            return fate;
+        const bool was_empty = initiator.queued() == 0;
+        if (const auto refusal = initiator.submit(std::move(packet)))
+            return refusal;
         d_task.reset();
         plan();
         // Only a packet that meets a free CCC may skip the backoff, or all that came during one
@@ -62,66 +61,66 @@ public:
             backoff.redraw();
             plan();
         }
-        return fate;
+        return std::nullopt;
     }
 
     Station station;
     Backoff backoff;
-    Sender sender;
+    Initiator initiator;
 
 private:
     // What the node would send on winning the CCC.
     struct Task {
-        enum class Kind { nothing, blocked, announce, broadcast, request };
+        enum class Purpose { nothing, blocked, announce, broadcast, request };
 
-        Kind kind = Kind::nothing;
+        Purpose purpose = Purpose::nothing;
         Nanos valid_until = never;
         NodeId peer = 0;
     };
 
     void on(const Carrier& carrier) { d_ccc.sense(carrier); }
-    void on(const Damaged& damaged) { d_responder.hear(damaged); }
+    void on(const CrcError& damaged) { d_responder.hear(damaged); }
 
-    void on(const Sensed&)
+    void on(const SensingDone&)
     {
         backoff.freeze(station.now);
-        sender.on_new_slot();
+        initiator.on_new_slot();
         d_task.reset();
     }
 
-    void on(const Greeting& greeting)
+    void on(const HelloDue& due)
     {
-        d_announcer.owe(greeting);
+        d_management.queue_hello(due);
         d_task.reset();
     }
 
-    void on(const Heard& heard)
+    void on(const RxFrame& heard)
     {
         const Frame& frame = *heard.frame;
         if (on_control_channel(frame.type())) {
             d_task.reset();
             station.note_heard(frame.from);
-            d_announcer.hear(heard);
+            d_management.hear(heard);
             if (frame.to != station.id)
                 d_ccc.overhear(heard);
         }
-        sender.hear(heard);
+        initiator.hear(heard);
         d_responder.hear(heard);
         const auto* rts = std::get_if<Rts>(&frame.body);
         if (rts && frame.to == station.id)
             on_request(heard, *rts);
     }
 
-    void on_request(const Heard& heard, const Rts& rts)
+    void on_request(const RxFrame& heard, const Rts& rts)
     {
         const NodeId peer = heard.frame->from;
         d_responder.note_request(peer);
         if (d_ccc.is_held(station.now + station.params.turnaround))
             return;
-        if (sender.was_beaten_by(heard.signal))
-            sender.withdraw();
+        if (initiator.was_beaten_by(heard.signal))
+            initiator.withdraw();
         // Another RTS from the peer being served means that it missed the CTS.
-        if (!sender.is_busy() && (!d_responder.is_busy() || d_responder.is_serving(peer)))
+        if (!initiator.is_busy() && (!d_responder.is_busy() || d_responder.is_serving(peer)))
             d_responder.answer(heard, rts);
     }
 
@@ -129,40 +128,41 @@ private:
     {
         const Params& params = station.params;
         const Nanos now = station.now;
-        const Nanos announce_at = d_announcer.next_due();
-        const bool has_broadcast = sender.broadcasts().size() > 0;
-        const bool has_unicast = sender.has_unicast();
+        const Nanos announce_at = d_management.next_due();
+        const bool has_broadcast = initiator.broadcasts().size() > 0;
+        const bool has_unicast = initiator.has_unicast();
         if (announce_at > now && !has_broadcast && !has_unicast)
-            return {Task::Kind::nothing, announce_at};
+            return {Task::Purpose::nothing, announce_at};
 
         const Nanos start = now + params.turnaround;
         const Interval period = station.sending_period(start);
         if (start < period.start)
-            return {Task::Kind::blocked, period.start - params.turnaround};
+            return {Task::Purpose::blocked, period.start - params.turnaround};
         const auto too_late = [&](Nanos length) {
             return period.end - length - params.turnaround + 1;
         };
 
-        Task blocked{Task::Kind::blocked, station.view.clock.next_slot(start) - params.turnaround};
+        Task blocked{Task::Purpose::blocked,
+                     station.view.clock.next_slot(start) - params.turnaround};
         if (announce_at > now)
             blocked.valid_until = std::min(blocked.valid_until, announce_at);
-        else if (const Nanos until = too_late(d_announcer.airtime()); now < until)
-            return {Task::Kind::announce, until};
+        else if (const Nanos until = too_late(d_management.airtime()); now < until)
+            return {Task::Purpose::announce, until};
 
         std::optional<Task> broadcast;
         if (has_broadcast) {
-            const std::size_t bytes = sender.broadcasts().front().bytes.size();
+            const std::size_t bytes = initiator.broadcasts().front().bytes.size();
             const Nanos until = too_late(control_airtime(params, broadcast_header_bytes + bytes));
             if (now < until)
-                broadcast = {Task::Kind::broadcast, until};
+                broadcast = {Task::Purpose::broadcast, until};
         }
         const Nanos until = too_late(d_shortest_exchange);
         const bool same_slot = start < station.view.dcul.sensed_until();
         if (has_unicast && now < until && same_slot && !(broadcast && d_broadcast_next)) {
-            const Sender::Prospect prospect = sender.prospect();
-            if (prospect.peer)
-                return {Task::Kind::request, until, *prospect.peer};
-            blocked.valid_until = std::min(blocked.valid_until, prospect.retry_at);
+            const Initiator::NextPeer next_peer = initiator.next_peer();
+            if (next_peer.peer)
+                return {Task::Purpose::request, until, *next_peer.peer};
+            blocked.valid_until = std::min(blocked.valid_until, next_peer.retry_at);
         }
         return broadcast.value_or(blocked);
     }
@@ -173,17 +173,17 @@ private:
         const Params& params = station.params;
         const Nanos now = station.now;
         d_wake = never;
-        if (sender.is_busy() || d_responder.is_busy() || d_ccc.is_busy())
+        if (initiator.is_busy() || d_responder.is_busy() || d_ccc.is_busy())
             return backoff.freeze(now);
         if (!d_task || d_task->valid_until <= now)
             d_task = next_task();
         d_wake = d_task->valid_until;
-        if (d_task->kind == Task::Kind::blocked)
+        if (d_task->purpose == Task::Purpose::blocked)
             return backoff.freeze(now);
         const Nanos free_since = std::max(d_ccc.free_since(), station.last_control().end);
         const Nanos on_air = std::max(free_since + params.difs, station.transmitter_free());
         backoff.run(now, std::max(on_air - params.turnaround, d_responder.busy_until()));
-        if (d_task->kind != Task::Kind::nothing)
+        if (d_task->purpose != Task::Purpose::nothing)
             d_wake = std::min(d_wake, std::max(now, backoff.expiry()));
     }
 
@@ -191,21 +191,21 @@ private:
     {
         if (!d_task || d_task->valid_until <= station.now)
             return;
-        if (d_task->kind == Task::Kind::request) {
-            sender.request(d_task->peer);
+        if (d_task->purpose == Task::Purpose::request) {
+            initiator.request(d_task->peer);
             d_broadcast_next = true;
-        } else if (d_task->kind == Task::Kind::broadcast) {
-            sender.broadcast();
+        } else if (d_task->purpose == Task::Purpose::broadcast) {
+            initiator.broadcast();
             d_broadcast_next = false;
         } else {
-            d_announcer.send();
+            d_management.send();
         }
         backoff.redraw();
     }
 
     Responder d_responder;
-    Announcer d_announcer;
-    ControlChannel d_ccc;
+    ManagementFrames d_management;
+    CarrierSense d_ccc;
     Nanos d_shortest_exchange;
     std::optional<Task> d_task;
     Nanos d_wake = never;
@@ -225,9 +225,12 @@ Engine::~Engine() = default;
 void Engine::advance(Nanos now) { d_impl->advance(now); }
 void Engine::observe(const Event& event) { d_impl->observe(event); }
 Nanos Engine::next_timer() const { return d_impl->next_timer(); }
-Fate Engine::submit(Packet packet) { return d_impl->submit(std::move(packet)); }
-std::size_t Engine::room(NodeId to) const { return d_impl->sender.room(to); }
-std::size_t Engine::queued() const { return d_impl->sender.queued(); }
+std::optional<DropReason> Engine::submit(Packet packet)
+{
+    return d_impl->submit(std::move(packet));
+}
+std::size_t Engine::room(NodeId to) const { return d_impl->initiator.room(to); }
+std::size_t Engine::queued() const { return d_impl->initiator.queued(); }
 const EngineCounters& Engine::counters() const { return d_impl->station.counters; }
 
 } // namespace gr::mcdmac::mac

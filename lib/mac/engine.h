@@ -1,8 +1,7 @@
 #pragma once
 
-#include "mac/counters.h"
 #include "mac/events.h"
-#include "mac/policy.h"
+#include "mac/spectrum/allocation.h"
 #include "mac/view.h"
 
 namespace gr::mcdmac::mac {
@@ -24,7 +23,8 @@ public:
     void observe(const Event& event);
     Nanos next_timer() const;
 
-    Fate submit(Packet packet); // at the engine's present time
+    // Queues the packet at the engine's present time, or says why it is refused.
+    std::optional<DropReason> submit(Packet packet);
     std::size_t room(NodeId to) const;
     std::size_t queued() const;
 

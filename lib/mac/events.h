@@ -1,13 +1,13 @@
 #pragma once
 
-#include "mac/frames.h"
+#include "mac/frames/frames.h"
 #include "mac/reports.h"
 
 // What the Listener passes on to the Engine.
 namespace gr::mcdmac::mac {
 
 // A well-formed frame of this network from another node.
-struct Heard {
+struct RxFrame {
     Signal signal;
     std::shared_ptr<const Frame> frame;
     double gain = 0;      // received power over the noise: on the CCC, equation 2
@@ -15,30 +15,30 @@ struct Heard {
 };
 
 // On a data channel.
-struct Damaged {
+struct CrcError {
     Signal signal;
 };
 
 // A sensing period has given its verdicts.
-struct Sensed {
+struct SensingDone {
     Nanos time = 0;
 };
 
-// A neighbour is owed this Hello.
-struct Greeting {
+// A neighbour is reply this Hello.
+struct HelloDue {
     Nanos time = 0;
     NodeId peer = 0;
     Hello hello;
 };
 
-using Event = std::variant<Carrier, Heard, Damaged, Sensed, Greeting>;
+using Event = std::variant<Carrier, RxFrame, CrcError, SensingDone, HelloDue>;
 
 inline Nanos time_of(const Event& event)
 {
     return std::visit(
         [](const auto& what) -> Nanos {
             using What = std::decay_t<decltype(what)>;
-            if constexpr (std::is_same_v<What, Heard> || std::is_same_v<What, Damaged>)
+            if constexpr (std::is_same_v<What, RxFrame> || std::is_same_v<What, CrcError>)
                 return what.signal.time.end;
             else
                 return what.time;
@@ -49,8 +49,9 @@ inline Nanos time_of(const Event& event)
 // Whether the View may differ from what it was before the event.
 inline bool changes_view(const Event& event)
 {
-    const auto* heard = std::get_if<Heard>(&event);
-    return heard ? heard->signal.channel == control_channel : std::holds_alternative<Sensed>(event);
+    const auto* heard = std::get_if<RxFrame>(&event);
+    return heard ? heard->signal.channel == control_channel
+                 : std::holds_alternative<SensingDone>(event);
 }
 
 } // namespace gr::mcdmac::mac

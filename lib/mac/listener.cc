@@ -1,8 +1,8 @@
 #include "mac/listener.h"
 
-#include "mac/frame_codec.h"
-#include "mac/gatekeeper.h"
-#include "mac/timing.h"
+#include "mac/frames/codec.h"
+#include "mac/security/anti_replay.h"
+#include "mac/timing/schedule.h"
 
 #include <algorithm>
 
@@ -26,7 +26,7 @@ bool fits_network(const Params& params, const Frame& frame)
     double power = 0;
     for (const GrantedChannel& granted : reply->grant.channels) {
         if (granted.channel >= static_cast<int>(params.data_hz.size()) ||
-            granted.rate >= static_cast<int>(params.rates.size()))
+            granted.mcs >= static_cast<int>(params.mcs_table.size()))
             return false;
         power += granted.power;
     }
@@ -48,7 +48,7 @@ Listener::Listener(const Params& params, const Identity& identity, Nanos start)
     : d_params(params), d_id(identity.id), d_view{SlotClock(params, start), Dcul(params)}
 {
     if (params.key)
-        d_gatekeeper = std::make_unique<Gatekeeper>(*params.key, identity);
+        d_anti_replay = std::make_unique<AntiReplayWindow>(*params.key, identity);
 }
 
 Listener::Listener(Listener&&) noexcept = default;
@@ -60,7 +60,7 @@ std::optional<Event> Listener::take(const Reception& reception)
     if (!reception.intact) {
         if (signal.channel == control_channel)
             return std::nullopt;
-        return Damaged{{signal.time, signal.channel, signal.power, usable_ratio(signal.snr)}};
+        return CrcError{{signal.time, signal.channel, signal.power, usable_ratio(signal.snr)}};
     }
     if (d_params.key)
         return take_sealed(reception);
@@ -77,7 +77,7 @@ std::optional<Event> Listener::take(const Reception& reception)
 std::optional<Event> Listener::take_sealed(const Reception& reception)
 {
     Bytes bytes = reception.bytes;
-    const std::optional<SealNumber> number =
+    const std::optional<SessionCounter> number =
         d_params.key ? open_frame(*d_params.key, bytes) : std::nullopt;
     if (!number) {
         ++d_counters.unauthentic;
@@ -87,12 +87,12 @@ std::optional<Event> Listener::take_sealed(const Reception& reception)
     if (!admit(frame.get(), reception.signal))
         return std::nullopt;
 
-    const Gatekeeper::Ruling ruling = d_gatekeeper->examine(*frame, *number);
-    d_counters.replayed += ruling.standing == Gatekeeper::Standing::replayed;
-    d_counters.unproven += ruling.standing == Gatekeeper::Standing::unproven;
-    if (ruling.owed)
-        return Greeting{reception.signal.time.end, frame->from, *ruling.owed};
-    if (ruling.standing != Gatekeeper::Standing::fresh)
+    const AntiReplayWindow::Result checked = d_anti_replay->check(*frame, *number);
+    d_counters.replayed += checked.freshness == AntiReplayWindow::Freshness::replayed;
+    d_counters.unproven += checked.freshness == AntiReplayWindow::Freshness::unproven;
+    if (checked.reply)
+        return HelloDue{reception.signal.time.end, frame->from, *checked.reply};
+    if (checked.freshness != AntiReplayWindow::Freshness::fresh)
         return std::nullopt;
     return learn_from(std::move(frame), reception.signal);
 }
@@ -111,10 +111,10 @@ bool Listener::admit(const Frame* frame, const Signal& signal)
     return false;
 }
 
-Heard Listener::learn_from(std::shared_ptr<const Frame> frame, const Signal& signal)
+RxFrame Listener::learn_from(std::shared_ptr<const Frame> frame, const Signal& signal)
 {
-    Heard heard{signal, std::move(frame),
-                usable_ratio(d_noise > 0 ? signal.power / d_noise : signal.snr)};
+    RxFrame heard{signal, std::move(frame),
+                  usable_ratio(d_noise > 0 ? signal.power / d_noise : signal.snr)};
     heard.signal.snr = usable_ratio(signal.snr);
     if (signal.channel != control_channel)
         return heard;
@@ -127,7 +127,7 @@ Heard Listener::learn_from(std::shared_ptr<const Frame> frame, const Signal& sig
     // An old clock on an authentic frame can mean that someone held it back.
     const bool stale = d_params.key && heard.clock_lead < -d_params.guard;
     const Reply* reply = reply_in(*heard.frame);
-    if (reply && reply->verdict == Verdict::granted && heard.frame->to != d_id && !stale) {
+    if (reply && reply->verdict == CtsVerdict::granted && heard.frame->to != d_id && !stale) {
         const Schedule schedule = heard.frame->type() == FrameType::cts
                                       ? Schedule::after_cts(d_params, reply->grant, signal.time.end)
                                       : Schedule(d_params, reply->grant, signal.time.end);
@@ -136,12 +136,12 @@ Heard Listener::learn_from(std::shared_ptr<const Frame> frame, const Signal& sig
     return heard;
 }
 
-void Listener::reserve(const Heard& heard, const Grant& grant, Nanos nav)
+void Listener::reserve(const RxFrame& heard, const Grant& grant, Nanos nav)
 {
     const Nanos now = heard.signal.time.end;
     Nanos longest = d_params.slot;
     if (d_params.max_transmission)
-        longest = std::min(longest, handshake_rest(d_params) + (d_params.probes ? grant.lead : 0) +
+        longest = std::min(longest, rts_nav(d_params) + (d_params.probes ? grant.probe_time : 0) +
                                         d_params.max_transmission);
     Nanos until = std::min(nav, now + longest);
     if (heard.clock_lead >= -d_params.guard)
@@ -173,7 +173,7 @@ std::optional<Event> Listener::take(const SensingWindow& window)
     if (d_windows == 0)
         return std::nullopt;
     close_vote();
-    return Sensed{window.time.end};
+    return SensingDone{window.time.end};
 }
 
 // A tie goes to the primary user.

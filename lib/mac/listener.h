@@ -5,7 +5,7 @@
 
 namespace gr::mcdmac::mac {
 
-class Gatekeeper;
+class AntiReplayWindow;
 
 // Frames that went no further, by cause.
 struct ListenerCounters {
@@ -35,13 +35,13 @@ public:
 private:
     std::optional<Event> take_sealed(const Reception& reception);
     bool admit(const Frame* frame, const Signal& signal);
-    Heard learn_from(std::shared_ptr<const Frame> frame, const Signal& signal);
-    void reserve(const Heard& heard, const Grant& grant, Nanos nav);
+    RxFrame learn_from(std::shared_ptr<const Frame> frame, const Signal& signal);
+    void reserve(const RxFrame& heard, const Grant& grant, Nanos nav);
     void close_vote();
 
     Params d_params;
     NodeId d_id;
-    std::unique_ptr<Gatekeeper> d_gatekeeper;
+    std::unique_ptr<AntiReplayWindow> d_anti_replay;
     View d_view;
     ListenerCounters d_counters;
     double d_noise = 0;

@@ -16,11 +16,12 @@ constexpr NodeId broadcast_id = 0xffff;
 constexpr std::size_t max_packet_bytes = 9000;
 constexpr std::size_t max_segment_bytes = 1600; // also the largest broadcast packet
 constexpr std::size_t max_queue_packets = 16384;
-constexpr std::size_t max_rates = 16;
+constexpr std::size_t max_mcs_count = 16;
 
 using Key = std::array<std::uint8_t, 32>;
 
-struct Rate {
+// A modulation and coding scheme.
+struct Mcs {
     double bps = 0;
     double snr = 0;       // linear threshold
     bool for_data = true; // may be granted on a data channel
@@ -52,7 +53,7 @@ struct Params {
 
     double control_hz = 0;
     std::vector<double> data_hz;
-    std::vector<Rate> rates; // ascending; control frames use the first
+    std::vector<Mcs> mcs_table; // ascending; control frames use the first
     Framing framing;
 
     Nanos turnaround = 0; // SIFS; no burst starts sooner than this after its cause

@@ -1,8 +1,8 @@
 #include "mac/station.h"
 
-#include "mac/frame_codec.h"
-#include "mac/sealing.h"
-#include "mac/timing.h"
+#include "mac/frames/codec.h"
+#include "mac/security/sealing.h"
+#include "mac/timing/schedule.h"
 
 #include <algorithm>
 
@@ -19,7 +19,8 @@ Station::Station(const Params& params, const Identity& identity, Nanos start, co
     : params(params), id(identity.id),
       boot(static_cast<std::uint32_t>(identity.session ^ identity.session >> 32)), view(view),
       output(output), now(start), d_session(identity.session),
-      d_transmitter_free(start + params.listen), d_last_control{start, start}, d_unsure_until(start)
+      d_transmitter_free(start + params.listen), d_last_control{start, start},
+      d_nav_unknown_until(start)
 {
 }
 
@@ -37,7 +38,7 @@ bool Station::may_send(Interval time) const
 std::vector<DculEntry> Station::usable_channels() const
 {
     std::vector<DculEntry> entries = view.dcul.entries(now);
-    if (now < d_unsure_until)
+    if (now < d_nav_unknown_until)
         for (DculEntry& entry : entries)
             entry.max_power =
                 std::min(entry.max_power, d_held_power[entry.channel] * held_power_slack);
@@ -46,7 +47,8 @@ std::vector<DculEntry> Station::usable_channels() const
 
 Nanos Station::next_release() const
 {
-    return std::min(view.dcul.next_release(now), now < d_unsure_until ? d_unsure_until : never);
+    return std::min(view.dcul.next_release(now),
+                    now < d_nav_unknown_until ? d_nav_unknown_until : never);
 }
 
 Bytes Station::encode(NodeId to, Body body, Nanos start)
@@ -69,7 +71,7 @@ Interval Station::send_control(NodeId to, Body body, Nanos start)
 
 BurstFrame Station::data_frame(NodeId to, Body body, const GrantedChannel& granted, Interval time)
 {
-    return {granted.channel, granted.rate, granted.power, time,
+    return {granted.channel, granted.mcs, granted.power, time,
             encode(to, std::move(body), time.start)};
 }
 
@@ -97,12 +99,13 @@ void Station::issue(Burst burst)
 // until their reservations must have ended.
 void Station::note_deafness(const Burst& burst)
 {
-    const bool has_company =
+    const bool has_third_node =
         d_heard.other_than(burst.to, now - 3 * slots_between_own_beacons * params.slot);
-    if (params.radios > 1 || !has_company || burst.time.end - burst.time.start < params.turnaround)
+    if (params.radios > 1 || !has_third_node ||
+        burst.time.end - burst.time.start < params.turnaround)
         return;
-    d_unsure_until = std::min(view.clock.next_slot(burst.time.start),
-                              burst.time.end + fair_time(params, max_packet_bytes));
+    d_nav_unknown_until = std::min(view.clock.next_slot(burst.time.start),
+                                   burst.time.end + txop_limit(params, max_packet_bytes));
     d_held_power.assign(params.data_hz.size(), 0);
     for (const BurstFrame& frame : burst.frames)
         d_held_power[frame.channel] = frame.power;
@@ -114,10 +117,12 @@ void Station::deliver(Delivery delivery)
     output.deliver(std::move(delivery));
 }
 
-void Station::report(const Packet& packet, std::uint32_t sequence, Fate fate)
+void Station::report(const Packet& packet, std::uint32_t sequence, TxStatus status,
+                     DropReason reason)
 {
-    ++counters.packets_by_fate[static_cast<int>(fate)];
-    output.report({now, packet.to, packet.port, {boot, sequence}, packet.bytes.size(), fate});
+    counters.acknowledged += status == TxStatus::acknowledged;
+    output.report(
+        {now, packet.to, packet.port, {boot, sequence}, packet.bytes.size(), status, reason});
 }
 
 } // namespace gr::mcdmac::mac

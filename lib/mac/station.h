@@ -1,7 +1,6 @@
 #pragma once
 
-#include "mac/counters.h"
-#include "mac/frames.h"
+#include "mac/frames/frames.h"
 #include "mac/recent_nodes.h"
 #include "mac/view.h"
 
@@ -40,7 +39,8 @@ public:
     BurstFrame data_frame(NodeId to, Body body, const GrantedChannel& granted, Interval time);
     void send_data(NodeId to, FrameType type, std::vector<BurstFrame> frames);
     void deliver(Delivery delivery);
-    void report(const Packet& packet, std::uint32_t sequence, Fate fate);
+    void report(const Packet& packet, std::uint32_t sequence, TxStatus status,
+                DropReason reason = {});
 
 private:
     Bytes encode(NodeId to, Body body, Nanos start);
@@ -52,7 +52,7 @@ private:
     Nanos d_transmitter_free;
     Interval d_last_control;
     RecentNodes d_heard;
-    Nanos d_unsure_until;
+    Nanos d_nav_unknown_until;
     std::vector<double> d_held_power;
 };
 

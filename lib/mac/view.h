@@ -1,7 +1,7 @@
 #pragma once
 
-#include "mac/dcul.h"
-#include "mac/slot_clock.h"
+#include "mac/spectrum/dcul.h"
+#include "mac/timing/slot_clock.h"
 
 namespace gr::mcdmac::mac {
 

@@ -1,5 +1,5 @@
 #include "input/text.h"
-#include "mac/timing.h"
+#include "mac/timing/schedule.h"
 #include "scenario/profiles.h"
 #include "scenario/scenario_limits.h"
 #include "scenario/sections.h"
@@ -66,7 +66,8 @@ std::vector<std::string> read_rates(const Field& field, Profile profile)
     if (field.is("all"))
         return {};
     std::vector<std::string> rates;
-    for (const Field& rate : field.is_list() ? field.items(1, mac::max_rates) : std::vector{field})
+    for (const Field& rate :
+         field.is_list() ? field.items(1, mac::max_mcs_count) : std::vector{field})
         rates.push_back(names[rate.one_of(names)]);
     return rates;
 }

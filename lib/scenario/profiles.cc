@@ -23,7 +23,7 @@ mac::Params paper_preset(const Scenario& scenario)
 {
     mac::Params params;
     for (const PaperRate& rate : paper_rates)
-        params.rates.push_back(
+        params.mcs_table.push_back(
             {rate.bps, paper_basic_snr * std::pow(basic_range_m / rate.range_m, 4)});
     params.radios = 2;
     params.framing.ideal = true;
@@ -61,7 +61,7 @@ mac::Params usrp_preset(const Scenario& scenario)
     params.framing = {to_nanos(phy::preamble_samples * sample_s), phy::symbol_samples * sample_s,
                       phy::frame_overhead_bits, false};
     for (const phy::Rate& rate : phy::rates)
-        params.rates.push_back(
+        params.mcs_table.push_back(
             {rate.bits_per_symbol / params.framing.symbol_s, from_db(rate.threshold_db)});
     params.turnaround = to_nanos(scenario.mac.turnaround_s.value_or(5e-3));
     params.tolerance = 100 * microsecond;
@@ -134,7 +134,7 @@ mac::Params mac_params(const Scenario& scenario)
 
     const std::vector<std::string> names = rate_names(scenario.profile);
     for (std::size_t index = 0; index < names.size(); ++index)
-        params.rates[index].for_data =
+        params.mcs_table[index].for_data =
             spec.rates.empty() || std::count(spec.rates.begin(), spec.rates.end(), names[index]);
     return params;
 }

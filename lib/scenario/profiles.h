@@ -8,7 +8,7 @@ namespace gr::mcdmac {
 // CCC at P_max.
 constexpr double basic_range_m = 250;
 
-// The names that `mac.rates` takes, in the order of mac::Params::rates.
+// The names that `mac.rates` takes, in the order of mac::Params::mcs_table.
 std::vector<std::string> rate_names(Profile profile);
 
 // The profile's settings with the scenario's on top.

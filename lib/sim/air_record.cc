@@ -51,7 +51,7 @@ std::vector<ChannelUse> AirRecord::use(Nanos end) const
     closed.settle(end);
     std::vector<ChannelUse> uses;
     uses.reserve(d_channels.size());
-    for (const Channel& channel : closed.d_channels)
+    for (const ChannelLog& channel : closed.d_channels)
         uses.push_back(channel.settled);
     return uses;
 }

@@ -28,13 +28,13 @@ public:
     std::vector<ChannelUse> use(Nanos end) const;
 
 private:
-    struct Channel {
+    struct ChannelLog {
         ChannelUse settled;
         std::vector<Interval> open;
     };
 
     const PrimaryUsers& d_primary_users;
-    std::vector<Channel> d_channels;
+    std::vector<ChannelLog> d_channels;
     Nanos d_settled = 0;
 };
 

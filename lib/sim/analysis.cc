@@ -1,5 +1,5 @@
 #include "common/input_error.h"
-#include "mac/timing.h"
+#include "mac/timing/schedule.h"
 #include "scenario/loader.h"
 #include "scenario/profiles.h"
 
@@ -53,8 +53,8 @@ analysis::analysis(const std::string& scenario, bool equal_gain)
 double analysis::range_m(int rate, int channel) const
 {
     const double on_ccc_m =
-        basic_range_m * std::pow(d_model->params.rates.front().snr /
-                                     nth_of(d_model->params.rates, rate, "rate").snr,
+        basic_range_m * std::pow(d_model->params.mcs_table.front().snr /
+                                     nth_of(d_model->params.mcs_table, rate, "rate").snr,
                                  0.25);
     return on_ccc_m * d_model->params.control_hz /
            nth_of(d_model->params.data_hz, channel, "channel");
@@ -63,7 +63,7 @@ double analysis::range_m(int rate, int channel) const
 double analysis::sinr(double distance_m, int channel, double power) const
 {
     require_not_negative("power", power);
-    return power * d_model->params.rates.front().snr / needed_power(distance_m, 0, channel);
+    return power * d_model->params.mcs_table.front().snr / needed_power(distance_m, 0, channel);
 }
 
 double analysis::needed_power(double distance_m, int rate, int channel) const
@@ -85,14 +85,14 @@ double analysis::total_rate_bps(const std::vector<int>& rates) const
 {
     double total = 0;
     for (const int rate : rates)
-        total += rate == unused ? 0 : nth_of(d_model->params.rates, rate, "rate").bps;
+        total += rate == unused ? 0 : nth_of(d_model->params.mcs_table, rate, "rate").bps;
     return total;
 }
 
 double analysis::best_rate_bps(double distance_m) const
 {
     allocation_problem problem;
-    for (const mac::Rate& rate : d_model->params.rates)
+    for (const mac::Mcs& rate : d_model->params.mcs_table)
         if (rate.for_data)
             problem.rates.push_back({rate.bps, rate.snr});
     for (std::size_t channel = 0; channel < d_model->params.data_hz.size(); ++channel)
@@ -105,10 +105,10 @@ std::vector<double> analysis::rate_probabilities(int channel, double power, doub
     require_not_negative("power", power);
     require_positive("radius_m", radius_m);
     const double gamma = std::pow(power / (1 + d_model->interference), 0.25);
-    std::vector<double> chances(d_model->params.rates.size() + 1, 0);
+    std::vector<double> chances(d_model->params.mcs_table.size() + 1, 0);
     double faster = 0;
-    for (std::size_t rate = d_model->params.rates.size(); rate-- > 0;) {
-        if (!d_model->params.rates[rate].for_data)
+    for (std::size_t rate = d_model->params.mcs_table.size(); rate-- > 0;) {
+        if (!d_model->params.mcs_table[rate].for_data)
             continue;
         // The paper's density 2d holds for a disc of radius 1 only.
         const double in_range =
@@ -125,8 +125,8 @@ double analysis::expected_rate_bps(const std::vector<double>& powers, double rad
     double total = 0;
     for (std::size_t channel = 0; channel < powers.size(); ++channel) {
         const std::vector<double> chances = rate_probabilities(channel, powers[channel], radius_m);
-        for (std::size_t rate = 0; rate < d_model->params.rates.size(); ++rate)
-            total += chances[rate + 1] * d_model->params.rates[rate].bps;
+        for (std::size_t rate = 0; rate < d_model->params.mcs_table.size(); ++rate)
+            total += chances[rate + 1] * d_model->params.mcs_table[rate].bps;
     }
     return total;
 }
@@ -138,7 +138,7 @@ int analysis::packets_per_grant(double rate_bps, int packet_bytes) const
     const double data_bits = 8.0 * packet_bytes;
     const double sifs_s = to_seconds(d_model->params.turnaround);
     const double limit_s = to_seconds(
-        std::min(mac::fair_time(d_model->params, packet_bytes), d_model->params.coherence_time));
+        std::min(mac::txop_limit(d_model->params, packet_bytes), d_model->params.coherence_time));
     const double packets =
         rate_bps * (limit_s + sifs_s) / (data_bits + mac::paper_ack_bits + 2 * sifs_s * rate_bps);
     return static_cast<int>(std::clamp(packets, 1.0, 1e9));

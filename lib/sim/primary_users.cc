@@ -34,10 +34,10 @@ PrimaryUsers::PrimaryUsers(const Scenario& scenario) : d_users(scenario.band.dat
     }
 }
 
-PrimaryUsers::Choice PrimaryUsers::latest_choice(const User& user, Nanos time)
+PrimaryUsers::OnOffDraw PrimaryUsers::latest_choice(const User& user, Nanos time)
 {
     Nanos cell = time / user.period - (time % user.period < 0);
-    Choice choice{cell * user.period, -1, (cell + 1) * user.period};
+    OnOffDraw choice{cell * user.period, -1, (cell + 1) * user.period};
     if (user.slotted) {
         choice.draw = user.random.fork(cell).uniform();
         return choice;
@@ -60,17 +60,17 @@ PrimaryUsers::Choice PrimaryUsers::latest_choice(const User& user, Nanos time)
 double PrimaryUsers::busy_share(const User& user, Nanos time) const
 {
     const auto change = std::find_if(d_changes.rbegin(), d_changes.rend(),
-                                     [&](const Change& each) { return each.from <= time; });
+                                     [&](const BusyChange& each) { return each.from <= time; });
     return change == d_changes.rend() ? user.busy : change->busy;
 }
 
-PrimaryUsers::State PrimaryUsers::at(int channel, Nanos time) const
+PrimaryUsers::Activity PrimaryUsers::at(int channel, Nanos time) const
 {
-    State state;
+    Activity state;
     if (channel == control_channel)
         return state;
     for (const User& user : d_users[channel]) {
-        const Choice choice = latest_choice(user, time);
+        const OnOffDraw choice = latest_choice(user, time);
         if (choice.draw < busy_share(user, choice.time))
             state.snr += user.snr;
         state.until = std::min(state.until, choice.until);
@@ -82,7 +82,7 @@ Nanos PrimaryUsers::busy_time(int channel, Interval time) const
 {
     Nanos total = 0;
     while (time.start < time.end) {
-        const State state = at(channel, time.start);
+        const Activity state = at(channel, time.start);
         if (state.snr > 0)
             total += std::min(state.until, time.end) - time.start;
         time.start = state.until;
@@ -94,7 +94,7 @@ std::vector<Interval> PrimaryUsers::busy_intervals(int channel, Interval time) c
 {
     std::vector<Interval> intervals;
     while (time.start < time.end) {
-        const State state = at(channel, time.start);
+        const Activity state = at(channel, time.start);
         if (state.snr > 0) {
             if (intervals.empty() || intervals.back().end != time.start)
                 intervals.push_back({time.start, time.start});

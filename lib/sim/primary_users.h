@@ -13,7 +13,7 @@ namespace gr::mcdmac::sim {
 class PrimaryUsers
 {
 public:
-    struct State {
+    struct Activity {
         double snr = 0;      // linear, at every node, summed over the users that are on; 0: idle
         Nanos until = never; // it holds at least up to here, which is after the time asked for
     };
@@ -21,7 +21,7 @@ public:
     explicit PrimaryUsers(const Scenario& scenario);
 
     // The CCC is always idle.
-    State at(int channel, Nanos time) const;
+    Activity at(int channel, Nanos time) const;
     Nanos busy_time(int channel, Interval time) const;
     std::vector<Interval> busy_intervals(int channel, Interval time) const;
 
@@ -37,21 +37,21 @@ private:
         double busy;
         double snr;
     };
-    struct Choice {
+    struct OnOffDraw {
         Nanos time;
         double draw;
         Nanos until;
     };
-    struct Change {
+    struct BusyChange {
         Nanos from;
         double busy;
     };
 
-    static Choice latest_choice(const User& user, Nanos time);
+    static OnOffDraw latest_choice(const User& user, Nanos time);
     double busy_share(const User& user, Nanos time) const;
 
     std::vector<std::vector<User>> d_users; // for each data channel
-    std::deque<Change> d_changes;
+    std::deque<BusyChange> d_changes;
 };
 
 } // namespace gr::mcdmac::sim

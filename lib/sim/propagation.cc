@@ -7,7 +7,7 @@
 namespace gr::mcdmac::sim {
 
 Propagation::Propagation(const Scenario& scenario)
-    : d_basic_snr(mac_params(scenario).rates.front().snr), d_channel_gain{1}
+    : d_basic_snr(mac_params(scenario).mcs_table.front().snr), d_channel_gain{1}
 {
     const Band& band = scenario.band;
     const std::vector<double>& loss_db = scenario.air.channel_loss_db;

@@ -57,24 +57,23 @@ bool FlowSource::read_chunk(Bytes& packet)
 
 void FlowSource::note(const mac::Outcome& outcome)
 {
-    switch (outcome.fate) {
-    case mac::Fate::accepted:
+    switch (outcome.status) {
+    case mac::TxStatus::accepted:
         ++d_in_queue;
         return;
-    case mac::Fate::queue_full:
-        return;
-    case mac::Fate::bad_size:
-    case mac::Fate::bad_address:
+    case mac::TxStatus::refused:
+        if (outcome.reason == mac::DropReason::queue_full)
+            return;
         // Every further packet would be refused alike.
         d_exhausted = d_state.finished = true;
-        d_state.error = std::string("its packets are refused: ") + mac::name_of(outcome.fate);
+        d_state.error = std::string("its packets are refused: ") + mac::name_of(outcome.reason);
         return;
     default:
         --d_in_queue;
     }
     if (!is_file() || d_state.finished)
         return;
-    if (outcome.fate == mac::Fate::acknowledged)
+    if (outcome.status == mac::TxStatus::acknowledged)
         d_state.bytes += outcome.bytes - ChunkHeader::bytes;
     else
         d_lost_chunk = true;

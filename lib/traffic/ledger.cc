@@ -83,25 +83,20 @@ void Ledger::outcome(Nanos now, mac::NodeId from, const mac::Outcome& outcome)
     if (!entry)
         return;
     PacketAccount& account = entry->account;
-    switch (outcome.fate) {
-    case mac::Fate::accepted:
+    switch (outcome.status) {
+    case mac::TxStatus::accepted:
         return account.accepted(outcome.id);
-    case mac::Fate::acknowledged:
-    case mac::Fate::broadcast:
+    case mac::TxStatus::acknowledged:
+    case mac::TxStatus::broadcast:
         if (d_only_node && account.delivered(outcome.id))
             return count_payload(*entry, outcome.bytes);
-        return outcome.fate == mac::Fate::broadcast ? account.dropped(outcome.id, Drop::unheard)
-                                                    : account.acknowledged(outcome.id);
-    case mac::Fate::retry_limit:
-        return account.dropped(outcome.id, Drop::retry_limit);
-    case mac::Fate::peer_restart:
-        return account.dropped(outcome.id, Drop::peer_restart);
-    case mac::Fate::queue_full:
-        return account.refused(Drop::queue_full);
-    case mac::Fate::bad_size:
-        return account.refused(Drop::bad_size);
-    case mac::Fate::bad_address:
-        return account.refused(Drop::bad_address);
+        return outcome.status == mac::TxStatus::broadcast
+                   ? account.dropped(outcome.id, mac::DropReason::unheard)
+                   : account.acknowledged(outcome.id);
+    case mac::TxStatus::dropped:
+        return account.dropped(outcome.id, outcome.reason);
+    case mac::TxStatus::refused:
+        return account.refused(outcome.reason);
     }
 }
 
@@ -124,7 +119,7 @@ void Ledger::grant(Nanos now, mac::NodeId from, const mac::Transmission& transmi
     const std::lock_guard lock(d_mutex);
     if (!covers(now))
         return;
-    Link& link = d_links[{from, transmission.to}];
+    LinkTotals& link = d_links[{from, transmission.to}];
     ++link.grants;
     link.rate_sum_bps += transmission.rate_bps;
 }
@@ -183,7 +178,7 @@ Totals Ledger::totals() const
         const auto found = d_links.find({added.key.from, added.key.to});
         if (found == d_links.end())
             return;
-        const Link& link = found->second;
+        const LinkTotals& link = found->second;
         const Shares& share = shares.at(found->first);
         added.airtime_s = to_seconds(link.airtime) *
                           (share.bytes > 0 ? added.payload_bytes / share.bytes : 1.0 / share.flows);

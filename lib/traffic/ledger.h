@@ -63,7 +63,7 @@ private:
         FlowTotals totals;
         PacketAccount account;
     };
-    struct Link {
+    struct LinkTotals {
         Nanos airtime = 0;
         std::uint64_t grants = 0;
         double rate_sum_bps = 0;
@@ -77,7 +77,7 @@ private:
     mutable std::mutex d_mutex;
     RunEnd d_end;
     std::map<FlowKey, Flow> d_flows;
-    std::map<FlowKey, Link> d_links; // port 0
+    std::map<FlowKey, LinkTotals> d_links; // port 0
     Totals d_sent;
 };
 

@@ -25,7 +25,7 @@ std::size_t queue_share(const Scenario& scenario, const FlowSpec& flow, std::siz
 
 } // namespace
 
-NodeTraffic::NodeTraffic(Run& run, mac::NodeId id, Nanos start, sim::NodeClock clock,
+NodeTraffic::NodeTraffic(ScenarioRun& run, mac::NodeId id, Nanos start, sim::NodeClock clock,
                          const mac::View& view, mac::Output& air)
     : d_run(run), d_id(id), d_clock(clock), d_view(view), d_air(air), d_now(start)
 {
@@ -113,7 +113,7 @@ void NodeTraffic::capture(const mac::Burst& burst, Nanos issued_at)
     for (const mac::BurstFrame& frame : burst.frames)
         if (const Nanos time = d_clock.true_time(frame.time.start);
             time < d_run.ledger().end().limit())
-            pcap->add({time, true, frame.channel, frame.rate, frame.power, d_id, frame.bytes});
+            pcap->add({time, true, frame.channel, frame.mcs, frame.power, d_id, frame.bytes});
     // No other node is further behind than this.
     pcap->settle(issued_at - 4 * d_run.d_params.turnaround);
 }

@@ -33,8 +33,8 @@ class NodeTraffic : public mac::Output
 public:
     // `clock` turns the engine's time into the run's; NodeClock(start, 0) does for a lone node.
     // `run`, `view` and `air` must outlive this.
-    NodeTraffic(Run& run, mac::NodeId id, Nanos start, sim::NodeClock clock, const mac::View& view,
-                mac::Output& air);
+    NodeTraffic(ScenarioRun& run, mac::NodeId id, Nanos start, sim::NodeClock clock,
+                const mac::View& view, mac::Output& air);
     ~NodeTraffic() override;
 
     // Fires the engine's timers and offers the flows' packets, in time order, up to and including
@@ -55,7 +55,7 @@ private:
     void offer_arrivals(mac::Engine& engine);
     void capture(const mac::Burst& burst, Nanos issued_at);
 
-    Run& d_run;
+    ScenarioRun& d_run;
     mac::NodeId d_id;
     sim::NodeClock d_clock;
     const mac::View& d_view;

@@ -26,7 +26,7 @@ std::optional<PacketAccount::Serial> PacketAccount::serial_of(mac::PacketId id) 
     return std::nullopt;
 }
 
-void PacketAccount::refused(Drop cause)
+void PacketAccount::refused(mac::DropReason cause)
 {
     ++d_counts.offered;
     ++drops(cause);
@@ -53,7 +53,7 @@ void PacketAccount::acknowledged(mac::PacketId id)
         d_waiting[*serial] = true;
 }
 
-void PacketAccount::dropped(mac::PacketId id, Drop cause)
+void PacketAccount::dropped(mac::PacketId id, mac::DropReason cause)
 {
     if (const auto serial = serial_of(id); serial && d_waiting.count(*serial))
         give_up(*serial, cause);
@@ -62,10 +62,10 @@ void PacketAccount::dropped(mac::PacketId id, Drop cause)
 void PacketAccount::sender_restarted()
 {
     while (!d_waiting.empty())
-        give_up(d_waiting.begin()->first, Drop::sender_restart);
+        give_up(d_waiting.begin()->first, mac::DropReason::sender_restart);
 }
 
-void PacketAccount::give_up(Serial serial, Drop cause)
+void PacketAccount::give_up(Serial serial, mac::DropReason cause)
 {
     d_waiting.erase(serial);
     ++drops(cause);
@@ -109,7 +109,7 @@ bool PacketAccount::delivered(mac::PacketId id)
     for (auto older = d_waiting.begin(); older != d_waiting.end() && older->first < *serial;) {
         const auto [older_serial, acknowledged] = *older++;
         if (acknowledged)
-            give_up(older_serial, Drop::peer_restart);
+            give_up(older_serial, mac::DropReason::peer_restart);
     }
     d_given_up.erase(d_given_up.begin(), d_given_up.upper_bound(*serial));
     return true;

@@ -8,25 +8,11 @@
 
 namespace gr::mcdmac::traffic {
 
-enum class Drop {
-    queue_full,
-    bad_size,
-    bad_address,
-    retry_limit,
-    peer_restart,
-    sender_restart,
-    unheard, // a broadcast that reached nobody
-};
-
-constexpr std::array<const char*, 7> drop_names{"queue_full",  "bad_size",     "bad_address",
-                                                "retry_limit", "peer_restart", "sender_restart",
-                                                "unheard"};
-
 struct PacketCounts {
     std::uint64_t offered = 0;
     std::uint64_t delivered = 0;
     std::uint64_t queued = 0;
-    std::array<std::uint64_t, drop_names.size()> drops{};
+    std::array<std::uint64_t, mac::drop_reason_names.size()> drops{};
     // Deliveries of a packet that was delivered before, overtaken or never offered. Always 0,
     // unless the protocol is broken.
     std::uint64_t misdelivered = 0;
@@ -39,10 +25,10 @@ struct PacketCounts {
 class PacketAccount
 {
 public:
-    void refused(Drop cause);
+    void refused(mac::DropReason cause);
     void accepted(mac::PacketId id);
     void acknowledged(mac::PacketId id);
-    void dropped(mac::PacketId id, Drop cause);
+    void dropped(mac::PacketId id, mac::DropReason cause);
     void sender_restarted();
     // False if this packet is not awaited.
     bool delivered(mac::PacketId id);
@@ -64,14 +50,14 @@ private:
     // Packets dropped for one cause, with no other of this flow between them. Any may yet arrive.
     struct GivenUp {
         Serial first;
-        Drop cause;
+        mac::DropReason cause;
     };
     using GivenUpByLast = std::map<Serial, GivenUp>;
 
     std::optional<Serial> serial_of(mac::PacketId id) const;
-    void give_up(Serial serial, Drop cause);
+    void give_up(Serial serial, mac::DropReason cause);
     void join_with_previous(GivenUpByLast::iterator range);
-    std::uint64_t& drops(Drop cause) { return d_counts.drops[static_cast<int>(cause)]; }
+    std::uint64_t& drops(mac::DropReason cause) { return d_counts.drops[static_cast<int>(cause)]; }
 
     PacketCounts d_counts;
     std::deque<Boot> d_boots;

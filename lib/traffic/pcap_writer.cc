@@ -44,7 +44,7 @@ Bytes pcap_record(const CapturedFrame& frame)
     record.push_back(pseudo_header_version);
     record.push_back(frame.sent);
     record.push_back(frame.channel);
-    record.push_back(frame.rate);
+    record.push_back(frame.mcs);
     put_big16(record, centi_db(frame.power));
     put_big16(record, frame.node);
     record.insert(record.end(), frame.bytes.begin(), frame.bytes.end());

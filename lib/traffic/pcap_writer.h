@@ -15,7 +15,7 @@ struct CapturedFrame {
     Nanos time = 0;    // of its start
     bool sent = false; // by the capturing node
     int channel = control_channel;
-    int rate = 0;
+    int mcs = 0;
     double power = 1;     // linear: relative to P_max if sent, else the SNR
     mac::NodeId node = 0; // the capturing one
     Bytes bytes;

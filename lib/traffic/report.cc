@@ -12,9 +12,9 @@ ReportJson flow_report(const FlowTotals& flow, Nanos duration)
 {
     const PacketCounts& packets = flow.packets;
     ReportJson drops = ReportJson::object();
-    for (std::size_t cause = 0; cause < drop_names.size(); ++cause)
+    for (std::size_t cause = 0; cause < mac::drop_reason_names.size(); ++cause)
         if (packets.drops[cause] > 0)
-            drops[drop_names[cause]] = packets.drops[cause];
+            drops[mac::drop_reason_names[cause]] = packets.drops[cause];
     const bool broadcast = flow.key.to == mac::broadcast_id;
     return {{"from", flow.key.from},
             {"to", broadcast ? ReportJson("broadcast") : ReportJson(flow.key.to)},
@@ -63,7 +63,7 @@ std::optional<std::string> failure_of(const FlowTotals& flow, bool stalled)
 
 } // namespace
 
-std::string Run::report(Nanos now, const AirFacts& facts) const
+std::string ScenarioRun::report(Nanos now, const AirFacts& facts) const
 {
     const Nanos duration = d_options.only_node ? now : std::min(now, end());
     const bool stalled = now >= end() && d_ledger->end().limit() == never;

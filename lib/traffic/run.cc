@@ -22,7 +22,7 @@ void check_writable(const std::string& path, const std::vector<std::string>& inp
 
 } // namespace
 
-Run::Run(const Scenario& scenario, const RunOptions& options)
+ScenarioRun::ScenarioRun(const Scenario& scenario, const RunOptions& options)
     : d_scenario(scenario), d_options(options), d_params(mac_params(scenario)),
       d_ledger(std::make_unique<Ledger>(d_scenario, options.only_node))
 {
@@ -40,11 +40,11 @@ Run::Run(const Scenario& scenario, const RunOptions& options)
         d_timeline = std::make_unique<Timeline>(d_params);
 }
 
-Run::~Run() = default;
+ScenarioRun::~ScenarioRun() = default;
 
-Nanos Run::end() const { return d_ledger->end().time(); }
+Nanos ScenarioRun::end() const { return d_ledger->end().time(); }
 
-double Run::progress(Nanos now) const
+double ScenarioRun::progress(Nanos now) const
 {
     const RunEnd& run_end = d_ledger->end();
     if (now >= run_end.time())
@@ -65,14 +65,14 @@ double Run::progress(Nanos now) const
     return std::clamp(size > 0 ? arrived / size : 0, by_time, 1.0);
 }
 
-std::string Run::timeline(Nanos now, const sim::PrimaryUsers& primary_users) const
+std::string ScenarioRun::timeline(Nanos now, const sim::PrimaryUsers& primary_users) const
 {
     if (!d_timeline)
         throw std::logic_error("this run keeps no timeline");
     return d_timeline->json(d_scenario.band, primary_users, std::min(now, end()));
 }
 
-void Run::close()
+void ScenarioRun::close()
 {
     if (d_pcap)
         d_pcap->close();

@@ -33,13 +33,13 @@ struct AirFacts {
 //
 // Whatever happens at or after end() is left out, so the report is the same however far each
 // node has overshot, once all have been advanced that far.
-class Run
+class ScenarioRun
 {
 public:
     // Throws InputError for a file that cannot be read or created, or that would overwrite an
     // input.
-    explicit Run(const Scenario& scenario, const RunOptions& options = {});
-    ~Run();
+    explicit ScenarioRun(const Scenario& scenario, const RunOptions& options = {});
+    ~ScenarioRun();
 
     // When to stop, as far as is known: `duration_s`; or, where all flows are files, a little after
     // the last has arrived or they have stalled. It never moves to less than four turnarounds after

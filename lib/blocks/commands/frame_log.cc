@@ -1,7 +1,7 @@
 #include "blocks/commands/frame_log.h"
 
 #include "blocks/capture.h"
-#include "mac/frame_codec.h"
+#include "mac/frames/codec.h"
 #include "phy/waveform.h"
 #include "scenario/profiles.h"
 #include "scenario/settings_access.h"
@@ -75,7 +75,7 @@ void FrameLog::list(const FrameMessage& frame)
     const std::string line = fmt::format(
         "{:11.6f}  {:>7}  {:9}  {:6.1f}  {:5}  {}\n", to_seconds(frame.time.start),
         frame.channel == control_channel ? "CCC" : std::to_string(frame.channel),
-        phy::rates.at(frame.rate).name, to_db(frame.snr), frame.bytes.size(), content_of(frame));
+        phy::rates.at(frame.mcs).name, to_db(frame.snr), frame.bytes.size(), content_of(frame));
     const std::lock_guard lock(d_lines_mutex);
     d_lines += line;
 }

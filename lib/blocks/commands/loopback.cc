@@ -14,7 +14,7 @@ public:
     // Made first: a hierarchical block whose constructor throws is never released.
     struct Parts {
         Parts(const settings& settings, const Outputs& outputs)
-            : run(std::make_shared<traffic::Run>(
+            : run(std::make_shared<traffic::ScenarioRun>(
                   scenario_of(settings),
                   traffic::RunOptions{std::nullopt, outputs.pcap_path, outputs.timeline})),
               air(medium::make(settings))
@@ -32,7 +32,7 @@ public:
             }
         }
 
-        std::shared_ptr<traffic::Run> run;
+        std::shared_ptr<traffic::ScenarioRun> run;
         medium::sptr air;
         std::shared_ptr<RunRecorder> recorder;
         std::vector<node::sptr> nodes;

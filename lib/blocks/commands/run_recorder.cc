@@ -5,8 +5,8 @@
 
 namespace gr::mcdmac {
 
-RunRecorder::RunRecorder(const std::shared_ptr<const traffic::Run>& run, const std::string& folder,
-                         bool first_receiver_only)
+RunRecorder::RunRecorder(const std::shared_ptr<const traffic::ScenarioRun>& run,
+                         const std::string& folder, bool first_receiver_only)
     : d_run(run), d_radios(mac_params(run->scenario()).radios)
 {
     const Scenario& scenario = run->scenario();

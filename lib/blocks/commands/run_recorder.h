@@ -17,7 +17,7 @@ public:
     };
 
     // Throws InputError for a file that cannot be written.
-    RunRecorder(const std::shared_ptr<const traffic::Run>& run, const std::string& folder,
+    RunRecorder(const std::shared_ptr<const traffic::ScenarioRun>& run, const std::string& folder,
                 bool first_receiver_only);
 
     const std::vector<Tap>& taps() const { return d_taps; }
@@ -31,7 +31,7 @@ public:
 private:
     bool shows(const Tap& tap, const LoggedBurst& burst) const;
 
-    std::shared_ptr<const traffic::Run> d_run;
+    std::shared_ptr<const traffic::ScenarioRun> d_run;
     int d_radios;
     std::vector<Tap> d_taps;
     std::mutex d_mutex;

@@ -8,7 +8,7 @@ namespace gr::mcdmac {
 
 StreamRecorder::StreamRecorder(const std::string& stem, const std::string& description,
                                const Band& band, sim::NodeClock clock,
-                               std::shared_ptr<const traffic::Run> run)
+                               std::shared_ptr<const traffic::ScenarioRun> run)
     : gr::block("stream_recorder", complex_streams(1), no_streams()), d_stem(stem), d_band(band),
       d_clock(clock), d_run(std::move(run)),
       d_writer(stem, band.sample_rate_hz, band.center_hz, description, d_run->scenario().inputs)

@@ -26,7 +26,7 @@ class StreamRecorder final : public GuardedBlock
 {
 public:
     StreamRecorder(const std::string& stem, const std::string& description, const Band& band,
-                   sim::NodeClock clock, std::shared_ptr<const traffic::Run> run);
+                   sim::NodeClock clock, std::shared_ptr<const traffic::ScenarioRun> run);
 
     int general_work(int outputs, gr_vector_int& inputs, gr_vector_const_void_star& in,
                      gr_vector_void_star& out) override;
@@ -44,7 +44,7 @@ private:
     std::string d_stem;
     Band d_band;
     sim::NodeClock d_clock;
-    std::shared_ptr<const traffic::Run> d_run;
+    std::shared_ptr<const traffic::ScenarioRun> d_run;
     recording::Writer d_writer;
     std::vector<gr::tag_t> d_tags;
 };

@@ -7,7 +7,7 @@
 namespace gr::mcdmac {
 
 Dictionary describe_allocation(const std::vector<mac::GrantedChannel>& channels,
-                               const std::vector<mac::Rate>& rates)
+                               const std::vector<mac::Mcs>& mcs_table)
 {
     std::vector<pmt::pmt_t> entries;
     double rate_bps = 0;
@@ -15,11 +15,11 @@ Dictionary describe_allocation(const std::vector<mac::GrantedChannel>& channels,
     for (const mac::GrantedChannel& channel : channels) {
         entries.push_back(Dictionary()
                               .real("power", channel.power)
-                              .real("rate_bps", rates.at(channel.rate).bps)
-                              .integer("rate", channel.rate)
+                              .real("rate_bps", mcs_table.at(channel.mcs).bps)
+                              .integer("rate", channel.mcs)
                               .integer("channel", channel.channel)
                               .message());
-        rate_bps += rates.at(channel.rate).bps;
+        rate_bps += mcs_table.at(channel.mcs).bps;
         power += channel.power;
     }
     return Dictionary().items("channels", entries).real("power", power).real("rate_bps", rate_bps);

@@ -14,7 +14,7 @@ pmt::pmt_t burst_message(const mac::Burst& burst, Nanos offset)
     for (const mac::BurstFrame& frame : burst.frames)
         frames.push_back(Dictionary()
                              .real("power", frame.power)
-                             .integer("rate", frame.rate)
+                             .integer("rate", frame.mcs)
                              .integer("channel", frame.channel)
                              .pdu(frame.bytes));
     return Dictionary()
@@ -29,7 +29,7 @@ pmt::pmt_t sent_frame_message(mac::BurstFrame frame, Nanos offset)
     FrameMessage message;
     message.time = {frame.time.start - offset, frame.time.end - offset};
     message.channel = frame.channel;
-    message.rate = frame.rate;
+    message.mcs = frame.mcs;
     message.power = frame.power;
     message.sent = true;
     message.bytes = std::move(frame.bytes);
@@ -46,10 +46,10 @@ pmt::pmt_t delivery_message(const mac::Delivery& delivery, Nanos offset)
         .pdu(delivery.bytes);
 }
 
-pmt::pmt_t grant_message(const mac::Transmission& transmission, const std::vector<mac::Rate>& rates,
-                         Nanos offset)
+pmt::pmt_t grant_message(const mac::Transmission& transmission,
+                         const std::vector<mac::Mcs>& mcs_table, Nanos offset)
 {
-    return describe_allocation(transmission.grant.channels, rates)
+    return describe_allocation(transmission.grant.channels, mcs_table)
         .integer("end_ns", transmission.time.end - offset)
         .integer("start_ns", transmission.time.start - offset)
         .integer("to", transmission.to)

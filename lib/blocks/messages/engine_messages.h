@@ -19,8 +19,8 @@ struct IssuedBurst {
 pmt::pmt_t burst_message(const mac::Burst& burst, Nanos offset);
 pmt::pmt_t sent_frame_message(mac::BurstFrame frame, Nanos offset);
 pmt::pmt_t delivery_message(const mac::Delivery& delivery, Nanos offset);
-pmt::pmt_t grant_message(const mac::Transmission& transmission, const std::vector<mac::Rate>& rates,
-                         Nanos offset);
+pmt::pmt_t grant_message(const mac::Transmission& transmission,
+                         const std::vector<mac::Mcs>& mcs_table, Nanos offset);
 pmt::pmt_t drop_message(std::optional<mac::NodeId> to, std::size_t bytes, const char* reason);
 pmt::pmt_t status_message(Nanos device_time, const std::map<std::string, double>& counters);
 

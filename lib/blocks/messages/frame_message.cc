@@ -15,7 +15,7 @@ pmt::pmt_t to_pmt(const FrameMessage& frame)
     if (frame.noise > 0)
         metadata.real("noise", frame.noise);
     return metadata.real("power", frame.power)
-        .integer("rate", frame.rate)
+        .integer("rate", frame.mcs)
         .integer("channel", frame.channel)
         .integer("end_ns", frame.time.end)
         .integer("start_ns", frame.time.start)
@@ -30,7 +30,7 @@ FrameMessage read_frame(const pmt::pmt_t& message, int data_channels)
     frame.time.start = fields.nanos("start_ns");
     frame.time.end = fields.integer("end_ns", frame.time.start, frame.time.start + 60 * second);
     frame.channel = fields.integer("channel", control_channel, data_channels - 1);
-    frame.rate = fields.integer("rate", 0, phy::rates.size() - 1);
+    frame.mcs = fields.integer("rate", 0, phy::rates.size() - 1);
     frame.power = fields.real("power", 0, finite);
     frame.sent = fields.flag("sent");
     if (!frame.sent) {

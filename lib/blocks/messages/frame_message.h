@@ -12,7 +12,7 @@ namespace gr::mcdmac {
 struct FrameMessage {
     Interval time; // on the device's clock
     int channel = control_channel;
-    int rate = 0;
+    int mcs = 0;
     double power = 1; // relative to P_max if sent, else to full scale
     bool sent = false;
     double snr = 0; // received frames only, as is `intact`

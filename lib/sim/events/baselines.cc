@@ -111,8 +111,8 @@ MoarStyle::Choice MoarStyle::choose(mac::NodeId sender, Nanos now,
     const std::vector<double> worth = worth_of_going_on(problem, channels, mean_gain);
     for (std::size_t probes = 1; probes <= channels.size(); ++probes) {
         const int channel = channels[probes - 1];
-        choice.lead += d_costs.probe;
-        const double gain = d_probe(sender, channel, now + choice.lead);
+        choice.probe_time += d_costs.probe;
+        const double gain = d_probe(sender, channel, now + choice.probe_time);
         seen = {seen.sum + gain, seen.count + 1};
         const allocation::channel use = rate_at(channel, gain);
         if (use.rate_bps > 0 && use.rate_bps * efficiency(probes) >= worth[probes]) {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "mac/policy.h"
+#include "mac/spectrum/allocation.h"
 
 #include <functional>
 #include <map>
@@ -20,7 +20,7 @@ class MoarStyle : public mac::AllocationPolicy
 {
 public:
     // Measures the gain from a sender on a data channel, in the problem's units.
-    using Probe = std::function<double(mac::NodeId sender, int channel, Nanos time)>;
+    using GainProbe = std::function<double(mac::NodeId sender, int channel, Nanos time)>;
 
     struct Costs {
         Nanos handshake = 0; // paid in any case
@@ -29,7 +29,7 @@ public:
     };
 
     // Without a probe, for an air where equation 3 is exact, it takes the best channel for free.
-    MoarStyle(Costs costs, Probe probe) : d_costs(costs), d_probe(std::move(probe)) {}
+    MoarStyle(Costs costs, GainProbe probe) : d_costs(costs), d_probe(std::move(probe)) {}
 
     Choice choose(mac::NodeId sender, Nanos now, const allocation_problem& problem) override;
 
@@ -44,7 +44,7 @@ private:
                                           const std::vector<int>& channels, double mean_gain) const;
 
     Costs d_costs;
-    Probe d_probe;
+    GainProbe d_probe;
     std::map<mac::NodeId, MeanGain> d_probed;
     std::size_t d_turn = 0;
 };

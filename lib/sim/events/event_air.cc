@@ -1,7 +1,7 @@
 #include "sim/events/event_air.h"
 
-#include "mac/frame_codec.h"
-#include "mac/timing.h"
+#include "mac/frames/codec.h"
+#include "mac/timing/schedule.h"
 #include "phy/waveform.h"
 #include "scenario/profiles.h"
 #include "sim/events/baselines.h"
@@ -30,19 +30,18 @@ MoarStyle::Costs moar_costs(const mac::Params& params)
     constexpr std::size_t typical_packet_bytes = 1000;
     const Nanos rts = mac::control_airtime(params, mac::rts_bytes(params.data_hz.size()));
     const Nanos shortest_frame = mac::control_airtime(params, mac::control_header_bytes);
-    return {params.difs + rts + mac::handshake_rest(params),
-            2 * (shortest_frame + params.turnaround),
-            std::min(params.coherence_time, mac::fair_time(params, typical_packet_bytes))};
+    return {params.difs + rts + mac::rts_nav(params), 2 * (shortest_frame + params.turnaround),
+            std::min(params.coherence_time, mac::txop_limit(params, typical_packet_bytes))};
 }
 
 } // namespace
 
-bool EventAir::Event::operator>(const Event& other) const
+bool EventAir::AirEvent::operator>(const AirEvent& other) const
 {
     return std::tie(time, kind, serial) > std::tie(other.time, other.kind, other.serial);
 }
 
-EventAir::EventAir(traffic::Run& run, Watcher* watcher)
+EventAir::EventAir(traffic::ScenarioRun& run, Watcher* watcher)
     : d_run(run), d_scenario(run.scenario()), d_params(mac_params(d_scenario)), d_watcher(watcher),
       d_links(d_scenario), d_primary_users(d_scenario),
       d_record(d_primary_users, d_params.data_hz.size()),
@@ -55,7 +54,7 @@ EventAir::EventAir(traffic::Run& run, Watcher* watcher)
         d_nodes[index].clock = NodeClock(spec);
         d_nodes[index].rx_gain = from_db(spec.rx_gain_db);
         d_index_of[spec.id] = index;
-        schedule(to_nanos(spec.start_s), Kind::start, index);
+        schedule(to_nanos(spec.start_s), AirEventKind::start, index);
     }
 }
 
@@ -76,33 +75,34 @@ bool EventAir::run_until(Nanos time)
             d_next_settling = d_now + settling_period;
         }
         if (next_event == next) {
-            const Event event = d_events.top();
+            const AirEvent event = d_events.top();
             d_events.pop();
             handle(event);
         } else {
             const std::size_t node = d_timers.owner_of_earliest();
-            Station& station = *d_nodes[node].station;
+            SimulatedNode& station = *d_nodes[node].station;
             station.advance(station.next_timer());
             update_timer(node);
         }
     }
 }
 
-void EventAir::schedule(Nanos time, Kind kind, std::size_t index, std::shared_ptr<Flight> flight)
+void EventAir::schedule(Nanos time, AirEventKind kind, std::size_t index,
+                        std::shared_ptr<BurstOnAir> flight)
 {
     d_events.push({std::max(time, d_now), kind, d_serial++, index, std::move(flight)});
 }
 
-void EventAir::handle(const Event& event)
+void EventAir::handle(const AirEvent& event)
 {
-    if (event.kind == Kind::start)
+    if (event.kind == AirEventKind::start)
         return start(event.index);
-    if (event.kind == Kind::window_end)
+    if (event.kind == AirEventKind::window_end)
         return sense_channels(event.index);
 
-    Flight& flight = *event.flight;
+    BurstOnAir& flight = *event.flight;
     mac::BurstFrame& frame = flight.burst.frames[event.index];
-    if (event.kind == Kind::carrier) {
+    if (event.kind == AirEventKind::carrier) {
         d_carriers.push_back({true_time(flight.from, frame.time), flight.from, frame.power});
         sense_carrier();
     } else if (frame.channel == control_channel) {
@@ -115,7 +115,7 @@ void EventAir::handle(const Event& event)
 
 void EventAir::start(std::size_t index)
 {
-    Node& node = d_nodes[index];
+    NodeState& node = d_nodes[index];
     const NodeSpec& spec = d_scenario.nodes[index];
     // A node's first life draws what it draws at sample level, so the two airs can be compared
     // exchange by exchange.
@@ -128,19 +128,20 @@ void EventAir::start(std::size_t index)
     node.started_at = d_now;
     node.carrier = false;
 
-    Station::Wiring wiring{[this, index](mac::Burst burst) { launch(index, std::move(burst)); },
-                           [this, index](const mac::Transmission& transmission) {
-                               if (d_watcher)
-                                   d_watcher->granted(index, transmission);
-                           },
-                           make_policy(index)};
-    node.station =
-        std::make_unique<Station>(d_run, d_params, identity, node.clock, now, std::move(wiring));
+    SimulatedNode::Wiring wiring{
+        [this, index](mac::Burst burst) { launch(index, std::move(burst)); },
+        [this, index](const mac::Transmission& transmission) {
+            if (d_watcher)
+                d_watcher->granted(index, transmission);
+        },
+        make_policy(index)};
+    node.station = std::make_unique<SimulatedNode>(d_run, d_params, identity, node.clock, now,
+                                                   std::move(wiring));
     plan_sensing(index, now);
     update_timer(index);
     if (spec.restart_every_s)
-        schedule(d_now + std::max(microsecond, to_nanos(*spec.restart_every_s)), Kind::start,
-                 index);
+        schedule(d_now + std::max(microsecond, to_nanos(*spec.restart_every_s)),
+                 AirEventKind::start, index);
 }
 
 std::unique_ptr<mac::AllocationPolicy> EventAir::make_policy(std::size_t node) const
@@ -151,14 +152,14 @@ std::unique_ptr<mac::AllocationPolicy> EventAir::make_policy(std::size_t node) c
         return std::make_unique<OmmacStyle>();
 
     const AirSpec& air = d_scenario.air;
-    MoarStyle::Probe probe;
+    MoarStyle::GainProbe probe;
     if (air.fading_coherence_s ||
         std::any_of(air.channel_loss_db.begin(), air.channel_loss_db.end(),
                     [](double loss_db) { return loss_db != 0; }))
         probe = [this, node](mac::NodeId sender, int channel, Nanos time) {
             // The choice is made at the RTS, but the probes follow the RES.
             return d_links.snr(d_index_of.at(sender), node, channel,
-                               d_nodes[node].clock.true_time(time + handshake_rest(d_params))) /
+                               d_nodes[node].clock.true_time(time + rts_nav(d_params))) /
                    (1 + d_scenario.air.interference);
         };
     return std::make_unique<MoarStyle>(moar_costs(d_params), std::move(probe));
@@ -172,14 +173,14 @@ void EventAir::launch(std::size_t from, mac::Burst burst)
         ++d_late_bursts;
         return;
     }
-    const auto flight = std::make_shared<Flight>(Flight{from, std::move(burst)});
+    const auto flight = std::make_shared<BurstOnAir>(BurstOnAir{from, std::move(burst)});
     const std::vector<mac::BurstFrame>& frames = flight->burst.frames;
     for (std::size_t index = 0, first = 0; index < frames.size(); ++index) {
         const mac::BurstFrame& frame = frames[index];
         const Interval time = true_time(from, frame.time);
-        schedule(time.end, Kind::frame_end, index, flight);
+        schedule(time.end, AirEventKind::frame_end, index, flight);
         if (frame.channel == control_channel && time.start + d_carrier_delay < time.end)
-            schedule(time.start + d_carrier_delay, Kind::carrier, index, flight);
+            schedule(time.start + d_carrier_delay, AirEventKind::carrier, index, flight);
         // Frames that follow each other on one channel are one signal.
         if (index + 1 == frames.size() || frames[index + 1].channel != frame.channel) {
             const Interval signal{true_time(from, frames[first].time).start, time.end};
@@ -192,7 +193,7 @@ void EventAir::launch(std::size_t from, mac::Burst burst)
 
 void EventAir::update_timer(std::size_t index)
 {
-    const Node& node = d_nodes[index];
+    const NodeState& node = d_nodes[index];
     d_timers.set(index, std::max(d_now, node.clock.true_time(node.station->next_timer())));
 }
 

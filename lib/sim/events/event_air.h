@@ -16,7 +16,7 @@ class AllocationPolicy;
 
 namespace gr::mcdmac::sim {
 
-class Station;
+class SimulatedNode;
 
 // The protocol core of every node on an air without samples: a frame arrives if its SINR stays
 // at or above its rate's threshold throughout. Times are true times.
@@ -24,7 +24,7 @@ class EventAir
 {
 public:
     // The run and the watcher must outlive the air.
-    explicit EventAir(traffic::Run& run, Watcher* watcher = nullptr);
+    explicit EventAir(traffic::ScenarioRun& run, Watcher* watcher = nullptr);
     EventAir(const EventAir&) = delete;
     ~EventAir();
 
@@ -36,9 +36,9 @@ public:
     const PrimaryUsers& primary_users() const { return d_primary_users; }
 
 private:
-    struct Node {
+    struct NodeState {
         NodeClock clock;
-        std::unique_ptr<Station> station; // null until it is switched on
+        std::unique_ptr<SimulatedNode> station; // null until it is switched on
         Random losses{0};
         double rx_gain = 1;
         std::uint64_t starts = 0;
@@ -46,24 +46,25 @@ private:
         bool carrier = false;
         Interval window; // the next to be sensed, on its own clock
     };
-    struct Flight {
+    struct BurstOnAir {
         std::size_t from;
         mac::Burst burst;
     };
     // At equal times they happen in this order, and before any timer.
-    enum class Kind { start, window_end, frame_end, carrier };
-    struct Event {
+    enum class AirEventKind { start, window_end, frame_end, carrier };
+    struct AirEvent {
         Nanos time;
-        Kind kind;
+        AirEventKind kind;
         std::uint64_t serial;
         std::size_t index; // of the node, or of the flight's frame
-        std::shared_ptr<Flight> flight;
+        std::shared_ptr<BurstOnAir> flight;
 
-        bool operator>(const Event& other) const;
+        bool operator>(const AirEvent& other) const;
     };
 
-    void schedule(Nanos time, Kind kind, std::size_t index, std::shared_ptr<Flight> flight = {});
-    void handle(const Event& event);
+    void schedule(Nanos time, AirEventKind kind, std::size_t index,
+                  std::shared_ptr<BurstOnAir> flight = {});
+    void handle(const AirEvent& event);
     void start(std::size_t node);
     std::unique_ptr<mac::AllocationPolicy> make_policy(std::size_t node) const;
     void launch(std::size_t from, mac::Burst burst);
@@ -71,15 +72,15 @@ private:
     Interval true_time(std::size_t node, Interval time) const;
 
     // In hearing.cc.
-    void end_control_frame(Flight& flight, mac::BurstFrame& frame);
-    void end_data_frame(Flight& flight, mac::BurstFrame& frame);
+    void end_control_frame(BurstOnAir& flight, mac::BurstFrame& frame);
+    void end_data_frame(BurstOnAir& flight, mac::BurstFrame& frame);
     bool receive(std::size_t node, std::size_t from, const mac::BurstFrame& frame, Interval time,
                  mac::Reception& reception);
     void sense_carrier();
     void plan_sensing(std::size_t node, Nanos after);
     void sense_channels(std::size_t node);
 
-    traffic::Run& d_run;
+    traffic::ScenarioRun& d_run;
     const Scenario& d_scenario;
     const mac::Params d_params;
     Watcher* d_watcher;
@@ -89,10 +90,11 @@ private:
     Spectrum d_spectrum;
     Nanos d_carrier_delay;
 
-    std::vector<Node> d_nodes;
+    std::vector<NodeState> d_nodes;
     std::unordered_map<mac::NodeId, std::size_t> d_index_of;
-    std::vector<Emission> d_carriers; // control frames that have lasted long enough to be noticed
-    std::priority_queue<Event, std::vector<Event>, std::greater<>> d_events;
+    std::vector<ChannelSignal>
+        d_carriers; // control frames that have lasted long enough to be noticed
+    std::priority_queue<AirEvent, std::vector<AirEvent>, std::greater<>> d_events;
     WakeTimes d_timers;
     Nanos d_now = 0;
     Nanos d_next_settling = 0;

@@ -1,4 +1,4 @@
-#include "mac/frame_codec.h"
+#include "mac/frames/codec.h"
 #include "sim/events/event_air.h"
 #include "sim/events/station.h"
 
@@ -13,7 +13,7 @@ constexpr double sensed_snr = 1;
 
 } // namespace
 
-void EventAir::end_control_frame(Flight& flight, mac::BurstFrame& frame)
+void EventAir::end_control_frame(BurstOnAir& flight, mac::BurstFrame& frame)
 {
     const Interval time = true_time(flight.from, frame.time);
     mac::Reception reception;
@@ -32,7 +32,7 @@ void EventAir::end_control_frame(Flight& flight, mac::BurstFrame& frame)
     }
 }
 
-void EventAir::end_data_frame(Flight& flight, mac::BurstFrame& frame)
+void EventAir::end_data_frame(BurstOnAir& flight, mac::BurstFrame& frame)
 {
     const auto addressee = d_index_of.find(flight.burst.to);
     if (addressee == d_index_of.end())
@@ -48,8 +48,8 @@ bool EventAir::receive(std::size_t index, std::size_t from, const mac::BurstFram
                        Interval time, mac::Reception& reception)
 {
     // Every header goes at the lowest rate.
-    const double header_snr = d_params.rates.front().snr;
-    Node& node = d_nodes[index];
+    const double header_snr = d_params.mcs_table.front().snr;
+    NodeState& node = d_nodes[index];
     const double power = frame.power * d_links.snr(from, index, frame.channel, time.start);
     if (!meets(power, header_snr) || node.started_at > time.start)
         return false;
@@ -61,7 +61,7 @@ bool EventAir::receive(std::size_t index, std::size_t from, const mac::BurstFram
     if (loss > 0 && node.losses.chance(loss))
         return false;
 
-    reception.intact = meets(sinr, d_params.rates[frame.rate].snr);
+    reception.intact = meets(sinr, d_params.mcs_table[frame.mcs].snr);
     reception.signal = {{node.clock.device_time(time.start), node.clock.device_time(time.end)},
                         frame.channel,
                         power * node.rx_gain,
@@ -75,22 +75,23 @@ bool EventAir::receive(std::size_t index, std::size_t from, const mac::BurstFram
 
 void EventAir::sense_carrier()
 {
-    d_carriers.erase(std::remove_if(d_carriers.begin(), d_carriers.end(),
-                                    [&](const Emission& old) { return old.time.end <= d_now; }),
-                     d_carriers.end());
+    d_carriers.erase(
+        std::remove_if(d_carriers.begin(), d_carriers.end(),
+                       [&](const ChannelSignal& old) { return old.time.end <= d_now; }),
+        d_carriers.end());
     // Frames that end together are all handed over before the channel falls idle.
     if (!d_events.empty() && d_events.top().time == d_now &&
-        d_events.top().kind == Kind::frame_end &&
+        d_events.top().kind == AirEventKind::frame_end &&
         on_control_channel(d_events.top().flight->burst.type))
         return;
 
     for (std::size_t index = 0; index < d_nodes.size(); ++index) {
-        Node& node = d_nodes[index];
+        NodeState& node = d_nodes[index];
         double power = 0;
-        for (const Emission& carrier : d_carriers)
+        for (const ChannelSignal& carrier : d_carriers)
             power += carrier.power *
                      d_links.snr(carrier.from, index, control_channel, carrier.time.start);
-        const bool busy = meets(power, d_params.rates.front().snr);
+        const bool busy = meets(power, d_params.mcs_table.front().snr);
         if (busy == node.carrier || !node.station ||
             (busy && d_spectrum.deaf(index, control_channel, {d_now, d_now + 1})))
             continue;
@@ -104,7 +105,7 @@ void EventAir::sense_carrier()
 // A real detector runs all the time; here only the one window that counts is worked out.
 void EventAir::plan_sensing(std::size_t index, Nanos after)
 {
-    Node& node = d_nodes[index];
+    NodeState& node = d_nodes[index];
     const mac::SlotClock& slots = node.station->slot_clock();
     const auto window_in = [&](Nanos slot_time) {
         const Interval period = slots.sensing_at(slot_time);
@@ -114,12 +115,12 @@ void EventAir::plan_sensing(std::size_t index, Nanos after)
     if (window.end <= after || window.start < node.clock.device_time(node.started_at))
         window = window_in(slots.next_slot(after));
     if (std::exchange(node.window, window).end != window.end)
-        schedule(node.clock.true_time(window.end), Kind::window_end, index);
+        schedule(node.clock.true_time(window.end), AirEventKind::window_end, index);
 }
 
 void EventAir::sense_channels(std::size_t index)
 {
-    Node& node = d_nodes[index];
+    NodeState& node = d_nodes[index];
     const Interval time = true_time(index, node.window);
     if (time.end != d_now) // planned before the slots moved
         return;

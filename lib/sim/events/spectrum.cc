@@ -22,15 +22,16 @@ std::size_t Spectrum::radio(std::size_t node, int channel) const
     return 2 * node + (d_two_radios && channel == control_channel);
 }
 
-void Spectrum::add(Nanos now, int channel, const Emission& emission)
+void Spectrum::add(Nanos now, int channel, const ChannelSignal& emission)
 {
     d_memory = std::max(d_memory, emission.time.end - emission.time.start);
     const Nanos forgotten = now - d_memory;
 
-    std::vector<Emission>& emissions = d_channels[channel - control_channel];
-    emissions.erase(std::remove_if(emissions.begin(), emissions.end(),
-                                   [&](const Emission& old) { return old.time.end < forgotten; }),
-                    emissions.end());
+    std::vector<ChannelSignal>& emissions = d_channels[channel - control_channel];
+    emissions.erase(
+        std::remove_if(emissions.begin(), emissions.end(),
+                       [&](const ChannelSignal& old) { return old.time.end < forgotten; }),
+        emissions.end());
     emissions.push_back(emission);
 
     std::deque<Interval>& sending = d_sending[radio(emission.from, channel)];
@@ -48,7 +49,7 @@ void Spectrum::focus(int channel, Interval time, std::size_t except_from)
 {
     d_channel = channel;
     d_overlapping.clear();
-    for (const Emission& other : d_channels[channel - control_channel])
+    for (const ChannelSignal& other : d_channels[channel - control_channel])
         if (overlap(other.time, time) && other.from != except_from)
             d_overlapping.push_back({{std::max(other.time.start, time.start), other.time.end},
                                      other.from,
@@ -57,7 +58,7 @@ void Spectrum::focus(int channel, Interval time, std::size_t except_from)
     d_background = channel == control_channel ? 1 : 1 + d_interference;
     d_primary_snr = 0;
     while (time.start < time.end) {
-        const PrimaryUsers::State state = d_primary_users.at(channel, time.start);
+        const PrimaryUsers::Activity state = d_primary_users.at(channel, time.start);
         d_primary_snr = std::max(d_primary_snr, state.snr);
         time.start = state.until;
     }
@@ -67,10 +68,10 @@ double Spectrum::peak_from_nodes(std::size_t receiver) const
 {
     // The sum can only rise when a signal starts.
     double peak = 0;
-    for (const Emission& latest : d_overlapping) {
+    for (const ChannelSignal& latest : d_overlapping) {
         const Nanos moment = latest.time.start;
         double sum = 0;
-        for (const Emission& other : d_overlapping)
+        for (const ChannelSignal& other : d_overlapping)
             if (other.time.start <= moment && moment < other.time.end)
                 sum += other.power * d_links.snr(other.from, receiver, d_channel, moment);
         peak = std::max(peak, sum);

@@ -9,7 +9,7 @@
 namespace gr::mcdmac::sim {
 
 // One node's signal on one channel, in true time.
-struct Emission {
+struct ChannelSignal {
     Interval time;
     std::size_t from = 0;
     double power = 0;
@@ -23,7 +23,7 @@ public:
              const PrimaryUsers& primary_users);
 
     // Forgets what ended so long before `now` that no frame or sensing window can overlap it.
-    void add(Nanos now, int channel, const Emission& emission);
+    void add(Nanos now, int channel, const ChannelSignal& emission);
 
     // Finds what overlaps a frame or a window. The next three then answer for any receiver.
     void focus(int channel, Interval time, std::size_t except_from);
@@ -44,13 +44,13 @@ private:
     double d_interference;
     bool d_two_radios;
     Nanos d_memory;
-    std::vector<std::vector<Emission>> d_channels;
+    std::vector<std::vector<ChannelSignal>> d_channels;
     std::vector<std::deque<Interval>> d_sending; // for each radio, in time order
 
     int d_channel = control_channel;
     double d_background = 1;
     double d_primary_snr = 0;
-    std::vector<Emission> d_overlapping;
+    std::vector<ChannelSignal> d_overlapping;
 };
 
 } // namespace gr::mcdmac::sim

@@ -9,7 +9,7 @@
 namespace gr::mcdmac::sim {
 
 // One node from its start until it restarts: the protocol core with its flows, on its own clock.
-class Station : private mac::Output
+class SimulatedNode : private mac::Output
 {
 public:
     struct Wiring {
@@ -18,8 +18,8 @@ public:
         std::unique_ptr<mac::AllocationPolicy> policy;
     };
 
-    Station(traffic::Run& run, const mac::Params& params, const mac::Identity& identity,
-            NodeClock clock, Nanos start, Wiring wiring);
+    SimulatedNode(traffic::ScenarioRun& run, const mac::Params& params,
+                  const mac::Identity& identity, NodeClock clock, Nanos start, Wiring wiring);
 
     template <class Report>
     void take(const Report& report, Nanos time)
@@ -48,8 +48,9 @@ private:
     mac::Engine d_engine;
 };
 
-inline Station::Station(traffic::Run& run, const mac::Params& params, const mac::Identity& identity,
-                        NodeClock clock, Nanos start, Wiring wiring)
+inline SimulatedNode::SimulatedNode(traffic::ScenarioRun& run, const mac::Params& params,
+                                    const mac::Identity& identity, NodeClock clock, Nanos start,
+                                    Wiring wiring)
     : d_wiring(std::move(wiring)), d_listener(params, identity, start),
       d_traffic(run, identity.id, start, clock, d_listener.view(), *this),
       d_engine(params, identity, start, d_listener.view(), d_traffic, d_wiring.policy.get())

@@ -24,7 +24,7 @@ public:
     void set(std::size_t owner, Nanos time)
     {
         std::size_t place = d_count + owner;
-        Entry winner{time, time == never ? 0 : owner};
+        WakeTime winner{time, time == never ? 0 : owner};
         for (; place >= 1 && d_tree[place] != winner; place /= 2) {
             d_tree[place] = winner;
             winner = std::min(winner, d_tree[place ^ 1]);
@@ -32,10 +32,10 @@ public:
     }
 
 private:
-    using Entry = std::pair<Nanos, std::size_t>;
+    using WakeTime = std::pair<Nanos, std::size_t>;
 
     std::size_t d_count;
-    std::vector<Entry> d_tree;
+    std::vector<WakeTime> d_tree;
 };
 
 } // namespace gr::mcdmac::sim

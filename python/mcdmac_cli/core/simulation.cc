@@ -22,7 +22,7 @@ std::pair<std::string, std::string> simulate(Scenario scenario, const py::functi
     if (!save_files)
         for (FlowSpec& flow : scenario.flows)
             flow.save_as.clear();
-    traffic::Run run(scenario, {std::nullopt, pcap, timeline});
+    traffic::ScenarioRun run(scenario, {std::nullopt, pcap, timeline});
     sim::EventAir air(run);
     for (Clock::time_point reported = Clock::now(); air.run_until(air.now() + step);) {
         if (Clock::now() - reported < between_reports)

@@ -63,16 +63,17 @@ public:
             std::set<PacketName> settled;
             for (const Outcome& outcome : d_network[id].outcomes) {
                 const PacketName name{id, outcome.to, outcome.id.boot, outcome.id.sequence};
-                if (outcome.fate == Fate::accepted || outcome.fate == Fate::queue_full)
+                if (outcome.status == TxStatus::accepted ||
+                    (outcome.is_lost() && outcome.reason == DropReason::queue_full))
                     continue;
                 RC_ASSERT(settled.insert(name).second);
-                RC_ASSERT(outcome.fate != Fate::acknowledged || delivered.count(name));
+                RC_ASSERT(outcome.status != TxStatus::acknowledged || delivered.count(name));
             }
-            RC_ASSERT(settled.size() + d_died_with[id] == d_network[id].count(Fate::accepted));
+            RC_ASSERT(settled.size() + d_died_with[id] == d_network[id].count(TxStatus::accepted));
         }
     }
 
-    std::size_t acknowledged() { return d_network[1].count(Fate::acknowledged); }
+    std::size_t acknowledged() { return d_network[1].count(TxStatus::acknowledged); }
 
 private:
     static constexpr std::array<NodeId, 3> ids{1, 2, 3};
@@ -112,7 +113,7 @@ private:
         for (int packets = d_random.below(6); packets > 0; --packets) {
             const std::size_t bytes = 1 + d_random.below(d_random.chance(0.1) ? 9000 : 600);
             const Packet packet = numbered_packet(to, d_random.bits(), bytes);
-            if (d_network.submit(from, packet) != Fate::accepted)
+            if (d_network.submit(from, packet))
                 continue;
             const PacketId id = node.outcomes.back().id;
             d_content[{from, to, id.boot, id.sequence}] = packet.bytes;

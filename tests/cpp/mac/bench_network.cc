@@ -49,12 +49,17 @@ std::vector<Burst> BenchNetwork::Node::sent(FrameType type) const
     return matching;
 }
 
-std::size_t BenchNetwork::Node::count(Fate fate) const
+std::size_t BenchNetwork::Node::count(TxStatus status) const
 {
-    std::size_t matching = 0;
-    for (const Outcome& outcome : outcomes)
-        matching += outcome.fate == fate;
-    return matching;
+    return std::count_if(outcomes.begin(), outcomes.end(),
+                         [&](const Outcome& outcome) { return outcome.status == status; });
+}
+
+std::size_t BenchNetwork::Node::count(DropReason reason) const
+{
+    return std::count_if(outcomes.begin(), outcomes.end(), [&](const Outcome& outcome) {
+        return outcome.is_lost() && outcome.reason == reason;
+    });
 }
 
 Nanos BenchNetwork::Node::local(Nanos time) const
@@ -103,7 +108,7 @@ void BenchNetwork::restart(NodeId id)
 
 void BenchNetwork::link(NodeId a, NodeId b, double gain) { d_gains[std::minmax(a, b)] = gain; }
 
-Fate BenchNetwork::submit(NodeId from, Packet packet)
+std::optional<DropReason> BenchNetwork::submit(NodeId from, Packet packet)
 {
     Node& node = d_nodes.at(from);
     node.engine->advance(node.local(d_now));
@@ -113,7 +118,7 @@ Fate BenchNetwork::submit(NodeId from, Packet packet)
 void BenchNetwork::fill(NodeId from, NodeId to, int packets, std::size_t bytes)
 {
     while (packets--)
-        submit(from, numbered_packet(to, d_nodes.at(from).count(Fate::accepted), bytes));
+        submit(from, numbered_packet(to, d_nodes.at(from).count(TxStatus::accepted), bytes));
 }
 
 template <typename Report>
@@ -157,11 +162,11 @@ void BenchNetwork::carry_frame(Node& to, FrameType type, const BurstFrame& frame
     if (!is_control)
         gain *= frequency_gain(d_params, frame.channel) * hidden_gain[frame.channel];
     const double snr = frame.power * gain * 1.001; // for the rounding of powers in a grant
-    if (snr < d_params.rates[0].snr)
+    if (snr < d_params.mcs_table[0].snr)
         return;
 
     Reception reception{{frame.time, frame.channel, frame.power * gain, snr},
-                        snr >= d_params.rates[frame.rate].snr,
+                        snr >= d_params.mcs_table[frame.mcs].snr,
                         frame.bytes,
                         nullptr};
     for (const Nanos delay : tamper ? tamper(to.id, type, reception) : std::vector<Nanos>{0})

@@ -28,7 +28,8 @@ public:
         void granted(const Transmission& grant) override { grants.push_back(grant); }
 
         std::vector<Burst> sent(FrameType type) const;
-        std::size_t count(Fate fate) const;
+        std::size_t count(TxStatus status) const;
+        std::size_t count(DropReason reason) const;
         Nanos local(Nanos time) const;
         Nanos bench_time(Nanos local_time) const;
 
@@ -60,7 +61,7 @@ public:
     void link(NodeId a, NodeId b, double gain); // SNR at P_max
     Node& operator[](NodeId id) { return d_nodes.at(id); }
 
-    Fate submit(NodeId from, Packet packet);
+    std::optional<DropReason> submit(NodeId from, Packet packet);
     void fill(NodeId from, NodeId to, int packets, std::size_t bytes = 1000);
     void inject(NodeId to, const Bytes& bytes, int channel = control_channel, double gain = 1000);
     void run_for(Nanos duration);

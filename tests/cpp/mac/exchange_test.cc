@@ -1,5 +1,5 @@
 #include "bench_network.h"
-#include "mac/frame_codec.h"
+#include "mac/frames/codec.h"
 
 #include <gtest/gtest.h>
 
@@ -59,7 +59,7 @@ TEST(Exchange, EverySizeArrivesInBothProfilesAndModesAtAnyRange)
         for (const AckMode ack : {AckMode::block, AckMode::packet})
             for (const Nanos limit : {Nanos{0}, 100 * millisecond})
                 for (const double gain :
-                     {near_gain, 10 * params.rates[0].snr, 1.1 * params.rates[0].snr})
+                     {near_gain, 10 * params.mcs_table[0].snr, 1.1 * params.mcs_table[0].snr})
                     for (const std::size_t bytes : {1, 100, 1514, 9000}) {
                         params.ack = ack;
                         params.max_transmission = limit;
@@ -70,7 +70,7 @@ TEST(Exchange, EverySizeArrivesInBothProfilesAndModesAtAnyRange)
                         pair.fill(1, 2, 3, bytes);
                         pair.run_for(2 * second);
                         expect_numbered(pair.receiver().delivered, 3, bytes);
-                        EXPECT_EQ(pair.sender().count(Fate::acknowledged), 3);
+                        EXPECT_EQ(pair.sender().count(TxStatus::acknowledged), 3);
                     }
 }
 
@@ -116,7 +116,7 @@ TEST(Exchange, WithNoAnswerTheWindowDoublesUntilThePacketIsDropped)
     Pair pair(params, 0);
     pair.fill(1, 2, 100);
     pair.run_for(10 * second);
-    EXPECT_EQ(pair.sender().count(Fate::retry_limit), 100);
+    EXPECT_EQ(pair.sender().count(DropReason::retry_limit), 100);
     const std::vector<Burst> requests = pair.sender().sent(FrameType::rts);
     ASSERT_EQ(requests.size(), 100 * 7);
     const double mean_s = to_seconds(requests[699].time.start - requests[99].time.start) / 600;
@@ -142,7 +142,7 @@ TEST(Exchange, LostAcksCauseNoDuplicateAndALostResNoLoss)
         pair.fill(1, 2, 5);
         pair.run_for(second / 2);
         expect_numbered(pair.receiver().delivered, 5, 1000);
-        EXPECT_EQ(pair.sender().count(Fate::acknowledged), lost == FrameType::ack ? 0 : 5);
+        EXPECT_EQ(pair.sender().count(TxStatus::acknowledged), lost == FrameType::ack ? 0 : 5);
     }
 }
 
@@ -183,7 +183,7 @@ TEST(Exchange, CorrectionLearnsAHiddenLossAndCanBeSwitchedOff)
 TEST(Exchange, APassingInterfererDoesNotShutOutAWeakLink)
 {
     const Params params = usrp_params();
-    Pair pair(params, 3 * params.rates[0].snr);
+    Pair pair(params, 3 * params.mcs_table[0].snr);
     pair.hidden_gain.assign(6, 1e-3);
     pair.submit(1, {2, 0, true, Bytes(100)});
     pair.run_for(5 * second);
@@ -216,15 +216,15 @@ TEST(Queues, RefuseAndReportWhatTheyCannotTake)
     params.queue_packets = 4;
     Pair pair(params);
     pair.fill(1, 9, 6);
-    EXPECT_EQ(pair.sender().count(Fate::queue_full), 2);
-    EXPECT_EQ(pair.submit(1, numbered_packet(2, 0, 0)), Fate::bad_size);
-    EXPECT_EQ(pair.submit(1, numbered_packet(2, 0, max_packet_bytes + 1)), Fate::bad_size);
-    EXPECT_EQ(pair.submit(1, numbered_packet(broadcast_id, 0, 1601)), Fate::bad_size);
-    EXPECT_EQ(pair.submit(1, numbered_packet(1, 0)), Fate::bad_address);
+    EXPECT_EQ(pair.sender().count(DropReason::queue_full), 2);
+    EXPECT_EQ(pair.submit(1, numbered_packet(2, 0, 0)), DropReason::bad_size);
+    EXPECT_EQ(pair.submit(1, numbered_packet(2, 0, max_packet_bytes + 1)), DropReason::bad_size);
+    EXPECT_EQ(pair.submit(1, numbered_packet(broadcast_id, 0, 1601)), DropReason::bad_size);
+    EXPECT_EQ(pair.submit(1, numbered_packet(1, 0)), DropReason::bad_address);
     EXPECT_EQ(pair.sender().outcomes.size(), 10);
 
     // The absent node 9 neither fills this queue nor holds it up.
-    EXPECT_EQ(pair.submit(1, numbered_packet(2, 0)), Fate::accepted);
+    EXPECT_EQ(pair.submit(1, numbered_packet(2, 0)), std::nullopt);
     pair.run_for(second / 2);
     expect_numbered(pair.receiver().delivered, 1, 1000);
 }
@@ -239,9 +239,9 @@ TEST(Queues, AScanOfAbsentNodesLeavesRoomAndNoDuplicates)
     pair.run_for(second);
     for (NodeId absent = 10; absent < 1033; ++absent)
         pair.submit(1, numbered_packet(absent, 0, 1));
-    EXPECT_EQ(pair.submit(1, numbered_packet(5000, 0)), Fate::queue_full);
+    EXPECT_EQ(pair.submit(1, numbered_packet(5000, 0)), DropReason::queue_full);
     pair.run_for(2 * second);
-    EXPECT_EQ(pair.submit(1, numbered_packet(5000, 0)), Fate::accepted);
+    EXPECT_EQ(pair.submit(1, numbered_packet(5000, 0)), std::nullopt);
     pair.submit(1, numbered_packet(2, 3));
     pair.run_for(second);
     expect_numbered(pair.receiver().delivered, 4, 1000);
@@ -258,7 +258,7 @@ TEST(Queues, ABroadcastReachesEveryNeighbourOnceWhileAllDataChannelsAreBusy)
     pair.run_for(second);
     expect_numbered(pair[2].delivered, 4, 1000);
     expect_numbered(pair[3].delivered, 4, 1000);
-    EXPECT_EQ(pair.sender().count(Fate::broadcast), 4);
+    EXPECT_EQ(pair.sender().count(TxStatus::broadcast), 4);
 }
 
 TEST(Restart, EitherEndComesBackWithinASecond)

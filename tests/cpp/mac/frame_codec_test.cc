@@ -1,4 +1,4 @@
-#include "mac/frame_codec.h"
+#include "mac/frames/codec.h"
 
 #include <gtest/gtest.h>
 

@@ -1,5 +1,5 @@
 #include "bench_network.h"
-#include "mac/frame_codec.h"
+#include "mac/frames/codec.h"
 
 #include <gtest/gtest.h>
 

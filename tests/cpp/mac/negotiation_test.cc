@@ -1,6 +1,6 @@
 #include "bench_network.h"
-#include "mac/negotiation.h"
-#include "mac/timing.h"
+#include "mac/link/negotiation.h"
+#include "mac/timing/schedule.h"
 
 #include <gtest/gtest.h>
 
@@ -21,7 +21,7 @@ std::vector<DculEntry> free_channels()
 Grant grant_at(const Params& params, double distance_m,
                const std::vector<DculEntry>& dcul = free_channels())
 {
-    const double gain = params.rates[0].snr * std::pow(250 / distance_m, 4);
+    const double gain = params.mcs_table[0].snr * std::pow(250 / distance_m, 4);
     return choose_channels(params, dcul, std::vector<double>(6, gain), nullptr, 1, 0);
 }
 
@@ -101,9 +101,9 @@ TEST(Negotiation, AtTheEdgeOfItsRangeALinkGivesUpItsMarginButNotBesideANeighbour
 TEST(Negotiation, GrantsOnlyAllowedRates)
 {
     Params params = usrp_params();
-    for (std::size_t rate = 0; rate < params.rates.size(); ++rate)
-        params.rates[rate].for_data = rate == 2 || rate == 4;
-    EXPECT_EQ(total_rate_bps(params, grant_at(params, 10)), 6 * params.rates[4].bps);
+    for (std::size_t rate = 0; rate < params.mcs_table.size(); ++rate)
+        params.mcs_table[rate].for_data = rate == 2 || rate == 4;
+    EXPECT_EQ(total_rate_bps(params, grant_at(params, 10)), 6 * params.mcs_table[4].bps);
 }
 
 } // namespace

@@ -1,6 +1,6 @@
 #include "bench_network.h"
-#include "mac/frame_codec.h"
-#include "mac/sealing.h"
+#include "mac/frames/codec.h"
+#include "mac/security/sealing.h"
 
 #include <gtest/gtest.h>
 
@@ -53,7 +53,7 @@ protected:
 
 TEST_F(SharedKey, DeliversAndHidesThePayload)
 {
-    EXPECT_EQ(network[1].count(Fate::acknowledged), 20);
+    EXPECT_EQ(network[1].count(TxStatus::acknowledged), 20);
     EXPECT_EQ(network[2].delivered.back().bytes, numbered_packet(0, 21).bytes);
     for (const Delivery& delivery : network[2].delivered)
         for (const Burst& burst : network[1].bursts)
@@ -105,7 +105,7 @@ TEST_F(SharedKey, ARestartedSenderIsLetBackInAndRepeatsNoNonce)
     network.restart(1);
     network.fill(1, 2, 5);
     network.run_for(2 * second);
-    EXPECT_EQ(network[1].count(Fate::acknowledged), 25);
+    EXPECT_EQ(network[1].count(TxStatus::acknowledged), 25);
     std::set<Bytes> nonces;
     for (const Burst& burst : network[1].bursts)
         for (const BurstFrame& frame : burst.frames)

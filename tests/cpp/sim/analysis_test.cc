@@ -66,10 +66,10 @@ TEST(Analysis, Equations31To34AgreeWithRandomDestinationsInDiscsOfAnySize)
         for (int draw = 0; draw < draws; ++draw) {
             const double sinr = propagation.snr_at(radius_m * std::sqrt(random.uniform())) *
                                 propagation.channel_gain(0) * power / (1 + interference);
-            const int met = std::count_if(params.rates.begin(), params.rates.end(),
-                                          [&](const mac::Rate& rate) { return sinr >= rate.snr; });
+            const int met = std::count_if(params.mcs_table.begin(), params.mcs_table.end(),
+                                          [&](const mac::Mcs& rate) { return sinr >= rate.snr; });
             seen[met] += 1.0 / draws;
-            mean_bps += met ? params.rates[met - 1].bps / draws : 0;
+            mean_bps += met ? params.mcs_table[met - 1].bps / draws : 0;
         }
         const std::vector<double> chances = analysis.rate_probabilities(0, power, radius_m);
         EXPECT_NEAR(std::accumulate(chances.begin(), chances.end(), 0.0), 1, 1e-12);

@@ -34,7 +34,7 @@ TEST(MoarStyle, TakesTheBestChannelThatAllowsFullPowerWhenThereIsNothingToProbe)
         MoarStyle({}, nullptr).choose(1, 0, three_rates({{200, 0, 0.9}, {200, 30}, {20}, {0}}));
     EXPECT_EQ(rates_of(choice.chosen), (std::vector<double>{0, 0, 5.5e6, 0}));
     EXPECT_EQ(choice.chosen.power, 1);
-    EXPECT_EQ(choice.lead, 0);
+    EXPECT_EQ(choice.probe_time, 0);
 }
 
 TEST(MoarStyle, PaysForItsProbesAndMatchesTheBestOfAllStoppingRules)
@@ -72,8 +72,8 @@ TEST(MoarStyle, PaysForItsProbesAndMatchesTheBestOfAllStoppingRules)
     Nanos paid = 0;
     for (int trial = 0; trial < trials; ++trial) {
         const auto choice = moar.choose(1, 0, problem);
-        achieved += choice.chosen.rate_bps * 4000 / (4500 + choice.lead) / trials;
-        paid += choice.lead;
+        achieved += choice.chosen.rate_bps * 4000 / (4500 + choice.probe_time) / trials;
+        paid += choice.probe_time;
     }
     EXPECT_NEAR(achieved / best, 1, 0.005);
     EXPECT_GT(probes, 1.2 * trials);

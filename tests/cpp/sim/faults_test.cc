@@ -112,7 +112,7 @@ TEST(Faults, AccountsBalanceThroughLossAndRestarts)
         node.restart_every_s = 3.1 + 1.7 * node.id;
     for (const traffic::FlowTotals& flow : simulate(scenario).totals.flows) {
         EXPECT_GT(flow.packets.delivered, 100U);
-        EXPECT_GT(flow.packets.drops[static_cast<int>(traffic::Drop::sender_restart)], 0U);
+        EXPECT_GT(flow.packets.drops[static_cast<int>(mac::DropReason::sender_restart)], 0U);
         EXPECT_LE(flow.packets.queued, 2 * 64U);
     }
 }

@@ -1,5 +1,5 @@
-#include "mac/frame_codec.h"
-#include "mac/timing.h"
+#include "mac/frames/codec.h"
+#include "mac/timing/schedule.h"
 #include "scenario/profiles.h"
 #include "simulation.h"
 
@@ -49,7 +49,7 @@ private:
             d_nodes[node].overheard[frame->from] = {reception.signal.power, schedule.end(), grant};
         };
         const auto* cts = std::get_if<mac::Cts>(&frame->body);
-        if (cts && cts->verdict == mac::Verdict::granted)
+        if (cts && cts->verdict == mac::CtsVerdict::granted)
             note(cts->grant, mac::Schedule::after_cts(d_params, cts->grant, now));
         if (const auto* res = std::get_if<mac::Res>(&frame->body))
             note(res->grant, mac::Schedule(d_params, res->grant, now));

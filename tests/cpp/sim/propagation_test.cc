@@ -22,7 +22,7 @@ TEST(Propagation, ThePapersRatesReachExactlyTheirRanges)
     const Propagation propagation(scenario);
     const std::array<double, 3> ranges_m{250, 200, 100};
     for (std::size_t rate = 0; rate < ranges_m.size(); ++rate) {
-        const double threshold = mac_params(scenario).rates[rate].snr;
+        const double threshold = mac_params(scenario).mcs_table[rate].snr;
         EXPECT_TRUE(meets(propagation.snr_at(ranges_m[rate]), threshold));
         EXPECT_FALSE(meets(propagation.snr_at(ranges_m[rate] + 0.1), threshold));
     }

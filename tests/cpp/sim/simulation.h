@@ -27,7 +27,7 @@ struct Result {
 // Every run also checks what must hold in any.
 inline Result simulate(const Scenario& scenario, Watcher* watcher = nullptr)
 {
-    traffic::Run run(scenario);
+    traffic::ScenarioRun run(scenario);
     EventAir air(run, watcher);
     air.run_until();
     Result result{run.ledger().totals(), air.facts().channels, air.now()};

@@ -69,7 +69,7 @@ TEST(EventAir, GivesTheSameReportInStepsOfAnySize)
     const Scenario scenario = parse_scenario("duration_s: 2\nplacement: {nodes: 6, flows: 4}\n"
                                              "primary_users: [{channels: all, model: markov}]");
     const auto report = [&](Nanos step) {
-        traffic::Run run(scenario);
+        traffic::ScenarioRun run(scenario);
         EventAir air(run);
         while (air.run_until(air.now() + step)) {
         }

@@ -32,16 +32,16 @@ protected:
         return {std::istreambuf_iterator<char>(file), {}};
     }
 
-    // Sends up to `count` packets, each of which meets this fate.
-    void carry(FlowSource& source, FileReceiver& receiver, mac::Fate fate, int count = 1000)
+    // Sends up to `count` packets, each of which ends with this status.
+    void carry(FlowSource& source, FileReceiver& receiver, mac::TxStatus status, int count = 1000)
     {
         for (; count > 0 && source.wants_room(); --count) {
             const mac::Packet packet = source.next_packet().value_or(mac::Packet{});
             EXPECT_LE(packet.bytes.size(), mac::max_packet_bytes);
-            source.note({0, 2, 1, {}, packet.bytes.size(), mac::Fate::accepted});
-            if (fate == mac::Fate::acknowledged)
+            source.note({0, 2, 1, {}, packet.bytes.size(), mac::TxStatus::accepted});
+            if (status == mac::TxStatus::acknowledged)
                 arrived = receiver.take(packet.bytes);
-            source.note({0, 2, 1, {}, packet.bytes.size(), fate});
+            source.note({0, 2, 1, {}, packet.bytes.size(), status});
         }
     }
 
@@ -60,7 +60,7 @@ TEST_F(FileFlow, ArrivesWholeAtEverySizeAroundAPacket)
             make_file(size);
             FlowSource source(spec, key, 0, 4);
             FileReceiver receiver(key, spec.save_as);
-            carry(source, receiver, mac::Fate::acknowledged);
+            carry(source, receiver, mac::TxStatus::acknowledged);
             EXPECT_TRUE(arrived.finished && source.file_state().finished);
             EXPECT_EQ(arrived.bytes, size);
             EXPECT_TRUE(fs::exists(spec.save_as));
@@ -75,13 +75,13 @@ TEST_F(FileFlow, LeavesNothingWhenCutShortAndStartsAgainForARestartedReceiver)
     FlowSource source(spec, key, 0, 4);
     {
         FileReceiver first(key, spec.save_as);
-        carry(source, first, mac::Fate::acknowledged, 2);
+        carry(source, first, mac::TxStatus::acknowledged, 2);
     }
     EXPECT_EQ(std::distance(fs::directory_iterator(folder), {}), 1);
 
     FileReceiver second(key, spec.save_as);
-    carry(source, second, mac::Fate::peer_restart, 1);
-    carry(source, second, mac::Fate::acknowledged);
+    carry(source, second, mac::TxStatus::dropped, 1);
+    carry(source, second, mac::TxStatus::acknowledged);
     EXPECT_EQ(saved(), content);
 }
 
@@ -90,9 +90,9 @@ TEST_F(FileFlow, DoesNotSaveTheTailOfAFile)
     make_file(5000);
     FlowSource source(spec, key, 0, 4);
     FileReceiver first(key, "");
-    carry(source, first, mac::Fate::acknowledged, 2);
+    carry(source, first, mac::TxStatus::acknowledged, 2);
     FileReceiver second(key, spec.save_as);
-    carry(source, second, mac::Fate::acknowledged);
+    carry(source, second, mac::TxStatus::acknowledged);
     EXPECT_FALSE(arrived.finished);
     EXPECT_FALSE(fs::exists(spec.save_as));
 }
@@ -106,7 +106,7 @@ TEST_F(FileFlow, NamesTheCauseWhenEitherEndFails)
     make_file(5000);
     FlowSource source(spec, key, 0, 4);
     FileReceiver receiver(key, "/dev/full");
-    carry(source, receiver, mac::Fate::acknowledged);
+    carry(source, receiver, mac::TxStatus::acknowledged);
     EXPECT_NE(arrived.error.find("No space left"), std::string::npos);
 }
 

@@ -14,9 +14,10 @@ Scenario with_flows(FlowSpec::Kind kind)
     return scenario;
 }
 
-mac::Outcome outcome_of(mac::NodeId to, std::uint32_t sequence, mac::Fate fate)
+mac::Outcome outcome_of(mac::NodeId to, std::uint32_t sequence, mac::TxStatus status,
+                        mac::DropReason reason = {})
 {
-    return {0, to, 1, {1, sequence}, 100, fate};
+    return {0, to, 1, {1, sequence}, 100, status, reason};
 }
 
 TEST(Ledger, ALoneNodeCountsItsOwnFlowsByWhatItSees)
@@ -24,9 +25,9 @@ TEST(Ledger, ALoneNodeCountsItsOwnFlowsByWhatItSees)
     const Scenario scenario = with_flows(FlowSpec::Kind::saturated);
     Ledger ledger(scenario, 1);
     for (std::uint32_t sequence = 0; sequence < 3; ++sequence)
-        ledger.outcome(0, 1, outcome_of(2, sequence, mac::Fate::accepted));
-    ledger.outcome(0, 1, outcome_of(2, 0, mac::Fate::retry_limit));
-    ledger.outcome(0, 1, outcome_of(2, 1, mac::Fate::acknowledged));
+        ledger.outcome(0, 1, outcome_of(2, sequence, mac::TxStatus::accepted));
+    ledger.outcome(0, 1, outcome_of(2, 0, mac::TxStatus::dropped, mac::DropReason::retry_limit));
+    ledger.outcome(0, 1, outcome_of(2, 1, mac::TxStatus::acknowledged));
     ledger.delivery(0, {0, 2, 1, 0, {5, 77}, Bytes(60)});
 
     const Totals totals = ledger.totals();
@@ -45,7 +46,7 @@ TEST(Ledger, LeavesOutWhatHappensAfterTheEnd)
     Scenario scenario = with_flows(FlowSpec::Kind::saturated);
     scenario.duration_s = 1;
     Ledger ledger(scenario, std::nullopt);
-    ledger.outcome(second - 1, 1, outcome_of(2, 0, mac::Fate::accepted));
+    ledger.outcome(second - 1, 1, outcome_of(2, 0, mac::TxStatus::accepted));
     ledger.delivery(second, {0, 1, 2, 1, {1, 0}, Bytes(100)});
     EXPECT_EQ(ledger.totals().flows[0].packets.queued, 1U);
 }
@@ -68,10 +69,12 @@ TEST(Ledger, TakesEntriesFromSeveralThreads)
     const Scenario scenario = with_flows(FlowSpec::Kind::saturated);
     Ledger ledger(scenario, std::nullopt);
     for (std::uint32_t sequence = 0; sequence < packets; ++sequence)
-        ledger.outcome(0, 1, outcome_of(2, sequence, mac::Fate::accepted));
+        ledger.outcome(0, 1, outcome_of(2, sequence, mac::TxStatus::accepted));
     std::thread sender([&] {
         for (std::uint32_t sequence = 0; sequence < packets; ++sequence)
-            ledger.outcome(0, 1, outcome_of(2, sequence, mac::Fate::retry_limit));
+            ledger.outcome(
+                0, 1,
+                outcome_of(2, sequence, mac::TxStatus::dropped, mac::DropReason::retry_limit));
     });
     for (std::uint32_t sequence = 0; sequence < packets; sequence += 2)
         ledger.delivery(0, {0, 1, 2, 1, {1, sequence}, Bytes(1)});

@@ -6,7 +6,7 @@
 namespace gr::mcdmac::traffic {
 namespace {
 
-std::uint64_t drops_of(const PacketAccount& account, Drop cause)
+std::uint64_t drops_of(const PacketAccount& account, mac::DropReason cause)
 {
     return account.counts().drops[static_cast<int>(cause)];
 }
@@ -17,9 +17,9 @@ TEST(PacketAccount, ArrivalOutranksTheSendersVerdictInEitherOrder)
     account.accepted({7, 0});
     account.accepted({7, 1});
     EXPECT_TRUE(account.delivered({7, 0}));
-    account.dropped({7, 0}, Drop::retry_limit);
-    account.dropped({7, 1}, Drop::retry_limit);
-    EXPECT_EQ(drops_of(account, Drop::retry_limit), 1U);
+    account.dropped({7, 0}, mac::DropReason::retry_limit);
+    account.dropped({7, 1}, mac::DropReason::retry_limit);
+    EXPECT_EQ(drops_of(account, mac::DropReason::retry_limit), 1U);
     EXPECT_TRUE(account.delivered({7, 1}));
     EXPECT_EQ(account.counts().delivered, 2U);
     EXPECT_EQ(account.counts().dropped(), 0U);
@@ -31,7 +31,7 @@ TEST(PacketAccount, RefusesRepeatedOvertakenAndUnknownPackets)
     PacketAccount account;
     for (std::uint32_t sequence = 0; sequence < 3; ++sequence)
         account.accepted({7, sequence});
-    account.dropped({7, 0}, Drop::retry_limit);
+    account.dropped({7, 0}, mac::DropReason::retry_limit);
     EXPECT_TRUE(account.delivered({7, 1}));
     EXPECT_FALSE(account.delivered({7, 1}));
     EXPECT_FALSE(account.delivered({7, 0}));
@@ -46,11 +46,11 @@ TEST(PacketAccount, FollowsRestartsAndTheWrapOfSequenceNumbers)
         account.accepted({7, sequence});
     account.acknowledged({7, 0xfffffffe});
     EXPECT_TRUE(account.delivered({7, 0xffffffff}));
-    EXPECT_EQ(drops_of(account, Drop::peer_restart), 1U);
+    EXPECT_EQ(drops_of(account, mac::DropReason::peer_restart), 1U);
 
     account.sender_restarted();
     account.accepted({9, 0});
-    EXPECT_EQ(drops_of(account, Drop::sender_restart), 1U);
+    EXPECT_EQ(drops_of(account, mac::DropReason::sender_restart), 1U);
     EXPECT_TRUE(account.delivered({7, 0})); // it was already on the air
     EXPECT_TRUE(account.delivered({9, 0}));
     EXPECT_EQ(account.counts().delivered, 3U);
@@ -62,7 +62,7 @@ TEST(PacketAccount, RemembersAnEarlyDropThroughManyMoreInFlatMemory)
     PacketAccount account;
     for (std::uint32_t sequence = 0; sequence < 300'000; sequence += 3) {
         account.accepted({1, sequence});
-        account.dropped({1, sequence}, Drop::retry_limit);
+        account.dropped({1, sequence}, mac::DropReason::retry_limit);
     }
     EXPECT_EQ(account.entries(), 1U);
     EXPECT_TRUE(account.delivered({1, 3}));
@@ -83,7 +83,8 @@ TEST(PacketAccount, AgreesWithAListOfEveryPacket)
             account.accepted({1, size});
             states.push_back(queued);
         } else if (random.chance(0.7)) {
-            account.dropped({1, some}, random.chance(0.5) ? Drop::retry_limit : Drop::unheard);
+            account.dropped({1, some}, random.chance(0.5) ? mac::DropReason::retry_limit
+                                                          : mac::DropReason::unheard);
             states[some] = dropped;
         } else {
             ASSERT_TRUE(account.delivered({1, some}));

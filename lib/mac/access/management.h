@@ -1,0 +1,41 @@
+#pragma once
+
+#include "common/random.h"
+#include "mac/events.h"
+#include "mac/station.h"
+
+#include <map>
+
+namespace gr::mcdmac::mac {
+
+// The control frames that carry no data: beacons, which keep idle nodes on the same slots, and the
+// Hellos of a network with a key.
+class ManagementFrames
+{
+public:
+    ManagementFrames(Station& station, Random random);
+
+    void hear(const RxFrame& heard);
+    void queue_hello(const HelloDue& due);
+
+    Nanos next_due() const;
+    Nanos airtime() const;
+    void send();
+
+private:
+    struct PendingHello {
+        Hello hello;
+        Nanos due = never;
+        Nanos last_sent = std::numeric_limits<Nanos>::min() / 2;
+    };
+
+    Nanos beacon_due() const;
+
+    Station& d_station;
+    Nanos d_beacon_offset;
+    Nanos d_last_in_step; // a control frame with this node's clock was on the air
+    Nanos d_last_lagging;
+    std::map<NodeId, PendingHello> d_hellos;
+};
+
+} // namespace gr::mcdmac::mac

@@ -1,0 +1,324 @@
+#include "mac/link/initiator.h"
+
+#include "mac/frames/codec.h"
+#include "mac/link/negotiation.h"
+#include "mac/spectrum/link_gains.h"
+
+namespace gr::mcdmac::mac {
+namespace {
+
+// For all destinations together. Past it a queue still takes a few packets, so that peers who
+// are gone cannot shut out one who is there.
+constexpr std::size_t most_queued_bytes = 32 << 20;
+constexpr std::size_t assured_packets = 8;
+constexpr std::size_t most_destinations = 1024;
+
+} // namespace
+
+Initiator::Initiator(Station& station, Backoff& backoff, std::uint16_t first_tag)
+    : d_station(station), d_backoff(backoff), d_broadcasts(station, 0),
+      d_contended_until(station.now), d_tag(first_tag)
+{
+}
+
+std::optional<DropReason> Initiator::submit(Packet packet)
+{
+    const Params& params = d_station.params;
+    const std::size_t size = packet.bytes.size();
+    const bool is_broadcast = packet.to == broadcast_id;
+    const bool broadcast_fits =
+        size <= max_segment_bytes &&
+        control_airtime(params, broadcast_header_bytes + size) <= params.slot / 2;
+
+    std::optional<DropReason> refusal;
+    if (packet.to == d_station.id)
+        refusal = DropReason::bad_address;
+    else if (size == 0 || size > max_packet_bytes || (is_broadcast && !broadcast_fits))
+        refusal = DropReason::bad_size;
+    else if (room(packet.to) == 0)
+        refusal = DropReason::queue_full;
+
+    if (refusal)
+        d_station.report(packet, 0, TxStatus::refused, *refusal);
+    else if (is_broadcast)
+        d_broadcasts.push(std::move(packet));
+    else {
+        auto destination = d_destinations.find(packet.to);
+        if (destination == d_destinations.end())
+            destination =
+                d_destinations
+                    .emplace(packet.to, Destination{SendQueue(d_station, d_first_sequence)})
+                    .first;
+        destination->second.queue.push(std::move(packet));
+    }
+    return refusal;
+}
+
+std::size_t Initiator::room(NodeId to) const
+{
+    std::size_t used = 0;
+    if (to == broadcast_id)
+        used = d_broadcasts.size();
+    else if (const auto destination = d_destinations.find(to); destination != d_destinations.end())
+        used = destination->second.queue.size();
+    else if (d_destinations.size() >= most_destinations)
+        return 0;
+    const std::size_t affordable =
+        (most_queued_bytes - std::min(most_queued_bytes, queued_bytes())) / max_packet_bytes;
+    const std::size_t limit =
+        std::min(d_station.params.queue_packets, std::max(assured_packets, used + affordable));
+    return limit - std::min(limit, used);
+}
+
+std::size_t Initiator::queued() const
+{
+    std::size_t packets = d_broadcasts.size();
+    for (const auto& [peer, destination] : d_destinations)
+        packets += destination.queue.size();
+    return packets;
+}
+
+std::size_t Initiator::queued_bytes() const
+{
+    std::size_t bytes = d_broadcasts.bytes();
+    for (const auto& [peer, destination] : d_destinations)
+        bytes += destination.queue.bytes();
+    return bytes;
+}
+
+bool Initiator::has_unicast() const { return queued() > d_broadcasts.size(); }
+
+// Destinations take turns, so that one who is gone or busy does not hold up the others.
+Initiator::NextPeer Initiator::next_peer() const
+{
+    const std::vector<DculEntry> channels = d_station.usable_channels();
+    NextPeer next_peer{std::nullopt, d_station.next_release()};
+    auto next = d_destinations.upper_bound(d_peer);
+    for (std::size_t looked = 0; looked < d_destinations.size(); ++looked, ++next) {
+        if (next == d_destinations.end())
+            next = d_destinations.begin();
+        const Destination& destination = next->second;
+        if (destination.queue.size() == 0)
+            continue;
+        const Nanos ready =
+            std::max(destination.retry_at, d_station.view.dcul.engaged_until(next->first));
+        const auto usable = [&](const DculEntry& entry) {
+            const double control_gain =
+                destination.control_gain > 0 ? destination.control_gain : 1e9;
+            return has_room(d_station.params, entry,
+                            first_guess_gain(d_station.params, control_gain, entry.channel));
+        };
+        if (ready > d_station.now)
+            next_peer.retry_at = std::min(next_peer.retry_at, ready);
+        else if (std::any_of(channels.begin(), channels.end(), usable))
+            return {next->first, never};
+    }
+    return next_peer;
+}
+
+void Initiator::request(NodeId peer)
+{
+    const Params& params = d_station.params;
+    d_peer = peer;
+    const SendQueue& queue = current().queue;
+    d_rts_time = d_station.send_control(
+        peer,
+        Rts{++d_tag, d_station.boot, queue.oldest(), queue.backlog(), d_station.usable_channels()},
+        d_station.now + params.turnaround);
+    d_phase = Phase::awaiting_cts;
+    d_timer = d_rts_time.end + rts_nav(params) / 2 + params.tolerance;
+}
+
+void Initiator::broadcast()
+{
+    const Packet& packet = d_broadcasts.front();
+    d_station.send_control(
+        broadcast_id, Broadcast{{d_station.boot, d_broadcasts.oldest()}, packet.port, packet.bytes},
+        d_station.now + d_station.params.turnaround);
+    d_broadcasts.pop(TxStatus::broadcast);
+}
+
+bool Initiator::was_beaten_by(const Signal& rts) const
+{
+    return d_phase == Phase::awaiting_cts && rts.time.start < d_rts_time.start;
+}
+
+void Initiator::withdraw()
+{
+    d_backoff.redraw();
+    finish();
+}
+
+void Initiator::hear(const RxFrame& heard)
+{
+    const Frame& frame = *heard.frame;
+    if (frame.type() == FrameType::rts)
+        d_contended_until = d_station.now + contention_memory_slots * d_station.params.slot;
+    if (on_control_channel(frame.type()))
+        if (const auto destination = d_destinations.find(frame.from);
+            destination != d_destinations.end())
+            destination->second.control_gain = heard.gain;
+    if (frame.to != d_station.id || frame.from != d_peer)
+        return;
+
+    const auto* cts = std::get_if<Cts>(&frame.body);
+    if (cts && d_phase == Phase::awaiting_cts && cts->tag == d_tag)
+        hear_cts(heard, *cts);
+    const auto* ack = std::get_if<Ack>(&frame.body);
+    if (ack && d_phase == Phase::awaiting_ack && ack->tag == d_tag)
+        d_ack = *ack;
+}
+
+void Initiator::hear_cts(const RxFrame& heard, const Cts& cts)
+{
+    const Params& params = d_station.params;
+    Destination& destination = current();
+    if (cts.verdict != CtsVerdict::granted) {
+        ++d_station.counters.refusals_heard;
+        destination.retry_at = d_station.now + std::min(cts.retry_after, params.slot);
+        if (cts.verdict == CtsVerdict::no_channel)
+            destination.retry_at = std::min(destination.retry_at, d_station.next_release());
+        d_backoff.after_success(0);
+        return finish();
+    }
+
+    const Schedule schedule = Schedule::after_cts(params, cts.grant, heard.signal.time.end);
+    if (!may_take(cts.grant, schedule))
+        return withdraw();
+    // After a restart the peer expects what the RTS named, so the gap needs another RTS.
+    const std::uint32_t announced = destination.queue.oldest();
+    destination.queue.note_peer_boot(cts.boot);
+    if (destination.queue.oldest() != announced)
+        return withdraw();
+
+    d_station.send_control(d_peer, Res{cts}, d_station.now + params.turnaround);
+    d_grant = cts.grant;
+    d_schedule = schedule;
+    d_round = 0;
+    d_phase = Phase::awaiting_ack;
+    d_served_this_slot = true;
+    d_station.output.granted({d_peer, Interval{schedule.data(0).start, schedule.end()},
+                              total_rate_bps(params, d_grant), d_grant});
+    send_round();
+}
+
+// The DCUL may have changed since the RTS, and the CTS may come from anyone.
+bool Initiator::may_take(const Grant& grant, const Schedule& schedule) const
+{
+    const Params& params = d_station.params;
+    const std::vector<DculEntry> channels = d_station.usable_channels();
+    for (const GrantedChannel& granted : grant.channels) {
+        const DculEntry& entry = channels[granted.channel];
+        if (entry.primary_user || granted.power > entry.max_power * (1 + 1e-6) ||
+            !params.mcs_table[granted.mcs].for_data ||
+            segment_airtime(params, granted.mcs, 0) > grant.data_time)
+            return false;
+    }
+    const Nanos limit =
+        std::min(params.coherence_time, params.max_transmission ? params.max_transmission : never);
+    return d_station.now + params.turnaround >= d_station.transmitter_free() &&
+           schedule.duration() <= limit &&
+           schedule.end() <= d_station.sending_period(d_station.now).end + params.guard / 2;
+}
+
+void Initiator::send_round()
+{
+    const Params& params = d_station.params;
+    SendQueue& queue = current().queue;
+    const double most_bytes = total_rate_bps(params, d_grant) * to_seconds(d_grant.data_time) / 8;
+    const std::vector<Fragment> pieces =
+        queue.missing(params.ack == AckMode::packet ? 1 : d_grant.max_segments, most_bytes + 1);
+    d_in_flight = lay_out_round(params, d_grant, pieces, d_tag);
+
+    const Nanos start = d_schedule.data(d_round).start;
+    std::vector<BurstFrame> frames;
+    frames.reserve(d_in_flight.size());
+    for (const PlacedFragment& placed : d_in_flight) {
+        Segment segment = placed.piece.range.end > 0 ? queue.cut_segment(placed.piece) : Segment{};
+        segment.tag = d_tag;
+        segment.index = frames.size();
+        frames.push_back(
+            d_station.data_frame(d_peer, std::move(segment), d_grant.channels[placed.granted],
+                                 {start + placed.time.start, start + placed.time.end}));
+    }
+    d_station.send_data(d_peer, FrameType::data, std::move(frames));
+    d_station.output.expect(d_schedule.ack(d_round));
+    d_ack.reset();
+    d_timer = d_schedule.ack(d_round).end + params.tolerance;
+}
+
+void Initiator::end_round()
+{
+    SendQueue& queue = current().queue;
+    bool progress = false;
+    if (d_ack) {
+        for (std::size_t index = 0; index < d_in_flight.size(); ++index) {
+            const Fragment& piece = d_in_flight[index].piece;
+            if (piece.range.end == 0)
+                continue;
+            d_station.counters.segments_lost += !d_ack->has(index);
+            if (d_ack->has(index)) {
+                queue.mark_arrived(piece);
+                progress = true;
+            }
+        }
+        progress |= queue.confirm(d_ack->next_expected);
+        if (d_ack->others_waiting)
+            d_contended_until = d_station.now + contention_memory_slots * d_station.params.slot;
+    } else {
+        ++d_station.counters.ack_timeouts;
+    }
+    progress ? queue.note_progress() : queue.note_failure();
+}
+
+void Initiator::on_timer()
+{
+    if (d_phase == Phase::awaiting_cts) {
+        ++d_station.counters.cts_timeouts;
+        current().queue.note_failure();
+        d_backoff.after_failure();
+        return finish();
+    }
+    end_round();
+    // The slot clock may have jumped since the grant.
+    const bool still_sensed = d_station.now < d_station.view.dcul.sensed_until();
+    if (++d_round < d_grant.rounds && current().queue.size() > 0 && still_sensed) {
+        ++d_tag;
+        return send_round();
+    }
+    const bool should_yield = has_unicast() && d_station.now < d_contended_until;
+    d_backoff.after_success(should_yield ? d_station.params.yield_slots : 0);
+    finish();
+}
+
+void Initiator::on_new_slot()
+{
+    if (!d_served_this_slot)
+        d_backoff.age();
+    d_served_this_slot = false;
+    if (d_destinations.size() > most_destinations / 2)
+        forget_idle_destinations();
+}
+
+// A new destination counts on from the forgotten ones, or its peer could take packets for
+// duplicates.
+void Initiator::forget_idle_destinations()
+{
+    for (auto destination = d_destinations.begin(); destination != d_destinations.end();) {
+        const SendQueue& queue = destination->second.queue;
+        if (queue.size() > 0 || destination->first == d_peer) {
+            ++destination;
+            continue;
+        }
+        d_first_sequence = std::max(d_first_sequence, queue.oldest());
+        destination = d_destinations.erase(destination);
+    }
+}
+
+void Initiator::finish()
+{
+    d_phase = Phase::idle;
+    d_timer = never;
+}
+
+} // namespace gr::mcdmac::mac

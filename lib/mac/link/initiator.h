@@ -1,0 +1,85 @@
+#pragma once
+
+#include "mac/access/backoff.h"
+#include "mac/events.h"
+#include "mac/link/segmentation.h"
+#include "mac/timing/schedule.h"
+
+#include <map>
+
+namespace gr::mcdmac::mac {
+
+// The source's side of an exchange: its queues, RTS, RES, data, and what the ACKs say.
+class Initiator
+{
+public:
+    // Whom an RTS could go to now; failing that, when to look again within the slot.
+    struct NextPeer {
+        std::optional<NodeId> peer;
+        Nanos retry_at = never;
+    };
+
+    Initiator(Station& station, Backoff& backoff, std::uint16_t first_tag);
+
+    std::optional<DropReason> submit(Packet packet);
+    std::size_t room(NodeId to) const;
+    std::size_t queued() const;
+    bool has_unicast() const;
+    const SendQueue& broadcasts() const { return d_broadcasts; }
+
+    NextPeer next_peer() const;
+    void request(NodeId peer);
+    void broadcast();
+
+    bool is_busy() const { return d_phase != Phase::idle; }
+    // An RTS is committed a turnaround ahead, and the peer's own may get on the air before it.
+    bool was_beaten_by(const Signal& rts) const;
+    void withdraw();
+
+    void hear(const RxFrame& heard);
+    Nanos timer() const { return d_timer; }
+    void on_timer();
+    void on_new_slot();
+
+private:
+    enum class Phase { idle, awaiting_cts, awaiting_ack };
+
+    struct Destination {
+        SendQueue queue;
+        double control_gain = 0; // 0: not heard yet
+        Nanos retry_at = std::numeric_limits<Nanos>::min();
+    };
+
+    std::size_t queued_bytes() const;
+    Destination& current() { return d_destinations.at(d_peer); }
+    void hear_cts(const RxFrame& heard, const Cts& cts);
+    bool may_take(const Grant& grant, const Schedule& schedule) const;
+    void send_round();
+    void end_round();
+    void finish();
+    void forget_idle_destinations();
+
+    Station& d_station;
+    Backoff& d_backoff;
+    std::map<NodeId, Destination> d_destinations;
+    std::uint32_t d_first_sequence = 0;
+    SendQueue d_broadcasts;
+    Nanos d_contended_until; // others are known to want the air until then
+    bool d_served_this_slot = false;
+
+    Phase d_phase = Phase::idle;
+    Nanos d_timer = never;
+    NodeId d_peer = 0;
+    std::uint16_t d_tag; // of the present RTS or round
+    Interval d_rts_time;
+    Grant d_grant;
+    Schedule d_schedule;
+    int d_round = 0;
+    std::vector<PlacedFragment> d_in_flight;
+    std::optional<Ack> d_ack;
+};
+
+// How long one RTS from another node shows that it wants the air.
+constexpr int contention_memory_slots = 5;
+
+} // namespace gr::mcdmac::mac

@@ -1,0 +1,120 @@
+#include "mac/queue/send_queue.h"
+
+#include <set>
+
+namespace gr::mcdmac::mac {
+
+void SendQueue::push(Packet packet)
+{
+    d_station.report(packet, d_oldest + d_entries.size(), TxStatus::accepted);
+    d_bytes += packet.bytes.size();
+    d_entries.push_back({std::move(packet), {}});
+}
+
+void SendQueue::pop(TxStatus status, DropReason reason)
+{
+    d_station.report(front(), d_oldest++, status, reason);
+    d_bytes -= front().bytes.size();
+    d_entries.pop_front();
+    d_failures = 0;
+}
+
+Backlog SendQueue::backlog() const
+{
+    Backlog backlog;
+    for (const QueuedPacket& entry : d_entries) {
+        const std::size_t size = entry.packet.bytes.size();
+        backlog.largest = std::max<std::size_t>(backlog.largest, size);
+        entry.arrived.for_each_gap(size, [&](RangeSet::ByteRange gap) {
+            backlog.bytes += gap.end - gap.start;
+            backlog.pieces += backlog.pieces < 0xffff;
+        });
+    }
+    return backlog;
+}
+
+std::vector<Fragment> SendQueue::missing(std::size_t most_packets, std::size_t most_bytes) const
+{
+    std::vector<Fragment> pieces;
+    std::size_t packets = 0;
+    std::size_t bytes = 0;
+    std::uint32_t sequence = d_oldest;
+    for (auto entry = d_entries.begin();
+         entry != d_entries.end() && packets < most_packets && bytes < most_bytes;
+         ++entry, ++sequence) {
+        packets += !entry->arrived.covers(entry->packet.bytes.size());
+        entry->arrived.for_each_gap(entry->packet.bytes.size(), [&](RangeSet::ByteRange gap) {
+            pieces.push_back({sequence, gap});
+            bytes += gap.end - gap.start;
+        });
+    }
+    return pieces;
+}
+
+SendQueue::QueuedPacket* SendQueue::find_entry(std::uint32_t sequence)
+{
+    const std::uint32_t position = sequence - d_oldest;
+    return position < d_entries.size() ? &d_entries[position] : nullptr;
+}
+
+Segment SendQueue::cut_segment(const Fragment& piece)
+{
+    QueuedPacket& entry = *find_entry(piece.sequence);
+    entry.was_sent = true;
+    const Bytes& bytes = entry.packet.bytes;
+    Segment segment;
+    segment.sequence = static_cast<std::uint16_t>(piece.sequence);
+    segment.port = entry.packet.port;
+    segment.packet_bytes = bytes.size();
+    segment.offset = piece.range.start;
+    segment.payload.assign(bytes.begin() + piece.range.start, bytes.begin() + piece.range.end);
+    return segment;
+}
+
+void SendQueue::mark_arrived(const Fragment& piece)
+{
+    if (QueuedPacket* entry = find_entry(piece.sequence))
+        entry->arrived.add(piece.range);
+}
+
+bool SendQueue::confirm(std::uint32_t next_expected)
+{
+    const std::size_t before = d_entries.size();
+    while (!d_entries.empty() && static_cast<std::int32_t>(next_expected - d_oldest) > 0 &&
+           d_entries.front().was_sent)
+        pop(TxStatus::acknowledged);
+    // The peer waits for a packet that it once had in full, so it has had to empty its buffer.
+    if (!d_entries.empty() && next_expected == d_oldest &&
+        d_entries.front().arrived.covers(front().bytes.size()))
+        for (QueuedPacket& entry : d_entries)
+            entry.arrived.clear();
+    return d_entries.size() < before;
+}
+
+void SendQueue::note_failure()
+{
+    if (!d_entries.empty() && !front().persistent && ++d_failures >= d_station.params.retry_limit)
+        pop(TxStatus::dropped, DropReason::retry_limit);
+}
+
+// Its last life may have delivered whatever was sent, and sending that again could duplicate it.
+// Each persistent flow loses a packet even if all were acknowledged: that tells it to begin again.
+void SendQueue::note_peer_boot(std::uint32_t boot)
+{
+    if (d_peer_boot.value_or(boot) != boot) {
+        std::set<int> told_ports;
+        std::size_t lost = 0;
+        for (std::size_t position = 0; position < d_entries.size(); ++position) {
+            const QueuedPacket& entry = d_entries[position];
+            const bool is_first =
+                entry.packet.persistent && told_ports.insert(entry.packet.port).second;
+            if (is_first || entry.was_sent)
+                lost = position + 1;
+        }
+        for (; lost > 0; --lost)
+            pop(TxStatus::dropped, DropReason::peer_restart);
+    }
+    d_peer_boot = boot;
+}
+
+} // namespace gr::mcdmac::mac

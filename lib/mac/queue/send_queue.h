@@ -1,0 +1,61 @@
+#pragma once
+
+#include "mac/queue/range_set.h"
+#include "mac/station.h"
+
+#include <deque>
+
+namespace gr::mcdmac::mac {
+
+// A stretch of one queued packet.
+struct Fragment {
+    std::uint32_t sequence;
+    RangeSet::ByteRange range;
+};
+
+// The packets for one destination. They leave only from the front, when the peer has delivered
+// them or they are dropped, and each is reported as it leaves.
+class SendQueue
+{
+public:
+    SendQueue(Station& station, std::uint32_t first) : d_station(station), d_oldest(first) {}
+
+    void push(Packet packet);
+    std::size_t size() const { return d_entries.size(); }
+    std::size_t bytes() const { return d_bytes; }
+    std::uint32_t oldest() const { return d_oldest; }
+
+    Backlog backlog() const;
+
+    // What the peer still lacks, oldest first, until `most_packets` or `most_bytes` are reached.
+    std::vector<Fragment> missing(std::size_t most_packets, std::size_t most_bytes) const;
+    Segment cut_segment(const Fragment& piece);
+
+    void mark_arrived(const Fragment& piece);
+    bool confirm(std::uint32_t next_expected); // true if any packet left
+
+    void note_progress() { d_failures = 0; }
+    void note_failure();
+    void note_peer_boot(std::uint32_t boot);
+
+    const Packet& front() const { return d_entries.front().packet; }
+    void pop(TxStatus status, DropReason reason = {});
+
+private:
+    struct QueuedPacket {
+        Packet packet;
+        RangeSet arrived;
+        bool was_sent = false;
+    };
+
+    QueuedPacket* find_entry(std::uint32_t sequence);
+
+    Station& d_station;
+    std::deque<QueuedPacket> d_entries;
+    std::uint32_t d_oldest;
+    std::size_t d_bytes = 0;
+    int d_failures = 0;
+    std::optional<std::uint32_t> d_peer_boot;
+};
+
+} // namespace gr::mcdmac::mac

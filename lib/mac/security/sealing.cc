@@ -1,0 +1,97 @@
+#include "mac/security/sealing.h"
+
+#include "mac/frames/codec.h"
+#include "mac/frames/wire.h"
+
+#include <sodium.h>
+
+#include <algorithm>
+#include <stdexcept>
+
+namespace gr::mcdmac::mac {
+namespace {
+
+constexpr std::size_t tag_bytes = crypto_aead_xchacha20poly1305_ietf_ABYTES;
+constexpr std::size_t number_bytes = seal_bytes - tag_bytes;
+constexpr std::size_t sender_offset = 3;
+
+using Nonce = std::array<std::uint8_t, crypto_aead_xchacha20poly1305_ietf_NPUBBYTES>;
+
+void start_sodium()
+{
+    static const bool started = sodium_init() >= 0;
+    if (!started)
+        throw std::runtime_error("libsodium did not start");
+}
+
+void put_number(Bytes& bytes, SessionCounter number)
+{
+    put_field(bytes, number.session, 8);
+    put_field(bytes, number.counter, 6);
+}
+
+std::size_t readable_bytes(const Bytes& frame, std::size_t plain_bytes)
+{
+    const std::optional<FrameType> type = peek_type(frame);
+    if (type == FrameType::data)
+        return std::min(plain_bytes, segment_header_bytes);
+    if (type == FrameType::broadcast)
+        return std::min(plain_bytes, broadcast_header_bytes);
+    return plain_bytes;
+}
+
+Nonce nonce_of(const Bytes& frame, std::size_t plain_bytes)
+{
+    Nonce nonce{};
+    std::copy_n(&frame[plain_bytes], number_bytes, nonce.data());
+    std::copy_n(&frame[sender_offset], sizeof(NodeId), &nonce[number_bytes]);
+    return nonce;
+}
+
+} // namespace
+
+void seal_frame(const Key& key, SessionCounter number, Bytes& frame)
+{
+    start_sodium();
+    const std::size_t plain = frame.size();
+    const std::size_t readable = readable_bytes(frame, plain);
+    frame[0] |= sealed_flag;
+    put_number(frame, number);
+    frame.resize(plain + seal_bytes);
+    crypto_aead_xchacha20poly1305_ietf_encrypt_detached(
+        &frame[readable], &frame[plain + number_bytes], nullptr, &frame[readable], plain - readable,
+        frame.data(), readable, nullptr, nonce_of(frame, plain).data(), key.data());
+}
+
+std::optional<SessionCounter> open_frame(const Key& key, Bytes& frame)
+{
+    start_sodium();
+    if (frame.size() < header_bytes + seal_bytes || !(frame[0] & sealed_flag))
+        return std::nullopt;
+    const std::size_t plain = frame.size() - seal_bytes;
+    const std::size_t readable = readable_bytes(frame, plain);
+    if (crypto_aead_xchacha20poly1305_ietf_decrypt_detached(
+            &frame[readable], nullptr, &frame[readable], plain - readable,
+            &frame[plain + number_bytes], frame.data(), readable, nonce_of(frame, plain).data(),
+            key.data()) != 0)
+        return std::nullopt;
+    FieldReader trailer(frame, plain);
+    const SessionCounter number{trailer.field(8), trailer.field(6)};
+    frame.resize(plain);
+    frame[0] &= ~sealed_flag;
+    return number;
+}
+
+std::uint64_t make_challenge(const Key& key, SessionCounter own, NodeId peer)
+{
+    start_sodium();
+    Bytes input;
+    put_number(input, own);
+    put_field(input, peer, 2);
+    Bytes digest(crypto_generichash_BYTES_MIN);
+    crypto_generichash(digest.data(), digest.size(), input.data(), input.size(), key.data(),
+                       key.size());
+    return FieldReader(digest).field(8) | 1;
+}
+
+} // namespace gr::mcdmac::mac

@@ -1,0 +1,80 @@
+#include "mac/spectrum/dcul.h"
+
+#include <algorithm>
+
+namespace gr::mcdmac::mac {
+namespace {
+
+constexpr std::size_t most_nav_entries = 512;
+
+} // namespace
+
+double frequency_gain(const Params& params, int channel)
+{
+    const double ratio = params.control_hz / params.data_hz[channel];
+    return ratio * ratio * ratio * ratio;
+}
+
+Dcul::Dcul(const Params& params) : d_tolerated(params.tolerated_interference)
+{
+    for (std::size_t channel = 0; channel < params.data_hz.size(); ++channel)
+        d_frequency_gain.push_back(frequency_gain(params, channel));
+    forget_sensed();
+}
+
+void Dcul::set_sensed(std::vector<bool> busy, Nanos until)
+{
+    d_busy = std::move(busy);
+    d_sensed_until = until;
+}
+
+void Dcul::reserve(Nanos now, NavEntry reservation)
+{
+    const auto outdated = [&](const NavEntry& kept) {
+        return kept.until <= now || kept.heard_from == reservation.heard_from;
+    };
+    d_nav.erase(std::remove_if(d_nav.begin(), d_nav.end(), outdated), d_nav.end());
+    if (d_nav.size() < most_nav_entries)
+        d_nav.push_back(std::move(reservation));
+}
+
+std::vector<DculEntry> Dcul::entries(Nanos now) const
+{
+    std::vector<DculEntry> entries(d_frequency_gain.size());
+    for (std::size_t channel = 0; channel < entries.size(); ++channel) {
+        entries[channel].channel = channel;
+        entries[channel].primary_user = now >= d_sensed_until || d_busy[channel];
+    }
+    for (const NavEntry& reservation : d_nav) {
+        if (reservation.until <= now)
+            continue;
+        for (const GrantedChannel& granted : reservation.grant->channels) {
+            const double gain = reservation.gain * d_frequency_gain[granted.channel];
+            DculEntry& entry = entries[granted.channel];
+            entry.neighbour = true;
+            entry.interference += granted.power * gain;                      // equation 4
+            entry.max_power = std::min(entry.max_power, d_tolerated / gain); // equation 5
+        }
+    }
+    return entries;
+}
+
+Nanos Dcul::next_release(Nanos now) const
+{
+    Nanos first = never;
+    for (const NavEntry& reservation : d_nav)
+        if (reservation.until > now)
+            first = std::min(first, reservation.until);
+    return first;
+}
+
+Nanos Dcul::engaged_until(NodeId node) const
+{
+    Nanos last = std::numeric_limits<Nanos>::min();
+    for (const NavEntry& reservation : d_nav)
+        if (reservation.heard_from == node || reservation.its_peer == node)
+            last = std::max(last, reservation.until);
+    return last;
+}
+
+} // namespace gr::mcdmac::mac

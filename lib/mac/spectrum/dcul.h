@@ -1,0 +1,47 @@
+#pragma once
+
+#include "mac/frames/frames.h"
+
+#include <memory>
+
+namespace gr::mcdmac::mac {
+
+// One end of a neighbouring pair, as overheard in its CTS or RES.
+struct NavEntry {
+    NodeId heard_from = 0;
+    NodeId its_peer = 0;
+    double gain = 0; // on the CCC, equation 2
+    Nanos until = 0; // the NAV
+    std::shared_ptr<const Grant> grant;
+};
+
+// Equation 3: a data channel's gain over the CCC's.
+double frequency_gain(const Params& params, int channel);
+
+// The Data Channel Usage List.
+class Dcul
+{
+public:
+    Dcul() = default;
+    explicit Dcul(const Params& params);
+
+    void set_sensed(std::vector<bool> busy, Nanos until);
+    void forget_sensed() { d_sensed_until = std::numeric_limits<Nanos>::min() / 2; }
+    Nanos sensed_until() const { return d_sensed_until; }
+
+    // A node takes part in one exchange at a time, so this replaces its earlier reservation.
+    void reserve(Nanos now, NavEntry reservation);
+
+    std::vector<DculEntry> entries(Nanos now) const;
+    Nanos next_release(Nanos now) const; // `never` if nothing is reserved
+    Nanos engaged_until(NodeId node) const;
+
+private:
+    std::vector<double> d_frequency_gain;
+    double d_tolerated = 0;
+    std::vector<bool> d_busy;
+    Nanos d_sensed_until = 0;
+    std::vector<NavEntry> d_nav;
+};
+
+} // namespace gr::mcdmac::mac

@@ -1,0 +1,43 @@
+#pragma once
+
+#include "mac/timing/airtime.h"
+
+namespace gr::mcdmac::mac {
+
+// T_max: the set limit, or equation 7.
+Nanos txop_limit(const Params& params, std::size_t packet_bytes);
+
+// From the end of an RTS to the end of its RES, at the most.
+Nanos rts_nav(const Params& params);
+
+// From the start of an RTS to the end of the last ACK, for the least data worth sending.
+Nanos shortest_exchange(const Params& params);
+Nanos shortest_slot(const Params& params);
+Nanos shortest_transmission(const Params& params);
+constexpr std::size_t least_useful_bytes = 32;
+
+// The timetable of a grant, which both ends and everyone who overhears work out alike.
+class Schedule
+{
+public:
+    Schedule() = default;
+    Schedule(const Params& params, const Grant& grant, Nanos res_end);
+    static Schedule after_cts(const Params& params, const Grant& grant, Nanos cts_end);
+
+    Interval data(int round) const;
+    Interval ack(int round) const;
+    Nanos end() const { return ack(d_rounds - 1).end; } // the NAV, equation 6
+    Nanos duration() const { return end() - d_start; }  // T_SD, equation 10
+    Nanos rounds_within(Nanos time) const { return (time + d_gap) / period(); } // equation 11
+
+private:
+    Nanos period() const { return d_data + d_ack + 2 * d_gap; }
+
+    Nanos d_start = 0;
+    Nanos d_data = 0;
+    Nanos d_ack = 0;
+    Nanos d_gap = 0;
+    int d_rounds = 0;
+};
+
+} // namespace gr::mcdmac::mac

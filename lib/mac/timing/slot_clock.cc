@@ -1,0 +1,42 @@
+#include "mac/timing/slot_clock.h"
+
+namespace gr::mcdmac::mac {
+namespace {
+
+// Following every error of measurement would ratchet the whole network forward.
+constexpr Nanos least_lead = 10 * microsecond;
+
+// Half of what a frame can carry, so that an absurd clock cannot make ours overflow.
+constexpr Nanos oldest_clock = (Nanos{1} << 47) * microsecond;
+
+} // namespace
+
+SlotClock::SlotClock(const Params& params, Nanos start)
+    : d_slot(params.slot), d_sensing(params.sensing),
+      d_agreed(params.slot_sync == SlotSync::agreed), d_offset(d_agreed ? -start : 0)
+{
+}
+
+Nanos SlotClock::slot_start(Nanos now) const
+{
+    const Nanos phase = network_time(now) % d_slot;
+    return now - (phase < 0 ? phase + d_slot : phase);
+}
+
+Interval SlotClock::sensing_at(Nanos now) const
+{
+    const Nanos start = slot_start(now);
+    return {start, start + d_sensing};
+}
+
+Nanos SlotClock::follow(Nanos now, Nanos theirs)
+{
+    if (!d_agreed)
+        return 0;
+    const Nanos lead = theirs - network_time(now);
+    if (lead >= least_lead && theirs < oldest_clock)
+        d_offset += lead;
+    return lead;
+}
+
+} // namespace gr::mcdmac::mac
