@@ -47,7 +47,6 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
         while (const std::size_t count = reader.read(samples.data(), samples.size()))
             total += count;
         require(total == reader.samples(), "all samples are read");
-        reader.require_band(Band());
     } catch (const InputError&) {
     }
     return 0;

@@ -100,7 +100,7 @@ void count_samples(Description& description, std::uint64_t bytes, const std::str
 
 void describe_bare(Description& description, const std::string& path, const std::string& format)
 {
-    description.is_bare = true;
+    description.metadata.lacks_rate = is_file(path);
     description.data_path = path;
     const std::string ending = fs::path(path).extension();
     description.metadata.datatype =
@@ -204,13 +204,6 @@ void check_format(Description& description, const std::string& path, const std::
 }
 
 } // namespace
-
-std::vector<std::string> Description::files() const
-{
-    if (meta_path.empty())
-        return {data_path};
-    return {meta_path, data_path};
-}
 
 Description describe(const std::string& path, const std::string& raw_format)
 {

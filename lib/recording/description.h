@@ -10,11 +10,14 @@ struct Description {
     std::string meta_path; // empty for bare samples and for an archive
     std::string data_path;
     std::optional<std::size_t> member; // which of an archive's files holds the samples
-    bool is_bare = false;
     std::uint64_t samples = 0;
     Problems problems; // with any, it cannot be read
 
-    std::vector<std::string> files() const; // the inputs, which no output may replace
+    // The inputs, which no output may replace.
+    std::vector<std::string> files() const
+    {
+        return meta_path.empty() ? std::vector{data_path} : std::vector{meta_path, data_path};
+    }
 };
 
 // `path` is either file of a SigMF pair, their common stem, an archive, ARCHIVE/NAME for one of

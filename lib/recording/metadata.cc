@@ -52,8 +52,11 @@ private:
     void read_global(const Section& global)
     {
         d_problems.check([&] { read_datatype(global.need("core:datatype")); });
-        with(global, "core:sample_rate",
-             [&](const Field& rate) { d_metadata.sample_rate_hz = rate.number(any_rate); });
+        d_metadata.lacks_rate = true;
+        with(global, "core:sample_rate", [&](const Field& rate) {
+            d_metadata.lacks_rate = false;
+            d_metadata.sample_rate_hz = rate.number(any_rate);
+        });
         with(global, "core:num_channels", [](const Field& channels) {
             if (channels.whole({1, 1e9}) != 1)
                 channels.expected("a recording of 1 channel");

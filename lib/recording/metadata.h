@@ -32,6 +32,7 @@ struct Metadata {
     std::string dataset;         // the data file's name, where it is not the usual one
     std::vector<Header> headers; // in order
     std::uint64_t trailing_bytes = 0;
+    bool lacks_rate = false; // it states none, rather than a bad one
     bool has_samples = true; // false: there is no telling which file holds them
 };
 

@@ -1,6 +1,5 @@
 #include "recording/reader.h"
 
-#include "input/quantity.h"
 #include "input/text.h"
 #include "recording/archive.h"
 
@@ -82,25 +81,6 @@ void Reader::rewind()
     d_bytes = std::make_unique<Bytes>(d_description);
     d_position = 0;
     d_next_header = 0;
-}
-
-void Reader::require_band(const Band& band) const
-{
-    const auto require = [&](const std::string& key, std::optional<double> recorded_hz,
-                             const std::string& band_key, double band_hz, double tolerance_hz) {
-        const auto text = [](double hz) {
-            return input::number_text(hz) + " (" + quantity_text(hz, input::Unit::hertz) + ")";
-        };
-        if (recorded_hz && std::abs(*recorded_hz - band_hz) > tolerance_hz)
-            input::refuse(files().front(), 0,
-                          key + ": is " + text(*recorded_hz) + ", but the scenario's " + band_key +
-                              " is " + text(band_hz) + "; they must agree");
-    };
-    // A radio reports what it really tuned to, which may be a little off what was asked.
-    require("core:sample_rate", sample_rate_hz(), "band.sample_rate_hz", band.sample_rate_hz,
-            band.sample_rate_hz * 1e-5);
-    require("core:frequency", center_hz(), "band.center_hz", band.center_hz,
-            band.channel_width_hz * 1e-3);
 }
 
 std::size_t Reader::read(std::complex<float>* samples, std::size_t count)

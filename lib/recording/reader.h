@@ -1,6 +1,5 @@
 #pragma once
 
-#include "common/band.h"
 #include "recording/description.h"
 
 #include <memory>
@@ -21,9 +20,6 @@ public:
     std::optional<double> center_hz() const { return d_description.metadata.center_hz; }
     std::uint64_t samples() const { return d_description.samples; }
     std::vector<std::string> files() const { return d_description.files(); }
-
-    // Throws InputError, with both values, if the recording states another rate or centre.
-    void require_band(const Band& band) const;
 
     // Returns how many samples it read: fewer than `count` only at the end.
     std::size_t read(std::complex<float>* samples, std::size_t count);

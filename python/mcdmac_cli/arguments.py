@@ -2,6 +2,7 @@
 
 import argparse
 import math
+import re
 from collections.abc import Callable
 
 
@@ -15,9 +16,14 @@ def add_overrides(parser: argparse.ArgumentParser) -> None:
                         help="change a scenario key, such as mac.ack=packet; may be repeated")
 
 
-def add_raw_format(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--format", dest="raw_format", metavar="FORMAT", default="",
-                        help="the recording is bare samples: cf32_le, ci16_le, ci8 or cu8")
+def hertz(least: float, most: float) -> Callable[[str], float]:
+    """An argparse type for a frequency or a rate: 1.6e6, 1.6M, 1.6MHz or 1.6MS/s."""
+    def parse(text: str) -> float:
+        scaled = re.fullmatch(r"\s*([-+]?[\d.]+)\s*([kKMG]?)(?i:hz|s/s|sps)?\s*", text)
+        if scaled and scaled[2]:
+            return number(least, most)(f"{scaled[1]}e{3 + 3 * 'KMG'.index(scaled[2].upper())}")
+        return number(least, most)(scaled[1] if scaled else text)
+    return parse
 
 
 def number(least: float, most: float) -> Callable[[str], float]:

@@ -25,10 +25,11 @@ std::string content_of(const FrameMessage& frame)
 
 } // namespace
 
-FrameLog::FrameLog(const settings& settings, bool listing, const std::string& pcap_path,
-                   const std::vector<std::string>& inputs)
+FrameLog::FrameLog(const settings& settings, int first_channel, bool listing,
+                   const std::string& pcap_path, const std::vector<std::string>& inputs)
     : gr::block("frame_log", no_streams(), no_streams()),
-      d_merger(mac_params(scenario_of(settings)).slot, false), d_listing(listing)
+      d_merger(mac_params(scenario_of(settings)).slot, false), d_first_channel(first_channel),
+      d_listing(listing)
 {
     if (!pcap_path.empty())
         d_pcap.emplace(pcap_path, inputs);
@@ -52,6 +53,8 @@ void FrameLog::add_reports(const pmt::pmt_t& message)
 
 void FrameLog::enter(FrameMessage frame)
 {
+    if (frame.channel != control_channel)
+        frame.channel += d_first_channel;
     if (d_listing)
         list(frame);
     if (!frame.intact)

@@ -12,9 +12,10 @@ namespace gr::mcdmac {
 class MCDMAC_API FrameLog final : public GuardedBlock
 {
 public:
+    // The settings' data channels are numbered from `first_channel`.
     // An empty `pcap_path` captures nothing. The capture may replace none of the `inputs`.
-    FrameLog(const settings& settings, bool listing, const std::string& pcap_path,
-             const std::vector<std::string>& inputs);
+    FrameLog(const settings& settings, int first_channel, bool listing,
+             const std::string& pcap_path, const std::vector<std::string>& inputs);
     ~FrameLog() override;
 
     // A line for each frame since the last call. Safe while the flowgraph runs.
@@ -27,6 +28,7 @@ private:
     void list(const FrameMessage& frame);
 
     ReportMerger d_merger;
+    int d_first_channel;
     bool d_listing;
     std::optional<traffic::PcapWriter> d_pcap;
     std::uint64_t d_payload_bytes = 0;

@@ -2,8 +2,7 @@
 
 #include "blocks/guarded_block.h"
 #include "recording/reader.h"
-
-#include <gnuradio/mcdmac/settings.h>
+#include "recording/resampler.h"
 
 namespace gr::mcdmac {
 
@@ -11,21 +10,29 @@ namespace gr::mcdmac {
 class MCDMAC_API RecordingSource final : public GuardedBlock
 {
 public:
-    // Throws InputError unless the recording is of the settings' band or, where that is allowed,
-    // of its control radio's.
-    RecordingSource(const settings& settings, const std::string& path,
-                    const std::string& raw_format, bool allow_control_radio);
-    ~RecordingSource() override;
+    static recording::Description describe(const std::string& path, const std::string& raw_format);
+    static std::string datatype_of(const recording::Description& description);
 
-    bool is_control_radio() const { return d_control_radio; }
-    std::vector<std::string> files() const;
+    // I and Q are swapped first; the rest is as for a Resampler. Throws InputError.
+    RecordingSource(const recording::Description& description, bool swap_iq, double input_rate_hz,
+                    double output_rate_hz, double shift_hz);
+    ~RecordingSource() override;
 
     int general_work(int outputs, gr_vector_int& inputs, gr_vector_const_void_star& in,
                      gr_vector_void_star& out) override;
 
 private:
+    std::size_t read(gr_complex* samples, std::size_t count);
+    std::size_t resample(gr_complex* samples, std::size_t count);
+
     recording::Reader d_reader;
-    bool d_control_radio;
+    bool d_swap_iq;
+    recording::Resampler d_resampler;
+    std::vector<gr_complex> d_input;
+    std::vector<gr_complex> d_output;
+    std::size_t d_taken = 0; // of d_output
+    std::uint64_t d_samples = 0;
+    bool d_flushed = false;
 };
 
 } // namespace gr::mcdmac

@@ -1,25 +1,64 @@
 #include "bindings.h"
 #include "blocks/commands/frame_log.h"
+#include "blocks/commands/listening_settings.h"
 #include "blocks/commands/loopback.h"
 #include "blocks/commands/radio_probe.h"
 #include "blocks/commands/recording_source.h"
 #include "blocks/commands/verdict_log.h"
+#include "phy/bank_plan.h"
+#include "scenario/settings_access.h"
 
 namespace gr::mcdmac {
+
+namespace {
+
+std::vector<py::bytes> as_bytes(const std::vector<std::string>& texts)
+{
+    return {texts.begin(), texts.end()};
+}
+
+void bind_playback(py::module_& module)
+{
+    using recording::ChannelPlan;
+    using recording::Description;
+    py::class_<ChannelPlan>(module, "ChannelPlan")
+        .def_readonly("width_hz", &ChannelPlan::width_hz)
+        .def_readonly("control_hz", &ChannelPlan::control_hz)
+        .def_readonly("data_hz", &ChannelPlan::data_hz);
+    py::class_<Description>(module, "Description")
+        .def(py::init(&RecordingSource::describe), py::arg("path"), py::arg("raw_format"))
+        .def("lacks_rate", [](const Description& self) { return self.metadata.lacks_rate; })
+        .def_readonly("samples", &Description::samples)
+        .def("datatype", &RecordingSource::datatype_of)
+        .def("rate_hz", [](const Description& self) { return self.metadata.sample_rate_hz; })
+        .def("center_hz", [](const Description& self) { return self.metadata.center_hz; })
+        .def("channels", [](const Description& self) { return self.metadata.channels; })
+        .def("files", [](const Description& self) { return as_bytes(self.files()); })
+        .def("problems", [](const Description& self) { return as_bytes(self.problems.all()); });
+    block_class<RecordingSource>(module, "RecordingSource", "Plays a recording once.")
+        .def(py::init<const Description&, bool, double, double, double>(), py::arg("description"),
+             py::arg("swap_iq"), py::arg("input_rate_hz"), py::arg("output_rate_hz"),
+             py::arg("shift_hz"));
+
+    module.def("load_for_listening", &load_for_listening);
+    module.def("with_band", [](const settings& settings, double center_hz, double rate_hz,
+                               double width_hz, double control_hz, std::vector<double> data_hz) {
+        return with_band(settings, {center_hz, rate_hz, width_hz, control_hz, std::move(data_hz)});
+    });
+    module.def("bank_serves", [](double rate_hz, double width_hz) {
+        return phy::plan_bank({0, rate_hz, width_hz, 0, {}}).has_value();
+    });
+    module.def("inputs_of",
+               [](const settings& settings) { return as_bytes(scenario_of(settings).inputs); });
+}
+
+} // namespace
 
 // Paths come and go as bytes, since a file's name need not be UTF-8.
 void bind_commands(py::module_ module)
 {
     using Paths = std::vector<std::string>;
-    block_class<RecordingSource>(module, "RecordingSource", "Plays a recording once.")
-        .def(py::init<const settings&, const std::string&, const std::string&, bool>(),
-             py::arg("settings"), py::arg("path"), py::arg("raw_format"),
-             py::arg("allow_control_radio"))
-        .def("is_control_radio", &RecordingSource::is_control_radio)
-        .def("files", [](const RecordingSource& source) {
-            const Paths files = source.files();
-            return std::vector<py::bytes>(files.begin(), files.end());
-        });
+    bind_playback(module);
 
     py::class_<VerdictLog::Channel>(module, "Verdicts")
         .def_readonly("busy", &VerdictLog::Channel::busy)
@@ -30,8 +69,9 @@ void bind_commands(py::module_ module)
         .def("channels", &VerdictLog::channels, py::return_value_policy::copy);
 
     block_class<FrameLog>(module, "FrameLog", "Counts, lists and captures frames.")
-        .def(py::init<const settings&, bool, const std::string&, const Paths&>(),
-             py::arg("settings"), py::arg("listing"), py::arg("pcap_path"), py::arg("inputs"))
+        .def(py::init<const settings&, int, bool, const std::string&, const Paths&>(),
+             py::arg("settings"), py::arg("first_channel"), py::arg("listing"),
+             py::arg("pcap_path"), py::arg("inputs"))
         .def("take_listing", &FrameLog::take_listing)
         .def("close_capture", &FrameLog::close_capture);
 

@@ -2,75 +2,114 @@
 
 import argparse
 import os
+from collections.abc import Callable
 from typing import Any
 
 from gnuradio import mcdmac
 from gnuradio.mcdmac.mcdmac_python import _commands
 
-from .. import _core, arguments
+from .. import arguments, channel_choice, recording
+from ..channel_choice import Channels, Span
 from ..flowgraph import new_flowgraph
-from ..output import print_json
-from ..playback import note_bad_samples, open_recording, play
+from ..output import note, print_json
+from ..playback import Playback, note_bad_samples, play
 from ..progress import progress_bar
+from ..recording import Recording, in_hertz
 
 EXAMPLE = """
-gr-mcdmac decode recordings/node2-rx.sigmf-meta --config scenario.yaml --pcap frames.pcap
+gr-mcdmac decode recordings/node2-rx.sigmf-meta --pcap frames.pcap
+gr-mcdmac decode capture.ci16 --rate 20e6 --center 915e6 --config scenario.yaml
 """
 
+_GOOD = ("control_frames", "data_segments", "acks", "other_frames")
 _TOTALS = ("control_frames", "data_segments", "payload_bytes", "acks", "other_frames", "bad_crcs")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("recording", metavar="RECORDING", help="a SigMF recording of the band")
-    parser.add_argument("--config", metavar="SCENARIO", required=True,
-                        help="the scenario that describes the band")
+    parser.add_argument("recording", metavar="RECORDING",
+                        help="a SigMF recording or archive, or bare samples")
+    recording.add_arguments(parser)
+    parser.add_argument("--offset", metavar="HZ", type=arguments.hertz(-1e9, 1e9), default=0.0,
+                        help="the frames lie this far above their channels' centres")
     parser.add_argument("--pcap", metavar="FILE", help="write the good frames for Wireshark")
-    arguments.add_raw_format(parser)
     arguments.add_overrides(parser)
     arguments.add_json(parser)
 
 
-def _receivers(settings: Any, control_radio: bool) -> list[Any]:
-    if control_radio:
-        return [mcdmac.ccc_receiver(settings, control_radio=True)]
-    receivers = [mcdmac.aggregate_receiver(settings)]
-    try:
-        return [*receivers, mcdmac.ccc_receiver(settings)]
-    except ValueError:  # with two radios the CCC may lie outside the band
-        return receivers
+class _Decoder:
+    """One pass through the recording."""
+
+    def __init__(self, playback: Playback, listing: bool = False, pcap: str = "",
+                 swap_again: bool = False) -> None:
+        settings, channels = playback.settings, playback.channels
+        self._top = new_flowgraph()
+        self._source = playback.new_source(swap_again)
+        self.log = _commands.FrameLog(settings, channels.first, listing, os.fsencode(pcap),
+                                      [*map(os.fsencode, playback.inputs)])
+        self.channelizer = mcdmac.channelizer(settings)
+        self._receivers = [mcdmac.aggregate_receiver(settings)] if channels.data_hz else []
+        if channels.control_hz is not None:
+            self._receivers.append(mcdmac.ccc_receiver(settings))
+        self._top.connect(self._source, self.channelizer)
+        for receiver in self._receivers:
+            self._top.connect(self.channelizer, receiver)
+            self._top.msg_connect(receiver, "reports", self.log, "reports")
+
+    def run(self, poll: Callable[[float], None]) -> None:
+        play(self._top, self._source, [self.channelizer, *self._receivers, self.log], poll)
+
+    def good_frames(self) -> int:
+        return sum(int(self.log.counters()[name]) for name in _GOOD)
+
+    def count(self, name: str) -> int:
+        return sum(int(receiver.counters()[name]) for receiver in self._receivers)
+
+
+def _diagnose(args: argparse.Namespace, playback: Playback, first: _Decoder) -> dict[str, Any]:
+    """Says why frames that are there were not read, and returns that for --json."""
+    found: dict[str, Any] = {}
+    if not first.good_frames():
+        # A swap also mirrors the band, so the receivers may not even have met the frames.
+        swapped = _Decoder(playback, swap_again=True)
+        with progress_bar("decode, I and Q swapped") as show:
+            swapped.run(show)
+        if swapped.good_frames():
+            found["iq_swapped"] = True
+            note(f"I and Q are swapped: {swapped.good_frames()} frames are found the other way "
+                 f"round; {'leave out' if args.swap_iq else 'give'} --swap-iq")
+    return found
 
 
 def run(args: argparse.Namespace) -> int:
-    settings = mcdmac.settings.from_file(args.config, args.overrides)
-    inputs = _core.load_scenario(args.config, args.overrides, needs_nodes=False,
-                                 needs_files=False).inputs
-    top = new_flowgraph()
-    source = open_recording(args, settings, allow_control_radio=True)
-    log = _commands.FrameLog(settings, not args.json, os.fsencode(args.pcap or ""),
-                             [*map(os.fsencode, inputs), *source.files()])
-    channelizer = mcdmac.channelizer(settings, source.is_control_radio())
-    receivers = _receivers(settings, source.is_control_radio())
-    top.connect(source, channelizer)
-    for receiver in receivers:
-        top.connect(channelizer, receiver)
-        top.msg_connect(receiver, "reports", log, "reports")
+    def choose(source: Recording, center_hz: float, span: Span, default: Any) -> Channels:
+        stated = channel_choice.of_recording(source.description, center_hz)
+        if stated and not args.channel_width and stated.within(span).all_hz():
+            return stated.within(span)
+        return channel_choice.of_default_band(default, center_hz, span, args.channel_width)
 
-    watched = [channelizer, *receivers, log]
+    playback = Playback(args, choose, control_will_do=True, offset_hz=args.offset)
+    decoder = _Decoder(playback, not args.json, args.pcap or "")
+    read, listened = playback.assumptions()
+    control_hz = playback.channels.control_hz
+    note(read)
+    note(f"{listened}; " + ("the CCC lies outside the recording" if control_hz is None
+                            else f"the CCC is at {in_hertz(control_hz)}"))
     if args.json:
         with progress_bar("decode") as show:
-            play(top, source, watched, show)
+            decoder.run(show)
     else:
         print("    start s  channel  rate       SNR dB  bytes  frame")
-        play(top, source, watched, lambda share: print(log.take_listing(), end=""))
-    log.close_capture()
-    note_bad_samples(channelizer)
+        decoder.run(lambda share: print(decoder.log.take_listing(), end=""))
+    decoder.log.close_capture()
+    note_bad_samples(decoder.channelizer)
 
-    totals = {name: int(log.counters()[name]) for name in _TOTALS}
-    totals["bad_headers"] = sum(int(receiver.counters()["bad_headers"]) for receiver in receivers)
-    if args.json:
-        print_json(totals)
-    else:
+    totals = {name: int(decoder.log.counters()[name]) for name in _TOTALS}
+    totals["bad_headers"] = decoder.count("bad_headers")
+    if not args.json:
         print("\n{control_frames} control frames, {data_segments} data segments with "
               "{payload_bytes} bytes of payload, {acks} ACKs, {other_frames} other frames; "
-              "{bad_crcs} bad CRCs, {bad_headers} bad headers".format(**totals))
+              "{bad_crcs} bad CRCs, {bad_headers} bad headers".format(**totals), flush=True)
+    found = _diagnose(args, playback, decoder)
+    if args.json:
+        print_json(totals | found)
     return 0

@@ -1,38 +1,45 @@
-"""Says which data channels are busy in a recording or on a radio, window by window."""
+"""Says which channels are busy in a recording or on a radio, window by window."""
 
 import argparse
 import math
+from collections.abc import Sequence
 from typing import Any
 
 from gnuradio import gr, mcdmac
 from gnuradio.mcdmac.mcdmac_python import _commands
 
-from .. import _core, arguments, radio_arguments
+from .. import _core, arguments, channel_choice, radio_arguments, recording
+from ..channel_choice import Channels, Span
 from ..flowgraph import new_flowgraph
 from ..output import note, print_json
-from ..playback import note_bad_samples, open_recording, play
+from ..playback import Playback, has_scenario, note_bad_samples, play, width_override
 from ..progress import progress_bar
+from ..recording import Recording, in_hertz
+from ..sense_findings import Findings
 
 EXAMPLE = """
+gr-mcdmac sense capture.sigmf-meta --plot verdicts.png
+gr-mcdmac sense capture.cu8 --rate 2.4e6 --center 868.3e6 --channel-width 100e3
 gr-mcdmac sense capture.sigmf-meta --config scenario.yaml --window-s 0.001 --false-alarm 0.01
 gr-mcdmac sense --args type=b200 --config scenario.yaml --rx-gain 40 --seconds 5
 """
 
-_STRIP_COLUMNS = 40
-_STRIP_MARKS = ".-+#"
+_USUAL_WINDOW_S = 1e-3
+# The detector's limits.
+_SHORTEST_WINDOW_SAMPLES = 64
+_LONGEST_WINDOW_S = 10
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("recording", metavar="RECORDING", nargs="?",
-                        help="a SigMF recording of the band; or give --args")
-    parser.add_argument("--config", metavar="SCENARIO", required=True,
-                        help="the scenario that describes the band")
-    parser.add_argument("--window-s", metavar="S", type=arguments.number(1e-6, 10), default=1e-3,
-                        help="the length of a window (default: 0.001)")
+                        help="a SigMF recording or archive, or bare samples; or give --args")
+    recording.add_arguments(parser)
+    parser.add_argument("--window-s", metavar="S", type=arguments.number(1e-6, _LONGEST_WINDOW_S),
+                        help="the length of a window (default: 0.001, where that suits)")
     parser.add_argument("--false-alarm", metavar="P", type=arguments.number(1e-9, 0.5),
                         help="the share of idle windows that may read busy "
                              "(default: the scenario's mac.false_alarm, 0.01)")
-    arguments.add_raw_format(parser)
+    parser.add_argument("--plot", metavar="FILE", help="draw the verdicts over the spectrogram")
     radio_arguments.add_receiver(parser, required=False)
     parser.add_argument("--seconds", type=arguments.number(1e-3, 3600),
                         help="how long to read a radio (default: the scenario's duration_s, or 2)")
@@ -40,63 +47,106 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     arguments.add_json(parser)
 
 
-class Sensor:
-    """The detector and its log, behind any source of the band's samples."""
+def _overrides(args: argparse.Namespace) -> list[str]:
+    stated = {"mac.false_alarm": args.false_alarm}
+    return [f"{key}={value}" for key, value in stated.items() if value is not None]
 
-    def __init__(self, top: Any, source: Any, settings: Any, window_s: float) -> None:
+
+def _window_s(args: argparse.Namespace, width_hz: float, duration_s: float = math.inf) -> float:
+    """By default longer for narrow channels, and shorter for a very short recording."""
+    shortest_s = _SHORTEST_WINDOW_SAMPLES / width_hz
+    if args.window_s:
+        if args.window_s * width_hz < _SHORTEST_WINDOW_SAMPLES:
+            raise ValueError(f"--window-s: channels of {in_hertz(width_hz)} need "
+                             f"{shortest_s:.3g} or more")
+        return float(args.window_s)
+    if shortest_s > _LONGEST_WINDOW_S:
+        raise ValueError(f"channels of {in_hertz(width_hz)} are too narrow to be judged")
+    steps_s = [float(f"{digit}e{power}") for power in range(-9, 2) for digit in (1, 2, 5)]
+    allowed_s = [step for step in steps_s if step * width_hz >= _SHORTEST_WINDOW_SAMPLES]
+    longest_s = min(_USUAL_WINDOW_S, duration_s / 10)
+    return max((step for step in allowed_s if step <= longest_s), default=allowed_s[0])
+
+
+class _Sensor:
+    """The detector, its log and the plot's spectrogram, behind any source of samples."""
+
+    def __init__(self, args: argparse.Namespace, top: Any, source: Any, settings: Any,
+                 window_s: float, duration_s: float, inputs: Sequence[str]) -> None:
+        self._args, self._settings, self._window_s, self._inputs = args, settings, window_s, inputs
         self.channelizer = mcdmac.channelizer(settings)
-        detector = mcdmac.energy_detector(settings, window_s, look_ahead=True)
-        self.log = _commands.VerdictLog(settings)
-        self.blocks = [self.channelizer, detector, self.log]
-        top.connect(source, self.channelizer, detector)
-        top.msg_connect(detector, "windows", self.log, "windows")
+        self._detector = mcdmac.energy_detector(settings, window_s, look_ahead=True)
+        self._log = _commands.VerdictLog(settings)
+        self.blocks = [self.channelizer, self._detector, self._log]
+        top.connect(source, self.channelizer, self._detector)
+        top.msg_connect(self._detector, "windows", self._log, "windows")
+        if args.plot:
+            from ..plotting import check_plot_path
+            from ..sense_plot import Spectrogram
+
+            check_plot_path(args.plot, inputs)
+            self._spectrogram = Spectrogram(top, source, settings,
+                                            round(duration_s * settings.sample_rate_hz()))
+
+    def report(self, assumptions: list[str]) -> None:
+        note_bad_samples(self.channelizer)
+        findings = Findings(self._settings, self._window_s, self._log)
+        if self._args.plot:
+            from ..sense_plot import draw
+
+            draw(findings, self._spectrogram, self._args.plot, self._inputs)
+        if self._args.json:
+            for line in [*assumptions, findings.table()[0]]:
+                note(line)
+            print_json(findings.as_json())
+        else:
+            print(*assumptions, *findings.table(), sep="\n")
 
 
-def _strip(busy: list[bool]) -> str:
-    columns = min(_STRIP_COLUMNS, len(busy))
-    parts = (busy[len(busy) * column // columns:len(busy) * (column + 1) // columns]
-             for column in range(columns))
-    return "".join(_STRIP_MARKS[round((len(_STRIP_MARKS) - 1) * sum(part) / len(part))]
-                   for part in parts)
+def _sense_recording(args: argparse.Namespace) -> None:
+    def choose(source: Recording, center_hz: float, span: Span, _: Any) -> Channels:
+        stated = channel_choice.of_recording(source.description, center_hz)
+        if stated and not args.channel_width and 0 < len(stated.data_hz) == len(
+                stated.within(span).data_hz):
+            return stated.within(span)
+        return channel_choice.dividing(span, args.channel_width)
 
+    def check(channels: Channels) -> None:
+        _window_s(args, channels.width_hz)
 
-def _mean_db(total: float, count: int) -> float:
-    return 10 * math.log10(total / count) if total > 0 else -math.inf
-
-
-def _print_summary(centers_hz: list[float], channels: list[Any], window_s: float) -> None:
-    windows = len(channels[0].busy)
-    print(f"{windows} windows of {window_s * 1e3:g} ms")
-    if not windows:
-        return
-    print("\nchannel        centre    busy  power dBFS  floor dBFS  over time (. idle, # busy)")
-    for number, (center_hz, channel) in enumerate(zip(centers_hz, channels)):
-        busy = channel.busy
-        print(f"{number:<7} {center_hz / 1e6:9.3f} MHz {sum(busy) / windows:7.1%} "
-              f"{_mean_db(channel.power_sum, windows):11.1f} "
-              f"{_mean_db(channel.floor_sum, windows):11.1f}  {_strip(busy)}")
-
-
-def _sense_recording(args: argparse.Namespace, settings: Any) -> Sensor:
+    playback = Playback(args, choose, overrides=_overrides(args), check=check)
+    window_s = _window_s(args, playback.channels.width_hz,
+                         math.inf if has_scenario(args) else playback.duration_s)
+    if playback.duration_s < window_s and not has_scenario(args):
+        raise ValueError(f"{args.recording}: lasts {playback.duration_s:.3g} s, which is less "
+                         f"than one window of {window_s:g} s")
     top = new_flowgraph()
-    source = open_recording(args, settings, allow_control_radio=False)
-    sensor = Sensor(top, source, settings, args.window_s)
+    source = playback.new_source()
+    sensor = _Sensor(args, top, source, playback.settings, window_s, playback.duration_s,
+                     playback.inputs)
     with progress_bar("sense") as show:
         play(top, source, sensor.blocks, show)
-    return sensor
+    sensor.report(playback.assumptions())
 
 
-def _sense_radio(args: argparse.Namespace, settings: Any) -> Sensor:
+def _sense_radio(args: argparse.Namespace) -> None:
     from gnuradio import blocks
 
     from ..on_air import listen
     from ..radio import Radio
 
-    scenario = _core.load_scenario(args.config, args.overrides, False, False)
-    samples = round((args.seconds or scenario.stated_duration_s or 2) * settings.sample_rate_hz())
+    if args.config is None or args.rate or args.center or args.swap_iq:
+        raise ValueError("a radio needs --config for its band, and takes no --rate, --center "
+                         "or --swap-iq")
+    overrides = args.overrides + width_override(args) + _overrides(args)
+    settings = mcdmac.settings.from_file(args.config, overrides)
+    scenario = _core.load_scenario(args.config, overrides, False, False)
+    duration_s = args.seconds or scenario.stated_duration_s or 2
+    samples = round(duration_s * settings.sample_rate_hz())
     top = new_flowgraph()
     head = blocks.head(gr.sizeof_gr_complex, samples)
-    sensor = Sensor(top, head, settings, args.window_s)
+    sensor = _Sensor(args, top, head, settings, _window_s(args, settings.channel_width_hz()),
+                     duration_s, scenario.inputs)
     radio = Radio(args.uhd_args, 0, sends=False)
     radio.select_references(args.clock_source, args.time_source)
     radio.configure(settings.sample_rate_hz(), settings.center_hz(), args)
@@ -107,20 +157,11 @@ def _sense_radio(args: argparse.Namespace, settings: Any) -> Sensor:
         listen(top, radio, sensor.blocks, lambda read: show(read / samples))
     if gaps := sensor.channelizer.counters()["stream_breaks"]:
         note(f"{gaps:.0f} overflows: the windows are not back to back")
-    return sensor
+    sensor.report([])
 
 
 def run(args: argparse.Namespace) -> int:
     if (args.recording is None) == (args.uhd_args is None):
         raise ValueError("give either a RECORDING or a radio's --args")
-    stated = [] if args.false_alarm is None else [f"mac.false_alarm={args.false_alarm!r}"]
-    settings = mcdmac.settings.from_file(args.config, args.overrides + stated)
-    sensor = (_sense_radio if args.uhd_args else _sense_recording)(args, settings)
-    note_bad_samples(sensor.channelizer)
-    centers_hz, channels = settings.data_channels_hz(), sensor.log.channels()
-    if args.json:
-        print_json({"channels": [{"center_hz": center_hz, "busy": channel.busy}
-                                 for center_hz, channel in zip(centers_hz, channels)]})
-    else:
-        _print_summary(centers_hz, channels, args.window_s)
+    (_sense_radio if args.uhd_args else _sense_recording)(args)
     return 0

@@ -33,7 +33,7 @@ protected:
 
     static std::string refusal(const std::string& path, const std::string& format = "")
     {
-        return message_of([&] { Reader(path, format).require_band(Band()); });
+        return message_of([&] { Reader(path, format).samples(); });
     }
 
     const std::string ci8 = R"("core:datatype": "ci8")";
@@ -107,8 +107,6 @@ TEST_F(Sigmf, ABadRecordingIsRefusedWithItsCause)
     EXPECT_TRUE(mentions(refused(ci8 + ","), {"line 2", "not valid JSON"}));
     EXPECT_TRUE(mentions(refused(ci8 + R"(, "core:num_channels": 2)"), {"1 channel"}));
     EXPECT_TRUE(mentions(refused(ci8 + R"(, "core:dataset": "../x")"), {"same folder"}));
-    EXPECT_TRUE(mentions(refused(ci8 + R"(, "core:sample_rate": 10e6)"), {"10 MHz", "12.5 MHz"}));
-    EXPECT_TRUE(mentions(refused(ci8, R"({"core:frequency": 2.4e9})"), {"2.4 GHz", "915 MHz"}));
     EXPECT_TRUE(mentions(refused(ci8, R"({"core:frequency": 915e6}, {"core:frequency": 916e6})"),
                          {"captures[1]", "one frequency"}));
     EXPECT_EQ(refused(ci8 + R"(, "core:sample_rate": 12500000.2)", R"({"core:frequency": 0})"), "");

@@ -1,0 +1,65 @@
+"""`sense` on recordings of any rate and centre, and what it says beside its verdicts."""
+
+import json
+
+import numpy as np
+import pytest
+from matplotlib.image import imread
+from recordings import noise, user, write_sigmf
+
+
+def verdicts(result):
+    return np.array([channel["busy"] for channel in result["channels"]])
+
+
+def assert_only_busy(result, number):
+    shares = verdicts(result).mean(axis=1)
+    assert shares[number] > 0.95
+    assert np.delete(shares, number).mean() < 0.04
+
+
+@pytest.mark.parametrize("rate_hz, seconds, window_s",
+                         [(48e3, 3, 0.02), (7.68e6, 0.05, 1e-3), (200e6, 2.5e-3, 2e-4)])
+def test_it_divides_the_band_by_itself(cli, rate_hz, seconds, window_s):
+    count = round(rate_hz * seconds)
+    samples = noise(count) + user(count, rate_hz, 0.15 * rate_hz, 0.08 * rate_hz, 1e-3)
+    finished = cli.run("sense", write_sigmf(cli.folder, samples, rate_hz, 763.45e6), "--json")
+    result = json.loads(finished.stdout)
+    assert [channel["center_hz"] for channel in result["channels"]] == pytest.approx(
+        763.45e6 + (np.arange(8) - 3.5) * rate_hz / 10, abs=1)
+    assert result["window_s"] == window_s
+    assert verdicts(result).shape[1] == int(seconds / window_s + 1e-6)
+    assert_only_busy(result, 5)
+    assert "763.45 MHz" in finished.stderr
+
+
+def test_bare_samples_with_a_width_that_needs_resampling_and_a_plot(cli):
+    samples = noise(200_000, 1e-2)
+    samples[100_000:] += user(100_000, 1.024e6, 1.5 * 123_457, 90e3, 0.1)
+    np.round(samples.view(float) * 128 + 127.5).astype("u1").tofile(cli.folder / "r.cu8")
+    finished = cli.run("sense", "r.cu8", "--rate", "1.024M", "--channel-width", 123_457, "--json",
+                       "--plot", "r.png")
+    assert "resampled" in finished.stderr and "centre unknown" in finished.stderr
+    busy = verdicts(json.loads(finished.stdout))
+    assert busy.shape == (6, 195)
+    assert busy[4, 97:].all() and busy[4, :97].mean() < 0.06
+
+    red, green = np.moveaxis(imread(cli.folder / "r.png")[40:], 2, 0)[:2]
+    marked = (red > 0.9) & (green < 0.4)
+    row = marked.sum(axis=1).argmax()
+    assert row < len(marked) / 2
+    assert marked[row].mean() > 0.35 and np.median(np.flatnonzero(marked[row])) > 0.6 * red.shape[1]
+
+
+@pytest.mark.parametrize("band, rate_hz, center_hz, user_hz", [
+    ({"center_hz": 915e6}, 9.1e6, 914.7e6, 913.125e6),
+    ({"channel_width_hz": 25e3, "data_channels": [868.9e6, 868.925e6, 868.95e6]}, 1e6, 869e6,
+     868.925e6)], ids=["the CCC lies outside", "channels alone, too narrow for the MAC"])
+def test_a_scenario_takes_the_recordings_rate_and_centre(cli, band, rate_hz, center_hz, user_hz):
+    width_hz = band.get("channel_width_hz", 1.25e6)
+    samples = noise(500_000) + user(500_000, rate_hz, user_hz - center_hz, 0.8 * width_hz, 1e-3)
+    (cli.folder / "band.yaml").write_text(json.dumps({"band": band}))
+    result = cli.json("sense", write_sigmf(cli.folder, samples, rate_hz, center_hz), "--config",
+                      "band.yaml", "--json")
+    assert result["channels"][1]["center_hz"] == user_hz
+    assert_only_busy(result, 1)
