@@ -42,10 +42,10 @@ application.exec_()
 """
 
 
-@pytest.fixture(scope="module")
-def compiled(checkout, tmp_path_factory):
+@pytest.fixture(scope="module", params=["examples", "tests/released/flowgraphs"])
+def compiled(request, checkout, tmp_path_factory):
     folder, home = tmp_path_factory.mktemp("compiled"), tmp_path_factory.mktemp("home")
-    examples = sorted((checkout / "examples").glob("*.grc"))
+    examples = sorted((checkout / request.param).glob("*.grc"))
     subprocess.run(["grcc", "--output", folder, *examples], check=True, capture_output=True,
                    env={**os.environ, "HOME": str(home)})
     assert sorted(path.stem for path in folder.glob("*.py")) == [path.stem for path in examples]
