@@ -1,6 +1,13 @@
-# A private static library, mcdmac_NAME, from the sources in the calling directory.
+# A private static library, mcdmac_NAME, from the sources in the calling directory and in those of
+# its folders that have no CMakeLists.txt of their own.
 function(mcdmac_library name)
-    file(GLOB sources CONFIGURE_DEPENDS *.cc)
+    file(GLOB sources CONFIGURE_DEPENDS *.cc */*.cc)
+    file(GLOB other_lists */CMakeLists.txt)
+    foreach(other_list ${other_lists})
+        get_filename_component(folder ${other_list} DIRECTORY)
+        file(GLOB others ${folder}/*.cc)
+        list(REMOVE_ITEM sources ${others})
+    endforeach()
     add_library(mcdmac_${name} STATIC ${sources})
     target_include_directories(mcdmac_${name} PUBLIC
         ${PROJECT_SOURCE_DIR}/lib ${PROJECT_SOURCE_DIR}/include)

@@ -15,6 +15,6 @@ endfunction()
 
 mcdmac_fuzzer(frames mcdmac_scenario)
 mcdmac_fuzzer(problem mcdmac_scenario)
-mcdmac_fuzzer(receiver mcdmac_phy)
+mcdmac_fuzzer(receiver mcdmac_sensing)
 mcdmac_fuzzer(recording mcdmac_recording)
 mcdmac_fuzzer(scenario mcdmac_scenario)

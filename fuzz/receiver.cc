@@ -1,9 +1,9 @@
 // Whatever samples come first, the receiver reports finite figures and decodes the next frame.
 // The input mixes raw floats with real frames that it scales, cuts and spoils.
-#include "phy/burst_renderer.h"
-#include "phy/demodulator.h"
-#include "phy/energy_detector.h"
+#include "phy/bank/burst_renderer.h"
+#include "phy/modem/demodulator.h"
 #include "require.h"
+#include "sensing/energy_detector.h"
 
 #include <fuzzer/FuzzedDataProvider.h>
 
@@ -62,10 +62,10 @@ Samples next_piece(FuzzedDataProvider& input)
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size)
 {
     static Channelizer channelizer(band);
-    EnergyDetector detector(band, {2e-4});
+    sensing::EnergyDetector detector(band, {2e-4});
     Demodulator demodulator;
     DemodulatorReports reports;
-    std::vector<SensedWindow> windows;
+    std::vector<sensing::SensedWindow> windows;
     const Channelizer::Sink sink = [&](const ChannelBlock& block) {
         detector.push(block, windows);
         demodulator.push(block.streams[0], block.count, reports);
@@ -88,7 +88,7 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
     for (const ReceivedFrame& frame : reports.frames)
         require(std::isfinite(frame.power) && std::isfinite(frame.snr),
                 "a frame's figures are finite");
-    for (const SensedWindow& window : windows)
+    for (const sensing::SensedWindow& window : windows)
         require(window.noise > 0 && std::isfinite(window.noise) && std::isfinite(window.power[0]),
                 "a window's figures are finite");
     require(!reports.frames.empty() && reports.frames.back().intact &&

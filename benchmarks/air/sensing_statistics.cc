@@ -2,7 +2,7 @@
 // that are all drawn afresh. Prints the table of docs/sensing.md.
 #include "common/random.h"
 #include "common/units.h"
-#include "phy/energy_detector.h"
+#include "sensing/energy_detector.h"
 
 #include <cstdio>
 
@@ -51,12 +51,12 @@ std::vector<float> amplitudes_of(const Case& sensed, double noise_db)
     return amplitudes;
 }
 
-std::vector<phy::SensedWindow> run(const Case& sensed, Random& random)
+std::vector<sensing::SensedWindow> run(const Case& sensed, Random& random)
 {
     const phy::Fft fft(window_samples, phy::Fft::Direction::inverse);
     phy::Channelizer channelizer{Band{}};
-    phy::EnergyDetector detector{Band{}};
-    std::vector<phy::SensedWindow> windows;
+    sensing::EnergyDetector detector{Band{}};
+    std::vector<sensing::SensedWindow> windows;
     phy::Samples bins(window_samples);
     phy::Samples wide(window_samples);
     for (const double noise_db : {0.0, sensed.step_db}) {
@@ -84,7 +84,7 @@ void print_row(const Case& sensed)
     Tally settled;
     Tally found;
     for (int repeat = 0; repeat < runs; ++repeat) {
-        const std::vector<phy::SensedWindow> windows = run(sensed, random);
+        const std::vector<sensing::SensedWindow> windows = run(sensed, random);
         const std::size_t start = sensed.step_db != 0 ? windows_in_a_run / 2 : 0;
         for (std::size_t index = start; index < windows.size(); ++index)
             for (int channel = 0; channel < static_cast<int>(windows[index].busy.size());

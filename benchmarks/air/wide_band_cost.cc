@@ -1,8 +1,8 @@
 // CPU time of the filter bank, the detector and the air in the default band, as a share of one core
 // in real time. Prints the table of docs/air.md.
 #include "air/receiver.h"
-#include "phy/burst_renderer.h"
-#include "phy/energy_detector.h"
+#include "phy/bank/burst_renderer.h"
+#include "sensing/energy_detector.h"
 
 #include <cstdio>
 #include <ctime>
@@ -68,8 +68,8 @@ phy::Samples measure_renderer()
 void measure_listening(const phy::Samples& noise)
 {
     phy::Channelizer channelizer{Band{}};
-    phy::EnergyDetector detector{Band{}};
-    std::vector<phy::SensedWindow> windows;
+    sensing::EnergyDetector detector{Band{}};
+    std::vector<sensing::SensedWindow> windows;
     print_cost("Channelizer", [&](std::int64_t) {
         channelizer.push(noise.data(), noise.size(), [](const phy::ChannelBlock&) {});
     });

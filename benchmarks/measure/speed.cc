@@ -1,11 +1,11 @@
 #include "measurements.h"
 #include "signals.h"
 
-#include "phy/burst_renderer.h"
-#include "phy/channelizer.h"
-#include "phy/demodulator.h"
-#include "phy/frame_format.h"
-#include "phy/viterbi.h"
+#include "phy/bank/burst_renderer.h"
+#include "phy/bank/channelizer.h"
+#include "phy/fec/viterbi.h"
+#include "phy/modem/demodulator.h"
+#include "phy/modem/frame_format.h"
 
 #include <stdexcept>
 

@@ -1,9 +1,9 @@
 #include "measurements.h"
 #include "signals.h"
 
-#include "phy/burst_renderer.h"
-#include "phy/channelizer.h"
-#include "phy/demodulator.h"
+#include "phy/bank/burst_renderer.h"
+#include "phy/bank/channelizer.h"
+#include "phy/modem/demodulator.h"
 
 #include <volk/volk.h>
 

@@ -1,7 +1,7 @@
 #include "air/channel_meter.h"
 
 #include "air/radio.h"
-#include "phy/bank_plan.h"
+#include "phy/bank/bank_plan.h"
 
 #include <volk/volk.h>
 

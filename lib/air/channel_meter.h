@@ -2,7 +2,7 @@
 
 #include "air/emission.h"
 #include "common/band.h"
-#include "phy/fft.h"
+#include "phy/fft/fft.h"
 #include "sim/air_record.h"
 
 namespace gr::mcdmac::air {

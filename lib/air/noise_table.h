@@ -2,7 +2,7 @@
 
 #include "air/emission.h"
 #include "common/random.h"
-#include "phy/fft.h"
+#include "phy/fft/fft.h"
 
 namespace gr::mcdmac::air {
 

@@ -1,1 +1,1 @@
-mcdmac_public_library(mcdmac_phy mcdmac_air mcdmac_traffic mcdmac_recording)
+mcdmac_public_library(mcdmac_sensing mcdmac_air mcdmac_traffic mcdmac_recording)

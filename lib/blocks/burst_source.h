@@ -3,7 +3,7 @@
 #include "blocks/guarded_block.h"
 #include "blocks/messages/fields.h"
 #include "common/units.h"
-#include "phy/burst_renderer.h"
+#include "phy/bank/burst_renderer.h"
 
 #include <deque>
 

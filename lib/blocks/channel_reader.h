@@ -3,7 +3,7 @@
 #include "blocks/channel_stream.h"
 #include "blocks/guarded_block.h"
 #include "blocks/messages/report_batch.h"
-#include "phy/channelizer.h"
+#include "phy/bank/channelizer.h"
 
 namespace gr::mcdmac {
 

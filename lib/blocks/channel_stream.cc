@@ -1,7 +1,7 @@
 #include "blocks/channel_stream.h"
 
 #include "common/input_error.h"
-#include "phy/channelizer.h"
+#include "phy/bank/channelizer.h"
 #include "scenario/settings_access.h"
 
 namespace gr::mcdmac {

@@ -1,4 +1,4 @@
-#include "phy/channelizer.h"
+#include "phy/bank/channelizer.h"
 
 #include "blocks/channel_stream.h"
 #include "blocks/guests.h"

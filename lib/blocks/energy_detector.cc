@@ -1,4 +1,4 @@
-#include "phy/energy_detector.h"
+#include "sensing/energy_detector.h"
 
 #include "blocks/guests.h"
 #include "blocks/messages/fields.h"
@@ -14,7 +14,7 @@ class EnergyDetectorBlock final : public energy_detector, public ChannelReader
 {
 public:
     // With a plan it is a guest, and judges only what the MAC and the noise floor need.
-    EnergyDetectorBlock(const Band& band, const phy::DetectorSettings& settings,
+    EnergyDetectorBlock(const Band& band, const sensing::DetectorSettings& settings,
                         std::shared_ptr<SensingPlan> plan)
         : gr::block("energy_detector", plan ? no_streams() : input_for(band), no_streams()),
           ChannelReader(band, Source::sensing), d_detector(band, settings), d_plan(std::move(plan)),
@@ -55,7 +55,7 @@ private:
 
     void report_windows()
     {
-        for (phy::SensedWindow& sensed : d_windows) {
+        for (sensing::SensedWindow& sensed : d_windows) {
             mac::SensingWindow window{
                 {time_at(sensed.start), time_at(sensed.end)}, sensed.noise, std::move(sensed.busy)};
             if (is_heard(d_windows_port))
@@ -73,19 +73,19 @@ private:
         d_windows.clear();
     }
 
-    phy::EnergyDetector d_detector;
+    sensing::EnergyDetector d_detector;
     std::shared_ptr<SensingPlan> d_plan;
     bool d_look_ahead;
     pmt::pmt_t d_windows_port;
-    std::vector<phy::SensedWindow> d_windows;
+    std::vector<sensing::SensedWindow> d_windows;
     std::int64_t d_reported = 0;
     std::uint64_t d_count = 0;
     double d_noise = 0;
 };
 
-phy::DetectorSettings detector_settings(const Scenario& scenario)
+sensing::DetectorSettings detector_settings(const Scenario& scenario)
 {
-    phy::DetectorSettings chosen;
+    sensing::DetectorSettings chosen;
     chosen.false_alarm = scenario.mac.false_alarm;
     chosen.longest_signal_s = 1.25 * to_seconds(mac_params(scenario).slot);
     return chosen;
@@ -97,7 +97,7 @@ energy_detector::sptr energy_detector::make(const settings& settings, double win
                                             bool look_ahead)
 {
     const Scenario& scenario = scenario_of(settings);
-    phy::DetectorSettings chosen = detector_settings(scenario);
+    sensing::DetectorSettings chosen = detector_settings(scenario);
     chosen.window_s = window_s;
     chosen.look_ahead = look_ahead;
     return gnuradio::make_block_sptr<EnergyDetectorBlock>(scenario.band, chosen, nullptr);

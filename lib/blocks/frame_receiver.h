@@ -1,7 +1,7 @@
 #pragma once
 
 #include "blocks/channel_reader.h"
-#include "phy/demodulator.h"
+#include "phy/modem/demodulator.h"
 
 namespace gr::mcdmac {
 

@@ -1,6 +1,6 @@
 #include "input/quantity.h"
 #include "input/text.h"
-#include "phy/bank_plan.h"
+#include "phy/bank/bank_plan.h"
 #include "phy/waveform.h"
 #include "scenario/loader.h"
 #include "scenario/profiles.h"

@@ -3,7 +3,7 @@
 #include "blocks/guarded_block.h"
 #include "common/band.h"
 #include "common/units.h"
-#include "phy/fft.h"
+#include "phy/fft/fft.h"
 
 #include <gnuradio/mcdmac/settings.h>
 

@@ -1,1 +1,1 @@
-mcdmac_test(air mcdmac_air)
+mcdmac_test(air mcdmac_air mcdmac_sensing)

@@ -1,4 +1,4 @@
-#include "../bank/sensing_scene.h"
+#include "../sensing/sensing_scene.h"
 #include "listening.h"
 
 #include <gtest/gtest.h>
@@ -7,7 +7,7 @@ namespace gr::mcdmac::test {
 namespace {
 
 struct Sensed {
-    std::vector<phy::SensedWindow> windows;
+    std::vector<sensing::SensedWindow> windows;
     std::uint64_t carriers = 0;
 };
 
@@ -15,7 +15,7 @@ Sensed sense_air(const Scenario& scenario, int milliseconds)
 {
     Listener listener(scenario);
     phy::Channelizer channelizer(scenario.band);
-    phy::EnergyDetector detector(scenario.band);
+    sensing::EnergyDetector detector(scenario.band);
     phy::Demodulator demodulator;
     phy::DemodulatorReports reports;
     Sensed sensed;
@@ -71,7 +71,7 @@ TEST(AirPrimaryUsers, AreHeardWhenTheScheduleSaysAndOnlyThen)
     scenario.primary_users.push_back({{0, 2, 3}, PrimaryUserSpec::Model::markov, 0.5, 30, 0.01});
     const sim::PrimaryUsers schedule(scenario);
     std::array<int, 2> judged{};
-    for (const phy::SensedWindow& window : sense_air(scenario, 200).windows)
+    for (const sensing::SensedWindow& window : sense_air(scenario, 200).windows)
         for (int channel = 0; channel < 6; ++channel) {
             const Nanos busy = schedule.busy_time(channel, {window.start * 800, window.end * 800});
             if (busy == 0 || busy == millisecond) {

@@ -2,8 +2,8 @@
 
 #include "../bank/signals.h"
 #include "air/receiver.h"
-#include "phy/burst_renderer.h"
-#include "phy/demodulator.h"
+#include "phy/bank/burst_renderer.h"
+#include "phy/modem/demodulator.h"
 
 namespace gr::mcdmac::test {
 

@@ -1,4 +1,4 @@
-#include "phy/fft_plan.h"
+#include "phy/fft/fft_plan.h"
 #include "signals.h"
 
 #include <gtest/gtest.h>

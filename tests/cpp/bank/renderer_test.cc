@@ -1,5 +1,5 @@
-#include "phy/burst_renderer.h"
-#include "phy/demodulator.h"
+#include "phy/bank/burst_renderer.h"
+#include "phy/modem/demodulator.h"
 #include "signals.h"
 
 #include <gtest/gtest.h>

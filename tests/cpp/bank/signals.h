@@ -3,7 +3,7 @@
 #include "common/bytes.h"
 #include "common/random.h"
 #include "common/units.h"
-#include "phy/channelizer.h"
+#include "phy/bank/channelizer.h"
 
 // Test signals and measurements, made without the code under test.
 namespace gr::mcdmac::test {

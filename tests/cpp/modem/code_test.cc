@@ -1,7 +1,7 @@
 #include "common/random.h"
-#include "phy/encoder.h"
-#include "phy/frame_format.h"
-#include "phy/sparse_decoder.h"
+#include "phy/fec/encoder.h"
+#include "phy/fec/sparse_decoder.h"
+#include "phy/modem/frame_format.h"
 
 #include <gtest/gtest.h>
 

@@ -1,8 +1,8 @@
 #pragma once
 
 #include "common/units.h"
-#include "phy/demodulator.h"
-#include "phy/modulator.h"
+#include "phy/modem/demodulator.h"
+#include "phy/modem/modulator.h"
 
 #include <gtest/gtest.h>
 

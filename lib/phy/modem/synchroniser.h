@@ -1,0 +1,46 @@
+#pragma once
+
+#include "phy/modem/ofdm.h"
+
+#include <optional>
+
+namespace gr::mcdmac::phy::ofdm {
+
+// Cuts symbols out of a frame, with its carrier's offset removed and its level made about 1.
+class SymbolWindow
+{
+public:
+    SymbolWindow() = default;
+    SymbolWindow(double step_radians, float gain, int advance);
+
+    // The spectrum of the symbol whose prefix ends `offset` samples into the frame. It has still
+    // to be turned by turn(offset), which callers fold into a product that they need anyway.
+    void transform(const Sample* frame, int offset, Symbol& spectrum) const;
+    Sample turn(int offset) const { return rotation(-d_step_radians * offset); }
+
+    // The channel as one of the two long training symbols saw it, by bin.
+    Symbol training_response(const Sample* frame, int which) const;
+
+    double step_radians() const { return d_step_radians; }
+    float gain() const { return d_gain; }
+
+private:
+    Symbol d_turns{};
+    double d_step_radians = 0;
+    float d_gain = 1;
+    int d_advance = 0; // how far the window reaches back into the prefix
+};
+
+struct Synchronisation {
+    int start = 0; // of the strongest path, from the supposed start
+    SymbolWindow window;
+    float mean_delay = 0; // of all paths, in samples from the window's start
+};
+
+constexpr int max_start_error = 48;
+
+// Finds a frame's exact start and carrier from its long training, or finds that it has none. It
+// reads no further than max_start_error past the supposed end of the training.
+std::optional<Synchronisation> synchronise(const Sample* supposed_start, float period_radians);
+
+} // namespace gr::mcdmac::phy::ofdm

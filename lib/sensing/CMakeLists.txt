@@ -1,0 +1,1 @@
+mcdmac_library(sensing mcdmac_phy)

@@ -1,0 +1,32 @@
+#pragma once
+
+#include <array>
+
+namespace gr::mcdmac::sensing {
+
+// The flat middle of a channel's power spectrum, summed over `transforms` short transforms.
+struct CoarseSpectrum {
+    static constexpr int transform_size = 32;
+    static constexpr int reach = 11; // bins to each side of the centre
+
+    std::array<float, 2 * reach + 1> bins{};
+    double transforms = 0;
+
+    // The sum forgets its older half from time to time.
+    void add(const CoarseSpectrum& other);
+};
+
+struct Estimate {
+    double value = 0;
+    double variance = 0;
+};
+
+// The derivatives of the logarithm of a spectrum, by the offset in channel widths.
+struct Contour {
+    Estimate slope;  // its variance is large under a tone or a narrow signal
+    double bend = 0; // less what chance would explain
+};
+
+Contour contour_of(const CoarseSpectrum& spectrum);
+
+} // namespace gr::mcdmac::sensing

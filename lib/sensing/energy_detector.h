@@ -1,0 +1,56 @@
+#pragma once
+
+#include "phy/bank/channelizer.h"
+
+#include <memory>
+
+namespace gr::mcdmac::sensing {
+
+struct DetectorSettings {
+    double window_s = 1e-3;
+    double false_alarm = 0.01; // of one window on one channel
+    // No node stays on the air this long: a little more than a slot.
+    double longest_signal_s = 0.25;
+    // For a recording: holds the first windows back until they can be judged with hindsight.
+    bool look_ahead = false;
+};
+
+// Powers are in the units of the channels' samples, over a channel's whole width.
+struct SensedWindow {
+    std::int64_t start = 0; // channel samples, counted as the blocks' are
+    std::int64_t end = 0;
+    bool complete = true; // false: samples were missing, and every channel reads busy
+    double noise = 0;     // the floor on the reference channel; always above 0
+    // For each data channel:
+    std::vector<bool> busy;
+    std::vector<float> power; // noise included
+    std::vector<float> floor;
+};
+
+// Judges back-to-back windows at a constant false-alarm rate, against a floor that it learns.
+class EnergyDetector
+{
+public:
+    // Throws InputError for a window or a rate out of range, or a band without data channels.
+    explicit EnergyDetector(const Band& band, const DetectorSettings& settings = {});
+    ~EnergyDetector();
+
+    // Takes the blocks of Channelizer(band), in any size, and appends the windows that they end.
+    void push(const phy::ChannelBlock& block, std::vector<SensedWindow>& windows);
+    // Lets a block pass unread. The windows that it touches are not reported.
+    void skip(const phy::ChannelBlock& block);
+    // Whether the floor needs this block, even if nobody wants verdicts. All are needed at first,
+    // and then those of every eighth window.
+    bool learns_from(const phy::ChannelBlock& block) const;
+    // Appends what look_ahead still holds back.
+    void flush(std::vector<SensedWindow>& windows);
+    // After a gap: drops the window in progress and keeps the floor. The next window begins with
+    // the next block, and is incomplete.
+    void reset();
+
+private:
+    class Judge;
+    std::unique_ptr<Judge> d_judge;
+};
+
+} // namespace gr::mcdmac::sensing

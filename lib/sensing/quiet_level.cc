@@ -1,0 +1,59 @@
+#include "sensing/quiet_level.h"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+namespace gr::mcdmac::sensing {
+
+QuietLevel::Effect QuietLevel::take(double power)
+{
+    constexpr double memory_windows = 512;
+    constexpr double trend_windows = 8;
+    if (d_windows == 0)
+        return restart(power, 1);
+
+    const double deviation = std::log(power / d_power) / d_spread;
+    const double doubt = 1 / d_windows;
+    const double gate = 3.5 * std::sqrt(1 + doubt);
+    // One low window may be a fault of the radio; a second is believed.
+    const bool dips = deviation < -1.3 * gate;
+    if (std::exchange(d_dipped, dips) && dips)
+        return restart(power, 1);
+    if (dips && d_windows < 3)
+        return restart(power, 1);
+    if (dips || deviation > gate)
+        return Effect::ignored;
+
+    // The trend shows what one window cannot: a faint signal that comes or goes.
+    d_trend += (deviation - d_trend) / trend_windows;
+    const double trend_gate = 4 * std::sqrt(1 / (2 * trend_windows - 1) + doubt);
+    if (d_trend > trend_gate)
+        return Effect::ignored;
+    if (d_trend < -1.25 * trend_gate)
+        return restart(d_power * std::exp(d_trend * d_spread), 2);
+
+    d_windows = std::min(d_windows + 1, memory_windows);
+    d_power += (power - d_power) / d_windows;
+    return Effect::averaged;
+}
+
+void QuietLevel::scale(double ratio, double windows)
+{
+    d_power *= ratio;
+    if (windows < d_windows) {
+        d_windows = windows;
+        d_trend = 0;
+    }
+}
+
+QuietLevel::Effect QuietLevel::restart(double power, double windows)
+{
+    d_power = power;
+    d_windows = windows;
+    d_trend = 0;
+    d_dipped = false;
+    return Effect::restarted;
+}
+
+} // namespace gr::mcdmac::sensing

@@ -1,0 +1,1 @@
+mcdmac_test(sensing mcdmac_sensing)
