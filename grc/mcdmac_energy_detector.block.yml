@@ -24,6 +24,8 @@ inputs:
   label: channels
   dtype: complex
   vlen: ${ mcdmac.channelizer.vector_length(settings) }
+- {domain: message, id: own_bursts, optional: true}
+- {domain: message, id: gain_changed, optional: true}
 
 outputs:
 - {domain: message, id: reports, optional: true}
@@ -42,7 +44,10 @@ documentation: |-
   settings, against a noise floor that it learns.
 
   reports goes to the DCUL Manager. windows has a dictionary for each window: start_ns, end_ns,
-  noise, and the vectors busy, power and floor.
+  noise, and the vectors busy, power, floor and carrier_hz.
+
+  Connect both of the CCC Engine's burst ports to own_bursts, so that nothing is learned while the
+  radio sends. Any message on gain_changed makes it take the band's present level for noise.
 
   Look ahead is for recordings: the first windows are judged late, with hindsight. Leave it off in
   a node.

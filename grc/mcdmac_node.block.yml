@@ -28,6 +28,7 @@ inputs:
   multiplicity: ${ settings.radios() }
 - {domain: message, id: send, optional: true}
 - {domain: message, id: async_msgs, optional: true}
+- {domain: message, id: gain_changed, optional: true}
 
 outputs:
 - domain: stream
@@ -63,6 +64,9 @@ documentation: |-
   send and received carry PDUs of 1 to 9000 bytes. A packet goes to the node named by `to` in its
   metadata. Otherwise, with a prefix length, an IPv4 packet goes to the host part of its
   destination address. All others go to Destination.
+
+  A lasting rise of the whole band counts as a primary user, and silences the node. If you change
+  the receiver's gain while it runs, send any message to gain_changed.
 
   dropped, grant, status and dcul are dictionaries for Message Debug. frames goes to the Pcap
   Sink, and makes the node decode other pairs' data too. The node also runs its own flows of the

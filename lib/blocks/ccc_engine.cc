@@ -164,6 +164,8 @@ private:
         const pmt::pmt_t& port = on_ccc ? d_control_port : d_data_port;
         message_port_pub(port, only_feeds_hear(port) ? pmt::make_any(held)
                                                      : burst_message(burst, d_offset));
+        if (d_plan)
+            d_plan->add_sending({burst.time.start - d_offset, burst.time.end - d_offset});
         if (d_plan && !on_ccc)
             d_plan->add_own_burst({burst.time.start - d_offset, burst.time.end - d_offset});
         d_sink_tally.sent(burst.time.start - d_offset - burst_lead);

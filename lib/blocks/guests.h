@@ -13,7 +13,8 @@ namespace gr::mcdmac {
 
 using Guest = std::shared_ptr<ChannelReader>;
 
-Guest make_guest_detector(const settings& settings, std::shared_ptr<SensingPlan> plan);
+Guest make_guest_detector(const settings& settings, std::shared_ptr<SensingPlan> plan,
+                          std::shared_ptr<ListeningPlan> listening);
 Guest make_guest_ccc_receiver(const settings& settings);
 // An Aggregate Receiver.
 std::shared_ptr<ChannelReader>

@@ -1,11 +1,14 @@
 #include "blocks/listening_plan.h"
 
+#include <algorithm>
+
 namespace gr::mcdmac {
 namespace {
 
+constexpr std::size_t most_times = 1024;
+
 void append_in_order(std::deque<Interval>& times, Interval time)
 {
-    constexpr std::size_t most_times = 1024;
     if (!times.empty() && time.start < times.back().start)
         times.clear(); // from before the clock stepped back
     if (times.size() < most_times)
@@ -47,10 +50,32 @@ bool ListeningPlan::wants(Interval time)
     return !sending && (expected || !d_only_expected);
 }
 
+void ListeningPlan::add_sending(Interval burst)
+{
+    constexpr Nanos padding = 500 * microsecond;
+    const std::lock_guard lock(d_mutex);
+    // Two ports bring the bursts, so they need not come in order.
+    const Interval time{burst.start - padding, burst.end + padding};
+    if (d_sending.size() == most_times)
+        d_sending.pop_front();
+    d_sending.push_back(time);
+}
+
+bool ListeningPlan::is_sending(Interval time)
+{
+    const std::lock_guard lock(d_mutex);
+    while (!d_sending.empty() && d_sending.front().end <= time.start)
+        d_sending.pop_front();
+    return std::any_of(d_sending.begin(), d_sending.end(), [&](Interval burst) {
+        return burst.start < time.end && time.start < burst.end;
+    });
+}
+
 void ListeningPlan::forget_own_bursts()
 {
     const std::lock_guard lock(d_mutex);
     d_own_bursts.clear();
+    d_sending.clear();
 }
 
 } // namespace gr::mcdmac

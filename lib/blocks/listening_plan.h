@@ -20,12 +20,16 @@ public:
 
     // Forgets what lies before the time.
     bool wants(Interval time);
+    // Any burst, on the CCC too, with the time that a receiver needs to recover from it.
+    void add_sending(Interval burst);
+    bool is_sending(Interval time);
     // The clock may have stepped, and the bursts' times with it.
     void forget_own_bursts();
 
 private:
     std::mutex d_mutex;
     std::deque<Interval> d_own_bursts;
+    std::deque<Interval> d_sending;
     std::deque<Interval> d_expected;
     bool d_only_expected = false;
 };

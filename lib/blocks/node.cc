@@ -27,7 +27,7 @@ public:
               sensing(std::make_shared<SensingPlan>(mac_params(scenario_of(settings)))),
               engine(make_engine(settings, options, listening)),
               manager(make_manager(settings, options.id, sensing)),
-              detector(make_guest_detector(settings, sensing)),
+              detector(make_guest_detector(settings, sensing, listening)),
               control_receiver(two_radios ? std::dynamic_pointer_cast<ChannelReader>(
                                                 ccc_receiver::make(settings, true))
                                           : make_guest_ccc_receiver(settings)),
@@ -147,6 +147,8 @@ private:
             message_port_register_hier_in(pmt::intern(port));
             msg_connect(outside, port, d_parts.engine, port);
         }
+        message_port_register_hier_in(pmt::intern("gain_changed"));
+        msg_connect(outside, "gain_changed", d_parts.detector, "gain_changed");
         for (const char* port : {"received", "dropped", "grant", "status", "promise"}) {
             message_port_register_hier_out(pmt::intern(port));
             msg_connect(d_parts.engine, port, outside, port);

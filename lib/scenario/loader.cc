@@ -12,13 +12,16 @@ namespace {
 
 const std::vector<std::string> top_keys{"version", "profile",       "seed",  "duration_s",
                                         "band",    "mac",           "nodes", "placement",
-                                        "flows",   "primary_users", "air"};
+                                        "flows",   "primary_users", "air",   "sensing"};
 
 // A key that has lost its indentation is better told where it belongs than what it resembles.
 void refuse_stray_keys(const input::Value& root, const std::string& source)
 {
     const std::pair<const char*, const std::vector<std::string>&> homes[] = {
-        {"band", sections::band_keys}, {"mac", sections::mac_keys}, {"air", sections::air_keys}};
+        {"band", sections::band_keys},
+        {"mac", sections::mac_keys},
+        {"sensing", sections::sensing_keys},
+        {"air", sections::air_keys}};
     for (const input::Value& item : root.items)
         for (const auto& [home, keys] : homes)
             if (std::count(keys.begin(), keys.end(), input::lower_case(item.key)))
@@ -61,6 +64,7 @@ Scenario read_scenario(const std::string& text, const LoadOptions& options,
     sections::read_air(top, scenario);
     sections::read_primary_users(top, scenario);
     sections::read_mac(top, folder, scenario);
+    sections::read_sensing(top, scenario);
     if (top.find("placement")) {
         sections::read_placement(top, scenario);
     } else {

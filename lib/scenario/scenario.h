@@ -1,6 +1,7 @@
 #pragma once
 
 #include "common/band.h"
+#include "common/sensing_spec.h"
 #include "mac/params.h"
 
 #include <array>
@@ -105,6 +106,7 @@ struct Scenario {
     Band band;
     bool center_stated = false;
     MacSpec mac;
+    SensingSpec sensing;
     std::optional<PlacementSpec> placement; // the loader has turned it into nodes and flows
     std::vector<NodeSpec> nodes;
     std::vector<FlowSpec> flows;

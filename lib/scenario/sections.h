@@ -12,12 +12,14 @@ using input::Unit;
 
 extern const std::vector<std::string> band_keys;
 extern const std::vector<std::string> mac_keys;
+extern const std::vector<std::string> sensing_keys;
 extern const std::vector<std::string> air_keys;
 
 void read_band(const Section& top, Scenario& scenario);
 void read_air(const Section& top, Scenario& scenario);
 void read_primary_users(const Section& top, Scenario& scenario);
 void read_mac(const Section& top, const std::string& folder, Scenario& scenario);
+void read_sensing(const Section& top, Scenario& scenario);
 void read_placement(const Section& top, Scenario& scenario);
 void read_nodes(const Section& top, const LoadOptions& options, Scenario& scenario);
 void read_flows(const Section& top, const LoadOptions& options, const std::string& folder,

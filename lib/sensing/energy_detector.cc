@@ -60,7 +60,7 @@ public:
     }
 
     // Without a place for the windows, it skips the block.
-    void take(const phy::ChannelBlock& block, std::vector<SensedWindow>* windows)
+    void take(const phy::ChannelBlock& block, std::vector<SensedWindow>* windows, bool sending)
     {
         if (!d_origin) {
             d_origin = d_position = block.first;
@@ -74,6 +74,7 @@ public:
             for (std::size_t stream = 0; stream < d_meters.size() && !d_skipped; ++stream)
                 d_meters[stream].add(block.streams[stream] + done, count);
             d_complete = d_complete && !block.damaged;
+            d_sending = d_sending || sending;
             done += count;
             d_position += static_cast<std::int64_t>(count);
             if (d_position == d_end) {
@@ -102,6 +103,8 @@ public:
         d_holding = false;
     }
 
+    void gain_changed() { d_floor.forget(); }
+
     void reset()
     {
         d_after_gap = d_after_gap || d_origin;
@@ -119,7 +122,7 @@ private:
         d_start = d_position;
         d_end = origin + std::llround(static_cast<double>(++d_index) * d_window_samples);
         d_complete = true;
-        d_skipped = false;
+        d_skipped = d_sending = false;
         ++d_since_measured;
         for (std::size_t stream = 0; stream < d_meters.size(); ++stream)
             d_meters[stream].begin(d_floor.wants_spectrum(stream));
@@ -128,8 +131,8 @@ private:
     void end_window(std::vector<SensedWindow>& windows)
     {
         Measured measured{
-            {d_start, d_end, d_complete, 0, {}, std::vector<float>(d_data_channels), {}}, 0};
-        bool instructive = d_complete;
+            {d_start, d_end, d_complete, 0, {}, std::vector<float>(d_data_channels), {}, {}}, 0};
+        bool instructive = d_complete && !d_sending;
         for (std::size_t stream = 0; stream < d_meters.size(); ++stream) {
             const WindowReading& reading = d_readings[stream] = d_meters[stream].finish();
             instructive = instructive && !reading.silence && reading.power > lowest_floor &&
@@ -152,6 +155,7 @@ private:
         window.noise = std::max(d_floor.of(d_meters.size() - 1), lowest_floor);
         window.busy.resize(d_data_channels);
         window.floor.resize(d_data_channels);
+        window.carrier_hz.assign(d_data_channels, NAN);
         for (std::size_t channel = 0; channel < d_data_channels; ++channel) {
             const double floor = std::max(d_floor.of(channel), lowest_floor);
             const double limit = d_threshold * floor + channel_leakage * measured.total_power;
@@ -178,6 +182,7 @@ private:
     std::int64_t d_position = 0;
     bool d_complete = true;
     bool d_skipped = false;
+    bool d_sending = false;
     int d_since_measured = 0; // windows, this one included
     bool d_after_gap = false;
 };
@@ -189,12 +194,13 @@ EnergyDetector::EnergyDetector(const Band& band, const DetectorSettings& setting
 
 EnergyDetector::~EnergyDetector() = default;
 
-void EnergyDetector::push(const phy::ChannelBlock& block, std::vector<SensedWindow>& windows)
+void EnergyDetector::push(const phy::ChannelBlock& block, std::vector<SensedWindow>& windows,
+                          bool sending)
 {
-    d_judge->take(block, &windows);
+    d_judge->take(block, &windows, sending);
 }
 
-void EnergyDetector::skip(const phy::ChannelBlock& block) { d_judge->take(block, nullptr); }
+void EnergyDetector::skip(const phy::ChannelBlock& block) { d_judge->take(block, nullptr, false); }
 
 bool EnergyDetector::learns_from(const phy::ChannelBlock& block) const
 {
@@ -204,5 +210,9 @@ bool EnergyDetector::learns_from(const phy::ChannelBlock& block) const
 void EnergyDetector::flush(std::vector<SensedWindow>& windows) { d_judge->release(windows); }
 
 void EnergyDetector::reset() { d_judge->reset(); }
+
+void EnergyDetector::gain_changed() { d_judge->gain_changed(); }
+
+RiseStatus EnergyDetector::rise() const { return {}; }
 
 } // namespace gr::mcdmac::sensing

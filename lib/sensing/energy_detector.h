@@ -1,5 +1,6 @@
 #pragma once
 
+#include "common/sensing_spec.h"
 #include "phy/bank/channelizer.h"
 
 #include <memory>
@@ -13,6 +14,7 @@ struct DetectorSettings {
     double longest_signal_s = 0.25;
     // For a recording: holds the first windows back until they can be judged with hindsight.
     bool look_ahead = false;
+    SensingSpec spec{};
 };
 
 // Powers are in the units of the channels' samples, over a channel's whole width.
@@ -25,6 +27,15 @@ struct SensedWindow {
     std::vector<bool> busy;
     std::vector<float> power; // noise included
     std::vector<float> floor;
+    // From the channel's centre to a steady carrier that keeps it busy; NaN if there is none.
+    std::vector<float> carrier_hz;
+};
+
+// What the noise of the whole band has done.
+struct RiseStatus {
+    double unexplained_db = 0;  // above 0 while a lasting rise keeps every channel busy
+    std::uint64_t followed = 0; // sudden rises that were taken for noise
+    double followed_db = 0;     // the greatest of them
 };
 
 // Judges back-to-back windows at a constant false-alarm rate, against a floor that it learns.
@@ -36,7 +47,9 @@ public:
     ~EnergyDetector();
 
     // Takes the blocks of Channelizer(band), in any size, and appends the windows that they end.
-    void push(const phy::ChannelBlock& block, std::vector<SensedWindow>& windows);
+    // A receiver hears otherwise while its own radio is `sending`, so such windows teach nothing.
+    void push(const phy::ChannelBlock& block, std::vector<SensedWindow>& windows,
+              bool sending = false);
     // Lets a block pass unread. The windows that it touches are not reported.
     void skip(const phy::ChannelBlock& block);
     // Whether the floor needs this block, even if nobody wants verdicts. All are needed at first,
@@ -47,6 +60,10 @@ public:
     // After a gap: drops the window in progress and keeps the floor. The next window begins with
     // the next block, and is incomplete.
     void reset();
+    // The user says that the receiver's gain has changed: the band's level now is its noise.
+    void gain_changed();
+
+    RiseStatus rise() const;
 
 private:
     class Judge;

@@ -21,6 +21,13 @@ NoiseFloor::NoiseFloor(const Band& band, double spread, double longest_signal)
     d_ratios.resize(d_channels.size());
 }
 
+void NoiseFloor::forget()
+{
+    for (Channel& channel : d_channels)
+        channel = {channel.offset, QuietLevel(d_spread), {}};
+    d_windows = 0;
+}
+
 double NoiseFloor::of(std::size_t stream) const
 {
     return d_channels[stream].level.power() * d_channels[stream].noise_share;

@@ -19,6 +19,8 @@ public:
     // Whether it has seen enough windows to know the band's shape.
     bool has_settled() const { return d_windows >= 256; }
 
+    void forget();
+
     // 0 before the first window.
     double of(std::size_t stream) const;
     bool wants_spectrum(std::size_t stream) const;

@@ -11,6 +11,9 @@ namespace gr::mcdmac {
  *
  * Stream in: the wide band's Channelizer.
  *
+ * Messages in: `own_bursts`, from both of the CCC Engine's burst ports; `gain_changed`, any
+ * message.
+ *
  * Messages out: `reports` for the DCUL Manager; `windows`, a dictionary for each window. Windows
  * run back to back. One with missing samples is never idle.
  */

@@ -13,7 +13,8 @@ namespace gr::mcdmac {
  * control radio. Inputs follow `rx_time` and are checked against `rx_rate`. Outputs hold bursts
  * only, each tagged `tx_time` and `packet_len`: give the USRP Sink that length tag name.
  *
- * Messages in: `send` (PDUs), `async_msgs` (from the USRP Sink, to count late bursts).
+ * Messages in: `send` (PDUs), `async_msgs` (from the USRP Sink, to count late bursts),
+ * `gain_changed` (any message: the receiver's gain was changed, so its new level is noise).
  *
  * Messages out: `received` (PDUs), `dropped`, `grant`, `status`, `dcul`, `frames` (for the Pcap
  * Sink), and `promise`, which must go to the Medium and is silent on a radio.

@@ -6,7 +6,7 @@ namespace gr::mcdmac::test {
 namespace {
 
 const std::vector<int> all{0, 1, 2, 3, 4, 5};
-constexpr sensing::DetectorSettings with_hindsight{1e-3, 0.01, 0.25, true};
+const sensing::DetectorSettings with_hindsight{1e-3, 0.01, 0.25, true};
 
 // Each is 3 dB down at or near the band's edge.
 const std::vector<Droop> droops{
@@ -240,7 +240,7 @@ TEST(EnergyDetector, ExactZerosAreIdle)
 
 TEST(EnergyDetector, RefusesImpossibleSettings)
 {
-    for (const sensing::DetectorSettings settings :
+    for (const sensing::DetectorSettings& settings :
          {sensing::DetectorSettings{1e-6}, {NAN}, {100}, {1e-3, 0}, {1e-3, 1}, {1e-3, NAN}})
         EXPECT_THROW(sensing::EnergyDetector({}, settings), std::invalid_argument);
 }
