@@ -1,7 +1,7 @@
 #include "mac/link/initiator.h"
 
 #include "mac/frames/codec.h"
-#include "mac/link/negotiation.h"
+#include "mac/spectrum/allocation.h"
 #include "mac/spectrum/link_gains.h"
 
 namespace gr::mcdmac::mac {

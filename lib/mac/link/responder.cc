@@ -2,7 +2,6 @@
 
 #include "mac/frames/codec.h"
 #include "mac/link/initiator.h"
-#include "mac/link/negotiation.h"
 
 namespace gr::mcdmac::mac {
 

@@ -1,9 +1,10 @@
 #pragma once
 
-#include "mac/params.h"
+#include "mac/frames/frames.h"
 
 #include <gnuradio/mcdmac/allocator.h>
 
+// How the receiver of an RTS chooses channels, MCS and powers.
 namespace gr::mcdmac::mac {
 
 // Stands in for the knapsack at the receiver of an RTS, so that other protocols can be compared
@@ -22,5 +23,21 @@ public:
     // and the data rates in order. If nothing is chosen it is asked once more, without margins.
     virtual Choice choose(NodeId sender, Nanos now, const allocation_problem& problem) = 0;
 };
+
+// The worse of both ends on each channel, since the ACKs come back on the same ones.
+std::vector<DculEntry> worse_of(std::vector<DculEntry> own, const std::vector<DculEntry>& theirs);
+
+// Whether primary users and the neighbours' power cap leave any MCS possible on a channel.
+bool has_room(const Params& params, const DculEntry& entry, double gain);
+
+// The knapsack of equations 14 and 15, with the margin and the tolerated interference. The fallback
+// is for a link that cannot afford those: the lowest MCS, on channels without neighbours.
+allocation_problem pose_problem(const Params& params, const std::vector<DculEntry>& dcul,
+                                const std::vector<double>& gains, bool fallback = false);
+
+// Solves that problem, or else its fallback. The grant has no times, and may have no channels.
+Grant choose_channels(const Params& params, const std::vector<DculEntry>& dcul,
+                      const std::vector<double>& gains, AllocationPolicy* policy = nullptr,
+                      NodeId sender = 0, Nanos now = 0);
 
 } // namespace gr::mcdmac::mac

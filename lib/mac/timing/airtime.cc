@@ -86,11 +86,12 @@ Nanos striped_airtime(const Params& params, const std::vector<GrantedChannel>& c
     return sufficient;
 }
 
-int lowest_data_mcs(const Params& params)
+int data_mcs(const Params& params, int nth)
 {
-    const auto found = std::find_if(params.mcs_table.begin(), params.mcs_table.end(),
-                                    [](const Mcs& mcs) { return mcs.for_data; });
-    return static_cast<int>(found - params.mcs_table.begin());
+    int mcs = 0;
+    while (!params.mcs_table[mcs].for_data || nth-- > 0)
+        ++mcs;
+    return mcs;
 }
 
 double total_rate_bps(const Params& params, const Grant& grant)

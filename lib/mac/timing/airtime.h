@@ -18,7 +18,9 @@ std::size_t segment_capacity(const Params& params, int mcs, Nanos time);
 Nanos striped_airtime(const Params& params, const std::vector<GrantedChannel>& channels,
                       std::size_t bytes);
 
-int lowest_data_mcs(const Params& params);
+// The `nth` MCS that data may use, from the lowest. It is rate `nth` of an allocation problem.
+int data_mcs(const Params& params, int nth);
+inline int lowest_data_mcs(const Params& params) { return data_mcs(params, 0); }
 double total_rate_bps(const Params& params, const Grant& grant); // R_SD
 
 } // namespace gr::mcdmac::mac

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "mac/frames/frames.h"
 #include "mac/timing/airtime.h"
 
 namespace gr::mcdmac::mac {
@@ -7,7 +8,7 @@ namespace gr::mcdmac::mac {
 // T_max: the set limit, or equation 7.
 Nanos txop_limit(const Params& params, std::size_t packet_bytes);
 
-// From the end of an RTS to the end of its RES, at the most.
+// The NAV that an RTS sets on the CCC: from its end to the end of the longest RES.
 Nanos rts_nav(const Params& params);
 
 // From the start of an RTS to the end of the last ACK, for the least data worth sending.
@@ -16,7 +17,10 @@ Nanos shortest_slot(const Params& params);
 Nanos shortest_transmission(const Params& params);
 constexpr std::size_t least_useful_bytes = 32;
 
-// The timetable of a grant, which both ends and everyone who overhears work out alike.
+// Fills in a grant's rounds by equations 7 to 11. False if too little of the slot is left.
+bool choose_times(const Params& params, const Backlog& backlog, Nanos slot_left, Grant& grant);
+
+// The times of a grant's data and ACKs. Both ends and all who overhear compute the same ones.
 class Schedule
 {
 public:

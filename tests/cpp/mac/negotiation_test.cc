@@ -1,5 +1,5 @@
 #include "bench_network.h"
-#include "mac/link/negotiation.h"
+#include "mac/spectrum/allocation.h"
 #include "mac/timing/schedule.h"
 
 #include <gtest/gtest.h>
