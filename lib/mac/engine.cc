@@ -1,6 +1,5 @@
 #include "mac/engine.h"
 
-#include "mac/access/carrier_sense.h"
 #include "mac/access/management.h"
 #include "mac/frames/codec.h"
 #include "mac/link/initiator.h"
@@ -8,15 +7,15 @@
 
 namespace gr::mcdmac::mac {
 
-// Decides when the node may contend for the CCC and what for, and hands events to the roles.
+// Passes events and timers to the parts, and chooses what to send on winning the CCC.
 class Engine::Impl
 {
 public:
     Impl(const Params& params, const Identity& identity, Nanos start, const View& view,
          Output& output, AllocationPolicy* policy, const Random& random)
-        : station(params, identity, start, view, output), backoff(station.params, random.fork(1)),
-          initiator(station, backoff, random.fork(2).bits()), d_responder(station, policy),
-          d_management(station, random.fork(3)), d_ccc(params, start),
+        : station(params, identity, start, view, output), contention(station, random.fork(1)),
+          initiator(station, contention, random.fork(2).bits()),
+          d_responder(station, contention, policy), d_management(station, random.fork(3)),
           d_shortest_exchange(shortest_exchange(params))
     {
         plan();
@@ -54,22 +53,17 @@ public:
             return refusal;
         d_task.reset();
         plan();
-        // Only a packet that meets a free CCC may skip the backoff, or all that came during one
-        // busy spell would collide after it.
-        const bool can_go = backoff.expiry() <= station.now || d_responder.is_busy();
-        if (was_empty && !can_go && backoff.is_spent()) {
-            backoff.redraw();
+        if (was_empty && !d_responder.is_busy() && contention.on_first_packet())
             plan();
-        }
         return std::nullopt;
     }
 
     Station station;
-    Backoff backoff;
+    Contention contention;
     Initiator initiator;
 
 private:
-    // What the node would send on winning the CCC.
+    // With `nothing` to send the backoff still runs; while `blocked` it is frozen.
     struct Task {
         enum class Purpose { nothing, blocked, announce, broadcast, request };
 
@@ -78,13 +72,13 @@ private:
         NodeId peer = 0;
     };
 
-    void on(const Carrier& carrier) { d_ccc.sense(carrier); }
+    void on(const Carrier& carrier) { contention.sense(carrier); }
     void on(const CrcError& damaged) { d_responder.hear(damaged); }
 
     void on(const SensingDone&)
     {
-        backoff.freeze(station.now);
-        initiator.on_new_slot();
+        contention.on_new_slot();
+        initiator.forget_idle_destinations();
         d_task.reset();
     }
 
@@ -101,8 +95,7 @@ private:
             d_task.reset();
             station.note_heard(frame.from);
             d_management.hear(heard);
-            if (frame.to != station.id)
-                d_ccc.overhear(heard);
+            contention.hear(heard);
         }
         initiator.hear(heard);
         d_responder.hear(heard);
@@ -114,8 +107,7 @@ private:
     void on_request(const RxFrame& heard, const Rts& rts)
     {
         const NodeId peer = heard.frame->from;
-        d_responder.note_request(peer);
-        if (d_ccc.is_held(station.now + station.params.turnaround))
+        if (!contention.may_reply())
             return;
         if (initiator.was_beaten_by(heard.signal))
             initiator.withdraw();
@@ -167,24 +159,21 @@ private:
         return broadcast.value_or(blocked);
     }
 
-    // The counter runs in the time at which a burst is committed, a turnaround before it starts.
+    // Runs or freezes the backoff, and sets the time to wake.
     void plan()
     {
-        const Params& params = station.params;
         const Nanos now = station.now;
         d_wake = never;
-        if (initiator.is_busy() || d_responder.is_busy() || d_ccc.is_busy())
-            return backoff.freeze(now);
+        if (initiator.is_busy() || d_responder.is_busy() || contention.carrier_busy())
+            return contention.freeze();
         if (!d_task || d_task->valid_until <= now)
             d_task = next_task();
         d_wake = d_task->valid_until;
         if (d_task->purpose == Task::Purpose::blocked)
-            return backoff.freeze(now);
-        const Nanos free_since = std::max(d_ccc.free_since(), station.last_control().end);
-        const Nanos on_air = std::max(free_since + params.difs, station.transmitter_free());
-        backoff.run(now, std::max(on_air - params.turnaround, d_responder.busy_until()));
+            return contention.freeze();
+        contention.resume(d_responder.busy_until());
         if (d_task->purpose != Task::Purpose::nothing)
-            d_wake = std::min(d_wake, std::max(now, backoff.expiry()));
+            d_wake = std::min(d_wake, std::max(now, contention.expiry()));
     }
 
     void contend()
@@ -200,12 +189,11 @@ private:
         } else {
             d_management.send();
         }
-        backoff.redraw();
+        contention.redraw();
     }
 
     Responder d_responder;
     ManagementFrames d_management;
-    CarrierSense d_ccc;
     Nanos d_shortest_exchange;
     std::optional<Task> d_task;
     Nanos d_wake = never;

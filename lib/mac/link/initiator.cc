@@ -15,9 +15,8 @@ constexpr std::size_t most_destinations = 1024;
 
 } // namespace
 
-Initiator::Initiator(Station& station, Backoff& backoff, std::uint16_t first_tag)
-    : d_station(station), d_backoff(backoff), d_broadcasts(station, 0),
-      d_contended_until(station.now), d_tag(first_tag)
+Initiator::Initiator(Station& station, Contention& contention, std::uint16_t first_tag)
+    : d_station(station), d_contention(contention), d_broadcasts(station, 0), d_tag(first_tag)
 {
 }
 
@@ -145,15 +144,13 @@ bool Initiator::was_beaten_by(const Signal& rts) const
 
 void Initiator::withdraw()
 {
-    d_backoff.redraw();
+    d_contention.redraw();
     finish();
 }
 
 void Initiator::hear(const RxFrame& heard)
 {
     const Frame& frame = *heard.frame;
-    if (frame.type() == FrameType::rts)
-        d_contended_until = d_station.now + contention_memory_slots * d_station.params.slot;
     if (on_control_channel(frame.type()))
         if (const auto destination = d_destinations.find(frame.from);
             destination != d_destinations.end())
@@ -178,7 +175,7 @@ void Initiator::hear_cts(const RxFrame& heard, const Cts& cts)
         destination.retry_at = d_station.now + std::min(cts.retry_after, params.slot);
         if (cts.verdict == CtsVerdict::no_channel)
             destination.retry_at = std::min(destination.retry_at, d_station.next_release());
-        d_backoff.after_success(0);
+        d_contention.on_exchange_end(false);
         return finish();
     }
 
@@ -196,7 +193,7 @@ void Initiator::hear_cts(const RxFrame& heard, const Cts& cts)
     d_schedule = schedule;
     d_round = 0;
     d_phase = Phase::awaiting_ack;
-    d_served_this_slot = true;
+    d_contention.on_grant();
     d_station.output.granted({d_peer, Interval{schedule.data(0).start, schedule.end()},
                               total_rate_bps(params, d_grant), d_grant});
     send_round();
@@ -264,7 +261,7 @@ void Initiator::end_round()
         }
         progress |= queue.confirm(d_ack->next_expected);
         if (d_ack->others_waiting)
-            d_contended_until = d_station.now + contention_memory_slots * d_station.params.slot;
+            d_contention.note_others_waiting();
     } else {
         ++d_station.counters.ack_timeouts;
     }
@@ -276,7 +273,7 @@ void Initiator::on_timer()
     if (d_phase == Phase::awaiting_cts) {
         ++d_station.counters.cts_timeouts;
         current().queue.note_failure();
-        d_backoff.after_failure();
+        d_contention.on_cts_timeout();
         return finish();
     }
     end_round();
@@ -286,24 +283,16 @@ void Initiator::on_timer()
         ++d_tag;
         return send_round();
     }
-    const bool should_yield = has_unicast() && d_station.now < d_contended_until;
-    d_backoff.after_success(should_yield ? d_station.params.yield_slots : 0);
+    d_contention.on_exchange_end(has_unicast());
     finish();
-}
-
-void Initiator::on_new_slot()
-{
-    if (!d_served_this_slot)
-        d_backoff.age();
-    d_served_this_slot = false;
-    if (d_destinations.size() > most_destinations / 2)
-        forget_idle_destinations();
 }
 
 // A new destination counts on from the forgotten ones, or its peer could take packets for
 // duplicates.
 void Initiator::forget_idle_destinations()
 {
+    if (d_destinations.size() <= most_destinations / 2)
+        return;
     for (auto destination = d_destinations.begin(); destination != d_destinations.end();) {
         const SendQueue& queue = destination->second.queue;
         if (queue.size() > 0 || destination->first == d_peer) {

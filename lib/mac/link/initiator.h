@@ -1,7 +1,6 @@
 #pragma once
 
-#include "mac/access/backoff.h"
-#include "mac/events.h"
+#include "mac/access/contention.h"
 #include "mac/link/segmentation.h"
 #include "mac/timing/schedule.h"
 
@@ -19,7 +18,7 @@ public:
         Nanos retry_at = never;
     };
 
-    Initiator(Station& station, Backoff& backoff, std::uint16_t first_tag);
+    Initiator(Station& station, Contention& contention, std::uint16_t first_tag);
 
     std::optional<DropReason> submit(Packet packet);
     std::size_t room(NodeId to) const;
@@ -39,7 +38,7 @@ public:
     void hear(const RxFrame& heard);
     Nanos timer() const { return d_timer; }
     void on_timer();
-    void on_new_slot();
+    void forget_idle_destinations();
 
 private:
     enum class Phase { idle, awaiting_cts, awaiting_ack };
@@ -57,15 +56,12 @@ private:
     void send_round();
     void end_round();
     void finish();
-    void forget_idle_destinations();
 
     Station& d_station;
-    Backoff& d_backoff;
+    Contention& d_contention;
     std::map<NodeId, Destination> d_destinations;
     std::uint32_t d_first_sequence = 0;
     SendQueue d_broadcasts;
-    Nanos d_contended_until; // others are known to want the air until then
-    bool d_served_this_slot = false;
 
     Phase d_phase = Phase::idle;
     Nanos d_timer = never;
@@ -78,8 +74,5 @@ private:
     std::vector<PlacedFragment> d_in_flight;
     std::optional<Ack> d_ack;
 };
-
-// How long one RTS from another node shows that it wants the air.
-constexpr int contention_memory_slots = 5;
 
 } // namespace gr::mcdmac::mac

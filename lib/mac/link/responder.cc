@@ -1,13 +1,12 @@
 #include "mac/link/responder.h"
 
 #include "mac/frames/codec.h"
-#include "mac/link/initiator.h"
 
 namespace gr::mcdmac::mac {
 
-Responder::Responder(Station& station, AllocationPolicy* policy)
-    : d_station(station), d_policy(policy), d_reassembly(station), d_gains(station.params),
-      d_last_ack_end(station.now)
+Responder::Responder(Station& station, const Contention& contention, AllocationPolicy* policy)
+    : d_station(station), d_contention(contention), d_policy(policy), d_reassembly(station),
+      d_gains(station.params), d_last_ack_end(station.now)
 {
 }
 
@@ -153,8 +152,7 @@ void Responder::send_ack()
     if (!d_station.may_send({time.start, time.end - params.guard / 2}) ||
         d_station.now >= d_station.view.dcul.sensed_until())
         return;
-    d_ack.others_waiting =
-        d_requesters.other_than(d_peer, d_station.now - contention_memory_slots * params.slot);
+    d_ack.others_waiting = d_contention.others_wait_besides(d_peer);
     d_ack.next_expected = d_reassembly.next_expected(d_peer);
     std::vector<BurstFrame> frames;
     frames.reserve(d_grant.channels.size());

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "mac/events.h"
+#include "mac/access/contention.h"
 #include "mac/queue/reassembly.h"
 #include "mac/spectrum/allocation.h"
 #include "mac/spectrum/link_gains.h"
@@ -12,14 +12,12 @@ namespace gr::mcdmac::mac {
 class Responder
 {
 public:
-    Responder(Station& station, AllocationPolicy* policy);
+    Responder(Station& station, const Contention& contention, AllocationPolicy* policy);
 
     bool is_busy() const { return d_timer != never; }
     bool is_serving(NodeId peer) const { return is_busy() && d_peer == peer; }
     Nanos busy_until() const { return d_last_ack_end; }
 
-    // Every RTS to this node, answered or not.
-    void note_request(NodeId from) { d_requesters.note(from, d_station.now); }
     void answer(const RxFrame& heard, const Rts& rts);
 
     void hear(const RxFrame& heard);
@@ -38,10 +36,10 @@ private:
     Nanos round_deadline() const;
 
     Station& d_station;
+    const Contention& d_contention;
     AllocationPolicy* d_policy;
     Reassembly d_reassembly;
     LinkGains d_gains;
-    RecentNodes d_requesters;
     Nanos d_last_ack_end;
 
     Nanos d_timer = never;

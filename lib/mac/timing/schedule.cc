@@ -60,6 +60,11 @@ Nanos txop_limit(const Params& params, std::size_t packet_bytes)
                                    : to_nanos(8.0 * packet_bytes / params.mcs_table[0].bps);
 }
 
+Nanos rts_airtime(const Params& params)
+{
+    return control_airtime(params, rts_bytes(params.data_hz.size()));
+}
+
 Nanos rts_nav(const Params& params)
 {
     return 2 * (params.turnaround + control_airtime(params, reply_bytes(params.data_hz.size())));
@@ -67,9 +72,7 @@ Nanos rts_nav(const Params& params)
 
 Nanos shortest_exchange(const Params& params)
 {
-    const Nanos res_end =
-        control_airtime(params, rts_bytes(params.data_hz.size())) + rts_nav(params);
-    return Schedule(params, smallest_grant(params), res_end).end();
+    return Schedule(params, smallest_grant(params), rts_airtime(params) + rts_nav(params)).end();
 }
 
 Nanos shortest_slot(const Params& params)

@@ -8,6 +8,7 @@ namespace gr::mcdmac::mac {
 // T_max: the set limit, or equation 7.
 Nanos txop_limit(const Params& params, std::size_t packet_bytes);
 
+Nanos rts_airtime(const Params& params);
 // The NAV that an RTS sets on the CCC: from its end to the end of the longest RES.
 Nanos rts_nav(const Params& params);
 

@@ -1,0 +1,136 @@
+#include "mac/access/contention.h"
+
+#include "mac/timing/schedule.h"
+
+#include <algorithm>
+#include <utility>
+
+namespace gr::mcdmac::mac {
+
+// For this many slots after its RTS, a node counts as waiting for the air.
+constexpr int waiting_slots = 5;
+
+// Where an RTS is much shorter than a backoff slot, the counter runs in sixteenths of one. Two RTS
+// that start at different points of the slot then do not collide.
+Contention::Contention(const Station& station, Random random)
+    : d_station(station), d_params(station.params), d_random(random), d_idle_since(station.now),
+      d_nav_end(station.now),
+      d_steps_per_slot(d_params.backoff_slot > 2 * rts_airtime(d_params) ? 16 : 1),
+      d_step(d_params.backoff_slot / d_steps_per_slot), d_window(d_params.min_window),
+      d_contended_until(station.now)
+{
+    redraw();
+}
+
+void Contention::sense(const Carrier& carrier)
+{
+    d_carrier_busy = carrier.busy;
+    if (!carrier.busy)
+        d_idle_since = std::max(d_idle_since, carrier.time);
+}
+
+void Contention::hear(const RxFrame& heard)
+{
+    const bool is_rts = heard.frame->type() == FrameType::rts;
+    if (is_rts)
+        note_others_waiting();
+    if (heard.frame->to != d_station.id)
+        update_nav(heard);
+    else if (is_rts)
+        d_requesters.note(heard.frame->from, d_station.now);
+}
+
+// The CCC's NAV ends with the RES, so that pairs can work side by side on the data channels.
+void Contention::update_nav(const RxFrame& heard)
+{
+    const Frame& frame = *heard.frame;
+    const Interval& time = heard.signal.time;
+    NodeId owner = frame.from;
+    Nanos until = time.end;
+    if (frame.type() == FrameType::rts) {
+        // An RTS during another handshake will go unanswered.
+        if (time.end < d_nav_end)
+            return;
+        until += rts_nav(d_params);
+    } else if (const auto* cts = std::get_if<Cts>(&frame.body)) {
+        owner = frame.to;
+        if (cts->verdict == CtsVerdict::granted) // a RES is as long as its CTS
+            until += d_params.turnaround + (time.end - time.start);
+    } else if (frame.type() != FrameType::res) {
+        return;
+    }
+    if (owner == d_nav_owner || until > d_nav_end) {
+        d_nav_owner = owner;
+        d_nav_end = until;
+    }
+}
+
+void Contention::resume(Nanos earliest)
+{
+    const Nanos idle_since = std::max({d_idle_since, d_nav_end, d_station.last_control().end});
+    const Nanos on_air = std::max(idle_since + d_params.difs, d_station.transmitter_free());
+    const Nanos start = std::max({on_air - d_params.turnaround, earliest, d_station.now});
+    if (d_since <= d_station.now && start == d_station.now)
+        return; // already counting
+    freeze();
+    d_since = start;
+}
+
+void Contention::freeze()
+{
+    if (d_since < d_station.now)
+        d_steps -= std::min(d_steps, (d_station.now - d_since) / d_step);
+    d_since = never;
+}
+
+void Contention::redraw(int extra_slots)
+{
+    d_steps = d_random.below(d_window * d_steps_per_slot) + extra_slots * d_steps_per_slot;
+    d_since = never;
+}
+
+// As in 802.11, only a packet that finds the CCC idle may skip the backoff. Otherwise all that
+// arrived while it was busy would collide.
+bool Contention::on_first_packet()
+{
+    const bool must_back_off = d_steps == 0 && expiry() > d_station.now;
+    if (must_back_off)
+        redraw();
+    return must_back_off;
+}
+
+void Contention::on_cts_timeout()
+{
+    d_window = std::min(2 * d_window, d_params.max_window);
+    redraw();
+}
+
+void Contention::on_exchange_end(bool has_more)
+{
+    d_window = d_params.min_window;
+    redraw(has_more && d_station.now < d_contended_until ? d_params.yield_slots : 0);
+}
+
+// A slot without a grant halves the window. A hidden sender's timeouts mostly mean a busy receiver,
+// not collisions, and would starve it.
+void Contention::on_new_slot()
+{
+    freeze();
+    if (std::exchange(d_granted_this_slot, false))
+        return;
+    d_window = std::max(d_window / 2, d_params.min_window);
+    if (d_steps >= d_window * d_steps_per_slot)
+        redraw();
+}
+
+bool Contention::others_wait_besides(NodeId peer) const
+{
+    return d_requesters.other_than(peer, d_station.now - waiting_slots * d_params.slot);
+}
+
+void Contention::note_others_waiting()
+{
+    d_contended_until = d_station.now + waiting_slots * d_params.slot;
+}
+
+} // namespace gr::mcdmac::mac
