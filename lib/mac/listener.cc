@@ -9,18 +9,11 @@
 namespace gr::mcdmac::mac {
 namespace {
 
-const Reply* reply_in(const Frame& frame)
-{
-    if (const auto* cts = std::get_if<Cts>(&frame.body))
-        return cts;
-    return std::get_if<Res>(&frame.body);
-}
-
 bool fits_network(const Params& params, const Frame& frame)
 {
     if (const auto* rts = std::get_if<Rts>(&frame.body))
         return rts->dcul.size() == params.data_hz.size();
-    const Reply* reply = reply_in(frame);
+    const Reply* reply = frame.reply();
     if (!reply)
         return true;
     double power = 0;
@@ -126,7 +119,7 @@ RxFrame Listener::learn_from(std::shared_ptr<const Frame> frame, const Signal& s
     }
     // An old clock on an authentic frame can mean that someone held it back.
     const bool stale = d_params.key && heard.clock_lead < -d_params.guard;
-    const Reply* reply = reply_in(*heard.frame);
+    const Reply* reply = heard.frame->reply();
     if (reply && reply->verdict == CtsVerdict::granted && heard.frame->to != d_id && !stale) {
         const Schedule schedule = heard.frame->type() == FrameType::cts
                                       ? Schedule::after_cts(d_params, reply->grant, signal.time.end)

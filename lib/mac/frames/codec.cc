@@ -21,190 +21,136 @@ std::uint64_t steps_up(double db, double step_db, double most)
 std::uint64_t power_code(double power) { return steps_up(-to_db(power), power_step_db, 65535); }
 double power_from_code(std::uint64_t code) { return from_db(-power_step_db * code); }
 
-void put_body(Bytes& out, const Rts& rts)
+std::uint64_t cap_code(double cap) { return steps_up(-to_db(cap), dcul_step_db, no_power); }
+double cap_from_code(std::uint64_t code)
 {
-    put_field(out, rts.tag, 2);
-    put_field(out, rts.boot, 4);
-    put_field(out, rts.oldest, 4);
-    put_field(out, rts.backlog.bytes, 4);
-    put_field(out, rts.backlog.pieces, 2);
-    put_field(out, rts.backlog.largest, 2);
-    put_field(out, rts.dcul.size(), 1);
-    for (const DculEntry& entry : rts.dcul) {
-        put_field(out, entry.primary_user | entry.neighbour << 1, 1);
-        put_field(out, steps_up(to_db(1 + entry.interference), dcul_step_db, 255), 1);
-        put_field(out, steps_up(-to_db(entry.max_power), dcul_step_db, no_power), 1);
+    return code == no_power ? 0 : from_db(-dcul_step_db * code);
+}
+
+std::uint64_t inr_code(double inr) { return steps_up(to_db(1 + inr), dcul_step_db, 255); }
+double inr_from_code(std::uint64_t code) { return from_db(dcul_step_db * code) - 1; }
+
+Nanos wait_code(Nanos wait) { return std::min(wait, longest_frame_duration); }
+Nanos wait_from_code(std::uint64_t code) { return static_cast<Nanos>(code); }
+
+Nanos clock_code(Nanos clock) { return clock / microsecond; }
+Nanos clock_from_code(std::uint64_t code) { return static_cast<Nanos>(code) * microsecond; }
+
+// Writes or reads a body, as laid out in docs/frames.md.
+template <class Wire, class AnyBody>
+void body_fields(Wire& wire, AnyBody& body)
+{
+    if constexpr (std::is_base_of_v<Rts, AnyBody>) {
+        wire.field(body.tag, 2);
+        wire.field(body.boot, 4);
+        wire.field(body.oldest, 4);
+        wire.field(body.backlog.bytes, 4);
+        wire.field(body.backlog.pieces, 2);
+        wire.field(body.backlog.largest, 2);
+        wire.count(body.dcul);
+        for (auto& entry : body.dcul) {
+            wire.flags(entry.primary_user, entry.neighbour);
+            wire.coded(entry.interference, 1, inr_code, inr_from_code);
+            wire.coded(entry.max_power, 1, cap_code, cap_from_code);
+        }
+    } else if constexpr (std::is_base_of_v<Reply, AnyBody>) {
+        wire.field(body.tag, 2);
+        wire.field(body.boot, 4);
+        wire.field(body.verdict, 1);
+        auto& wait = body.verdict == CtsVerdict::granted ? body.grant.probe_time : body.retry_after;
+        wire.coded(wait, 4, wait_code, wait_from_code);
+        wire.field(body.grant.data_time, 4);
+        wire.field(body.grant.rounds, 2);
+        wire.field(body.grant.max_segments, 2);
+        wire.count(body.grant.channels);
+        for (auto& granted : body.grant.channels) {
+            wire.field(granted.channel, 1);
+            wire.field(granted.mcs, 1);
+            wire.coded(granted.power, 2, power_code, power_from_code);
+        }
+    } else if constexpr (std::is_base_of_v<Segment, AnyBody>) {
+        wire.field(body.tag, 2);
+        wire.field(body.index, 2);
+        wire.field(body.sequence, 2);
+        wire.field(body.port, 1);
+        wire.field(body.packet_bytes, 2);
+        wire.field(body.offset, 2);
+        wire.rest(body.payload);
+    } else if constexpr (std::is_base_of_v<Ack, AnyBody>) {
+        wire.field(body.tag, 2);
+        wire.field(body.next_expected, 4);
+        wire.flags(body.others_waiting);
+        wire.rest(body.arrived);
+    } else if constexpr (std::is_base_of_v<Broadcast, AnyBody>) {
+        wire.field(body.id.boot, 4);
+        wire.field(body.id.sequence, 4);
+        wire.field(body.port, 1);
+        wire.rest(body.payload);
+    } else if constexpr (std::is_base_of_v<Hello, AnyBody>) {
+        wire.field(body.challenge, 8);
+        wire.field(body.echo, 8);
+    } else {
+        static_assert(std::is_base_of_v<Beacon, AnyBody>);
     }
 }
 
-bool get_body(FieldReader& in, Rts& rts)
+// All that follows the first byte.
+template <class Wire, class AnyFrame>
+void frame_fields(Wire& wire, AnyFrame& frame)
 {
-    rts.tag = in.field(2);
-    rts.boot = in.field(4);
-    rts.oldest = in.field(4);
-    rts.backlog.bytes = in.field(4);
-    rts.backlog.pieces = in.field(2);
-    rts.backlog.largest = in.field(2);
-    rts.dcul.resize(in.field(1));
-    int channel = 0;
-    for (DculEntry& entry : rts.dcul) {
-        entry.channel = channel++;
-        const std::uint64_t flags = in.field(1);
-        entry.primary_user = flags & 1;
-        entry.neighbour = flags & 2;
-        entry.interference = from_db(dcul_step_db * in.field(1)) - 1;
-        const std::uint64_t cap = in.field(1);
-        entry.max_power = cap == no_power ? 0 : from_db(-dcul_step_db * cap);
-    }
-    return rts.dcul.size() <= max_data_channels && rts.backlog.largest <= max_packet_bytes;
+    wire.field(frame.network_id, 2);
+    wire.field(frame.from, 2);
+    wire.field(frame.to, 2);
+    if (on_control_channel(frame.type()))
+        wire.coded(frame.clock, 6, clock_code, clock_from_code);
+    std::visit([&](auto& body) { body_fields(wire, body); }, frame.body);
 }
 
-void put_body(Bytes& out, const Reply& reply)
+template <std::size_t index = 0>
+Body empty_body(FrameType type)
+{
+    if constexpr (index + 1 < std::variant_size_v<Body>)
+        if (static_cast<std::size_t>(type) != index + 1)
+            return empty_body<index + 1>(type);
+    return Body(std::in_place_index<index>);
+}
+
+bool is_valid(const Reply& reply)
 {
     const Grant& grant = reply.grant;
-    put_field(out, reply.tag, 2);
-    put_field(out, reply.boot, 4);
-    put_field(out, static_cast<std::uint8_t>(reply.verdict), 1);
-    const Nanos wait = reply.verdict == CtsVerdict::granted ? grant.probe_time : reply.retry_after;
-    put_field(out, std::min(wait, longest_frame_duration), 4);
-    put_field(out, grant.data_time, 4);
-    put_field(out, grant.rounds, 2);
-    put_field(out, grant.max_segments, 2);
-    put_field(out, grant.channels.size(), 1);
-    for (const GrantedChannel& granted : grant.channels) {
-        put_field(out, granted.channel, 1);
-        put_field(out, granted.mcs, 1);
-        put_field(out, power_code(granted.power), 2);
-    }
-}
-
-bool get_body(FieldReader& in, Reply& reply)
-{
-    Grant& grant = reply.grant;
-    reply.tag = in.field(2);
-    reply.boot = in.field(4);
-    reply.verdict = static_cast<CtsVerdict>(in.field(1));
-    (reply.verdict == CtsVerdict::granted ? grant.probe_time : reply.retry_after) = in.field(4);
-    grant.data_time = in.field(4);
-    grant.rounds = in.field(2);
-    grant.max_segments = in.field(2);
-    grant.channels.resize(in.field(1));
-    int previous = -1;
-    for (GrantedChannel& granted : grant.channels) {
-        granted.channel = in.field(1);
-        granted.mcs = in.field(1);
-        granted.power = power_from_code(in.field(2));
-        if (granted.channel <= previous)
-            return false;
-        previous = granted.channel;
-    }
     if (reply.verdict != CtsVerdict::granted)
         return reply.verdict <= CtsVerdict::unsynchronised && grant.channels.empty();
+    for (std::size_t index = 1; index < grant.channels.size(); ++index)
+        if (grant.channels[index].channel <= grant.channels[index - 1].channel)
+            return false;
     return !grant.channels.empty() && grant.rounds >= 1 && grant.rounds <= max_rounds &&
            grant.max_segments >= static_cast<int>(grant.channels.size()) &&
            grant.max_segments <= max_segments_per_round;
 }
 
-void put_rest(Bytes& out, const Bytes& rest) { out.insert(out.end(), rest.begin(), rest.end()); }
-
-void put_body(Bytes& out, const Segment& segment)
+bool is_valid(const Frame& frame)
 {
-    out.reserve(segment_header_bytes + segment.payload.size() + seal_bytes);
-    put_field(out, segment.tag, 2);
-    put_field(out, segment.index, 2);
-    put_field(out, segment.sequence, 2);
-    put_field(out, segment.port, 1);
-    put_field(out, segment.packet_bytes, 2);
-    put_field(out, segment.offset, 2);
-    put_rest(out, segment.payload);
-}
-
-bool get_body(FieldReader& in, Segment& segment)
-{
-    segment.tag = in.field(2);
-    segment.index = in.field(2);
-    segment.sequence = in.field(2);
-    segment.port = in.field(1);
-    segment.packet_bytes = in.field(2);
-    segment.offset = in.field(2);
-    segment.payload = in.rest();
-    return segment.packet_bytes <= max_packet_bytes &&
-           segment.offset + segment.payload.size() <= segment.packet_bytes;
-}
-
-void put_body(Bytes& out, const Ack& ack)
-{
-    put_field(out, ack.tag, 2);
-    put_field(out, ack.next_expected, 4);
-    put_field(out, ack.others_waiting, 1);
-    put_rest(out, ack.arrived);
-}
-
-bool get_body(FieldReader& in, Ack& ack)
-{
-    ack.tag = in.field(2);
-    ack.next_expected = in.field(4);
-    ack.others_waiting = in.field(1) & 1;
-    ack.arrived = in.rest();
-    return true;
-}
-
-void put_body(Bytes& out, const Broadcast& broadcast)
-{
-    put_field(out, broadcast.id.boot, 4);
-    put_field(out, broadcast.id.sequence, 4);
-    put_field(out, broadcast.port, 1);
-    put_rest(out, broadcast.payload);
-}
-
-bool get_body(FieldReader& in, Broadcast& broadcast)
-{
-    broadcast.id.boot = in.field(4);
-    broadcast.id.sequence = in.field(4);
-    broadcast.port = in.field(1);
-    broadcast.payload = in.rest();
-    return !broadcast.payload.empty();
-}
-
-void put_body(Bytes&, const Beacon&) {}
-bool get_body(FieldReader&, Beacon&) { return true; }
-
-void put_body(Bytes& out, const Hello& hello)
-{
-    put_field(out, hello.challenge, 8);
-    put_field(out, hello.echo, 8);
-}
-
-bool get_body(FieldReader& in, Hello& hello)
-{
-    hello.challenge = in.field(8);
-    hello.echo = in.field(8);
-    return true;
-}
-
-template <std::size_t index = 0>
-bool get_any_body(FieldReader& in, FrameType type, Body& body)
-{
-    if constexpr (index + 1 < std::variant_size_v<Body>)
-        if (static_cast<std::size_t>(type) != index + 1)
-            return get_any_body<index + 1>(in, type, body);
-    return get_body(in, body.emplace<index>());
+    if (const auto* rts = std::get_if<Rts>(&frame.body))
+        return rts->dcul.size() <= max_data_channels && rts->backlog.largest <= max_packet_bytes;
+    if (const auto* segment = std::get_if<Segment>(&frame.body))
+        return segment->packet_bytes <= max_packet_bytes &&
+               segment->offset + segment->payload.size() <= segment->packet_bytes;
+    if (const auto* broadcast = std::get_if<Broadcast>(&frame.body))
+        return !broadcast->payload.empty();
+    return !frame.reply() || is_valid(*frame.reply());
 }
 
 } // namespace
 
 Bytes encode_frame(const Frame& frame)
 {
-    Bytes out;
-    out.reserve(64);
-    put_field(out, frame_version << 5 | static_cast<int>(frame.type()), 1);
-    put_field(out, frame.network_id, 2);
-    put_field(out, frame.from, 2);
-    put_field(out, frame.to, 2);
-    if (on_control_channel(frame.type()))
-        put_field(out, frame.clock / microsecond, 6);
-    std::visit([&](const auto& body) { put_body(out, body); }, frame.body);
-    return out;
+    Bytes bytes;
+    const auto* segment = std::get_if<Segment>(&frame.body);
+    bytes.reserve(segment ? segment_header_bytes + segment->payload.size() + seal_bytes : 64);
+    FieldWriter wire{bytes};
+    wire.field(frame_version << 5 | static_cast<int>(frame.type()), 1);
+    frame_fields(wire, frame);
+    return bytes;
 }
 
 std::optional<Frame> parse_frame(const Bytes& bytes)
@@ -212,15 +158,14 @@ std::optional<Frame> parse_frame(const Bytes& bytes)
     const std::optional<FrameType> type = peek_type(bytes);
     if (!type || bytes[0] & sealed_flag)
         return std::nullopt;
-    FieldReader in(bytes, 1);
-    Frame frame;
-    frame.network_id = in.field(2);
-    frame.from = in.field(2);
-    frame.to = in.field(2);
-    if (on_control_channel(*type))
-        frame.clock = static_cast<Nanos>(in.field(6)) * microsecond;
-    if (!get_any_body(in, *type, frame.body) || !in.ended_exactly() || frame.from == broadcast_id)
+    Frame frame{0, 0, 0, 0, empty_body(*type)};
+    FieldReader wire{bytes, 1};
+    frame_fields(wire, frame);
+    if (wire.position != bytes.size() || frame.from == broadcast_id || !is_valid(frame))
         return std::nullopt;
+    if (auto* rts = std::get_if<Rts>(&frame.body))
+        for (std::size_t channel = 0; channel < rts->dcul.size(); ++channel)
+            rts->dcul[channel].channel = static_cast<int>(channel);
     return frame;
 }
 

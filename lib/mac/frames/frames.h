@@ -103,6 +103,11 @@ struct Frame {
     Body body;
 
     FrameType type() const { return static_cast<FrameType>(body.index() + 1); }
+    const Reply* reply() const // of a CTS or RES
+    {
+        const Reply* cts = std::get_if<Cts>(&body);
+        return cts ? cts : std::get_if<Res>(&body);
+    }
 };
 
 } // namespace gr::mcdmac::mac

@@ -2,46 +2,82 @@
 
 #include "common/bytes.h"
 
+// Big-endian fields. The writer and the reader have the same functions, so that one list of a
+// frame's fields serves both directions.
 namespace gr::mcdmac::mac {
 
-// Big-endian, like every field of every frame.
-inline void put_field(Bytes& bytes, std::uint64_t value, int width)
-{
-    while (width--)
-        bytes.push_back(static_cast<std::uint8_t>(value >> (8 * width)));
-}
+struct FieldWriter {
 
-// Reading past the end gives zeros and is remembered, so a parser checks once, at the end.
-class FieldReader
-{
-public:
-    explicit FieldReader(const Bytes& bytes, std::size_t start = 0)
-        : d_bytes(bytes), d_position(start)
+    Bytes& bytes;
+
+    template <class Value>
+    void field(Value value, int width)
     {
+        while (width--)
+            bytes.push_back(static_cast<std::uint64_t>(value) >> (8 * width));
     }
 
-    std::uint64_t field(int width)
+    template <class Value, class Encode, class Decode>
+    void coded(Value value, int width, Encode encode, Decode)
+    {
+        field(encode(value), width);
+    }
+
+    void flags(bool bit_0, bool bit_1 = false) { field(bit_0 | bit_1 << 1, 1); }
+    template <class List>
+    void count(const List& list)
+    {
+        field(list.size(), 1);
+    }
+    void rest(const Bytes& rest) { bytes.insert(bytes.end(), rest.begin(), rest.end()); }
+};
+
+// Reading past the end gives zeros and is remembered, so a parser checks once, at the end.
+struct FieldReader {
+
+    const Bytes& bytes;
+    std::size_t position = 0;
+
+    std::uint64_t next(int width)
     {
         std::uint64_t value = 0;
-        for (; width--; ++d_position)
-            value = value << 8 | (d_position < d_bytes.size() ? d_bytes[d_position] : 0);
+        for (; width--; ++position)
+            value = value << 8 | (position < bytes.size() ? bytes[position] : 0);
         return value;
     }
 
-    Bytes rest()
+    template <class Value>
+    void field(Value& value, int width)
     {
-        if (d_position >= d_bytes.size())
-            return {};
-        Bytes rest(d_bytes.begin() + d_position, d_bytes.end());
-        d_position = d_bytes.size();
-        return rest;
+        value = static_cast<Value>(next(width));
     }
 
-    bool ended_exactly() const { return d_position == d_bytes.size(); }
+    template <class Value, class Encode, class Decode>
+    void coded(Value& value, int width, Encode, Decode decode)
+    {
+        value = decode(next(width));
+    }
 
-private:
-    const Bytes& d_bytes;
-    std::size_t d_position;
+    void flags(bool& bit_0) { bit_0 = next(1) & 1; }
+    void flags(bool& bit_0, bool& bit_1)
+    {
+        const std::uint64_t bits = next(1);
+        bit_0 = bits & 1;
+        bit_1 = bits & 2;
+    }
+
+    template <class List>
+    void count(List& list)
+    {
+        list.resize(next(1));
+    }
+
+    void rest(Bytes& rest)
+    {
+        if (position < bytes.size())
+            rest.assign(bytes.begin() + position, bytes.end());
+        position += rest.size();
+    }
 };
 
 } // namespace gr::mcdmac::mac

@@ -26,8 +26,9 @@ void start_sodium()
 
 void put_number(Bytes& bytes, SessionCounter number)
 {
-    put_field(bytes, number.session, 8);
-    put_field(bytes, number.counter, 6);
+    FieldWriter wire{bytes};
+    wire.field(number.session, 8);
+    wire.field(number.counter, 6);
 }
 
 std::size_t readable_bytes(const Bytes& frame, std::size_t plain_bytes)
@@ -75,8 +76,8 @@ std::optional<SessionCounter> open_frame(const Key& key, Bytes& frame)
             &frame[plain + number_bytes], frame.data(), readable, nonce_of(frame, plain).data(),
             key.data()) != 0)
         return std::nullopt;
-    FieldReader trailer(frame, plain);
-    const SessionCounter number{trailer.field(8), trailer.field(6)};
+    FieldReader trailer{frame, plain};
+    const SessionCounter number{trailer.next(8), trailer.next(6)};
     frame.resize(plain);
     frame[0] &= ~sealed_flag;
     return number;
@@ -87,11 +88,11 @@ std::uint64_t make_challenge(const Key& key, SessionCounter own, NodeId peer)
     start_sodium();
     Bytes input;
     put_number(input, own);
-    put_field(input, peer, 2);
+    FieldWriter{input}.field(peer, 2);
     Bytes digest(crypto_generichash_BYTES_MIN);
     crypto_generichash(digest.data(), digest.size(), input.data(), input.size(), key.data(),
                        key.size());
-    return FieldReader(digest).field(8) | 1;
+    return FieldReader{digest}.next(8) | 1;
 }
 
 } // namespace gr::mcdmac::mac
