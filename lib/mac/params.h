@@ -67,7 +67,7 @@ struct Params {
     int retry_limit = 0;
 
     SlotSync slot_sync = SlotSync::agreed;
-    Nanos slot = 0;
+    Nanos slot = 200 * millisecond;
     Nanos sensing = 0; // the start of each slot, a guard at both ends included
     Nanos guard = 0;
     Nanos listen = 0; // a newcomer's silence

@@ -97,11 +97,10 @@ void check_timing(const Section& top, const Scenario& scenario)
     if (scenario.mac.max_window.value_or(params.min_window) < params.min_window)
         section.need("max_window")
             .expected("min_window, which is " + std::to_string(params.min_window) + ", or more");
-    const Nanos shortest_sensing = 4 * params.guard;
-    if (params.sensing < shortest_sensing)
+    if (const Nanos shortest = mac::shortest_sensing(params); params.sensing < shortest)
         section.refuse("sensing_s", in_seconds(params.sensing) +
                                         " leaves too little between its guards; use " +
-                                        in_seconds(shortest_sensing) + " or more");
+                                        in_seconds(shortest) + " or more");
     // Rounded up, so that the value in the message is itself accepted.
     const auto remedy = [&](Nanos shortest) {
         return "; use " + in_seconds((shortest / microsecond + 1) * microsecond) +

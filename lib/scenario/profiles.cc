@@ -1,5 +1,6 @@
 #include "scenario/profiles.h"
 
+#include "mac/timing/presets.h"
 #include "phy/waveform.h"
 
 #include <algorithm>
@@ -19,66 +20,33 @@ constexpr std::array<PaperRate, 3> paper_rates{
 // The paper gives ranges and no thresholds. This one sets how much interference a frame survives.
 constexpr double paper_basic_snr = 4;
 
-mac::Params paper_preset(const Scenario& scenario)
+mac::Params paper_profile(const Scenario& scenario)
 {
-    mac::Params params;
-    for (const PaperRate& rate : paper_rates)
-        params.mcs_table.push_back(
-            {rate.bps, paper_basic_snr * std::pow(basic_range_m / rate.range_m, 4)});
-    params.radios = 2;
-    params.framing.ideal = true;
-    params.turnaround = to_nanos(scenario.mac.turnaround_s.value_or(10e-6));
-    params.burst_gap = 10 * microsecond;
-    params.backoff_slot = params.turnaround + 10 * microsecond;
-    params.difs = params.turnaround + 2 * params.backoff_slot;
-    params.min_window = 32;
-    params.max_window = 1024;
-    params.retry_limit = 7;
-    params.slot_sync = mac::SlotSync::device_time;
-    params.sensing = millisecond;
-    params.ack = mac::AckMode::packet;
-    params.queue_packets = 128;
-    params.tolerated_interference = 0.1;
-    params.gain_correction = false;
-
-    // The paper's clocks are perfect. Any others need agreement, and some slack.
     const bool clocks_differ =
         std::any_of(scenario.nodes.begin(), scenario.nodes.end(), [](const NodeSpec& node) {
             return node.oscillator_ppm != 0 || node.clock_start_s != 0;
         });
-    if (clocks_differ || scenario.mac.slot_sync == mac::SlotSync::agreed) {
-        params.slot_sync = mac::SlotSync::agreed;
-        params.guard = 50 * microsecond;
-        params.tolerance = 2 * microsecond;
-    }
+    mac::Params params =
+        mac::paper_preset(to_nanos(scenario.mac.turnaround_s.value_or(10e-6)),
+                          clocks_differ || scenario.mac.slot_sync == mac::SlotSync::agreed);
+    params.framing.ideal = true;
+    for (const PaperRate& rate : paper_rates)
+        params.mcs_table.push_back(
+            {rate.bps, paper_basic_snr * std::pow(basic_range_m / rate.range_m, 4)});
     return params;
 }
 
-mac::Params usrp_preset(const Scenario& scenario)
+mac::Params usrp_profile(const Scenario& scenario)
 {
     const double sample_s = 1 / scenario.band.channel_width_hz;
-    mac::Params params;
+    mac::Params params = mac::usrp_preset(to_nanos(scenario.mac.turnaround_s.value_or(5e-3)),
+                                          to_nanos(phy::carrier_sense_samples * sample_s),
+                                          to_nanos(phy::burst_lead_s + phy::burst_tail_s));
     params.framing = {to_nanos(phy::preamble_samples * sample_s), phy::symbol_samples * sample_s,
                       phy::frame_overhead_bits, false};
     for (const phy::Rate& rate : phy::rates)
         params.mcs_table.push_back(
             {rate.bits_per_symbol / params.framing.symbol_s, from_db(rate.threshold_db)});
-    params.turnaround = to_nanos(scenario.mac.turnaround_s.value_or(5e-3));
-    params.tolerance = 100 * microsecond;
-    params.burst_gap = to_nanos(phy::burst_lead_s + phy::burst_tail_s) + params.tolerance;
-    params.backoff_slot = params.turnaround + to_nanos(phy::carrier_sense_samples * sample_s);
-    // Just long enough to notice a reply; 802.11's second slot would cost 5 ms an exchange.
-    params.difs = params.turnaround + params.backoff_slot;
-    params.min_window = 4;
-    params.max_window = 32;
-    params.yield_slots = 3;
-    params.retry_limit = 16;
-    params.sensing = 5 * millisecond;
-    params.guard = 500 * microsecond;
-    params.max_transmission = 160 * millisecond;
-    params.queue_packets = 1024;
-    params.tolerated_interference = 0.25;
-    params.margin = from_db(1.5);
     return params;
 }
 
@@ -105,7 +73,7 @@ mac::Params mac_params(const Scenario& scenario)
 {
     const MacSpec& spec = scenario.mac;
     mac::Params params =
-        scenario.profile == Profile::paper ? paper_preset(scenario) : usrp_preset(scenario);
+        scenario.profile == Profile::paper ? paper_profile(scenario) : usrp_profile(scenario);
     params.network_id = spec.network_id;
     params.key = spec.key;
     params.control_hz = scenario.band.control_hz;
@@ -114,8 +82,8 @@ mac::Params mac_params(const Scenario& scenario)
     params.ack = spec.ack.value_or(params.ack);
     params.probes = spec.protocol == Protocol::moar;
     params.slot_sync = spec.slot_sync.value_or(params.slot_sync);
-    params.slot = to_nanos(spec.slot_s.value_or(0.2));
-    params.listen = params.slot_sync == mac::SlotSync::agreed ? params.slot : 0;
+    override_time(params.slot, spec.slot_s);
+    params.listen = mac::listen_time(params);
     override_time(params.sensing, spec.sensing_s);
     override_time(params.max_transmission, spec.max_transmission_s);
     override_time(params.coherence_time, scenario.air.fading_coherence_s);

@@ -14,6 +14,7 @@ Nanos rts_nav(const Params& params);
 
 // From the start of an RTS to the end of the last ACK, for the least data worth sending.
 Nanos shortest_exchange(const Params& params);
+inline Nanos shortest_sensing(const Params& params) { return 4 * params.guard; }
 Nanos shortest_slot(const Params& params);
 Nanos shortest_transmission(const Params& params);
 constexpr std::size_t least_useful_bytes = 32;
