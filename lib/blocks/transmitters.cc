@@ -1,6 +1,7 @@
 #include "blocks/burst_source.h"
 #include "blocks/channel_stream.h"
 #include "blocks/messages/allocation_message.h"
+#include "mac/link/segmentation.h"
 
 #include <gnuradio/mcdmac/aggregating_transmitter.h>
 #include <gnuradio/mcdmac/ccc_transmitter.h>
@@ -25,20 +26,15 @@ public:
 std::vector<phy::OutgoingFrame> spread_over(const std::vector<mac::GrantedChannel>& channels,
                                             const Bytes& bytes)
 {
-    std::size_t total_bits = 0;
+    std::vector<std::size_t> weights;
+    weights.reserve(channels.size());
     for (const mac::GrantedChannel& channel : channels)
-        total_bits += phy::rates.at(channel.mcs).bits_per_symbol;
+        weights.push_back(phy::rates.at(channel.mcs).bits_per_symbol);
     std::vector<phy::OutgoingFrame> frames;
-    std::size_t bits = 0;
-    const std::uint8_t* next = bytes.data();
-    for (const mac::GrantedChannel& channel : channels) {
-        bits += phy::rates.at(channel.mcs).bits_per_symbol;
-        const std::uint8_t* share_end = bytes.data() + bytes.size() * bits / total_bits;
-        while (next < share_end) {
-            const std::size_t size = std::min<std::size_t>(share_end - next, phy::max_frame_bytes);
-            frames.push_back({channel.channel, channel.mcs, channel.power, {next, next + size}});
-            next += size;
-        }
+    for (const auto& placed : mac::lay_out_pdu(bytes.size(), weights, phy::max_frame_bytes)) {
+        const auto [channel, mcs, power] = channels[placed.granted];
+        const auto [start, end] = placed.fragment.range;
+        frames.push_back({channel, mcs, power, {bytes.data() + start, bytes.data() + end}});
     }
     return frames;
 }

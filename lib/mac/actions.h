@@ -105,7 +105,7 @@ struct Grant {
     int max_segments = 0;                 // in each round
 };
 
-// A grant that this node has taken up as the sender.
+// A grant that this node has accepted as the sender: its TXOP.
 struct Transmission {
     NodeId to = 0;
     Interval time; // first data to last ACK: T_SD of equation 10

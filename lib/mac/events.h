@@ -14,7 +14,7 @@ struct RxFrame {
     Nanos clock_lead = 0; // how far the sender's clock was ahead
 };
 
-// On a data channel.
+// A frame on a data channel failed its CRC.
 struct CrcError {
     Signal signal;
 };
@@ -24,7 +24,7 @@ struct SensingDone {
     Nanos time = 0;
 };
 
-// A neighbour is reply this Hello.
+// This Hello must be sent to a neighbour.
 struct HelloDue {
     Nanos time = 0;
     NodeId peer = 0;

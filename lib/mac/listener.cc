@@ -117,7 +117,7 @@ RxFrame Listener::learn_from(std::shared_ptr<const Frame> frame, const Signal& s
         d_view.dcul.forget_sensed();
         d_windows = 0;
     }
-    // An old clock on an authentic frame can mean that someone held it back.
+    // An authentic frame with an old clock may be a delayed replay, so it sets no NAV.
     const bool stale = d_params.key && heard.clock_lead < -d_params.guard;
     const Reply* reply = heard.frame->reply();
     if (reply && reply->verdict == CtsVerdict::granted && heard.frame->to != d_id && !stale) {
@@ -129,6 +129,7 @@ RxFrame Listener::learn_from(std::shared_ptr<const Frame> frame, const Signal& s
     return heard;
 }
 
+// Equation 6, capped so that a false frame cannot block channels for long.
 void Listener::reserve(const RxFrame& heard, const Grant& grant, Nanos nav)
 {
     const Nanos now = heard.signal.time.end;

@@ -7,7 +7,7 @@ namespace gr::mcdmac::mac {
 
 class AntiReplayWindow;
 
-// Frames that went no further, by cause.
+// Discarded frames, by cause.
 struct ListenerCounters {
     std::uint64_t own = 0;
     std::uint64_t malformed = 0; // or for another band plan
@@ -17,7 +17,7 @@ struct ListenerCounters {
     std::uint64_t unproven = 0; // from a session that has not yet answered a challenge
 };
 
-// The DCUL Manager's logic: vets reports, which must come in time order, and keeps the View.
+// The DCUL Manager's logic: checks reports, which must come in time order, and keeps the View.
 class Listener
 {
 public:

@@ -63,18 +63,18 @@ struct Params {
     Nanos difs = 0;
     int min_window = 0; // contention window, in backoff slots
     int max_window = 0;
-    int yield_slots = 0; // extra backoff after a grant, while others are known to wait
+    int yield_slots = 0; // extra backoff after a grant, while other senders wait
     int retry_limit = 0;
 
     SlotSync slot_sync = SlotSync::agreed;
     Nanos slot = 200 * millisecond;
     Nanos sensing = 0; // the start of each slot, a guard at both ends included
     Nanos guard = 0;
-    Nanos listen = 0; // a newcomer's silence
+    Nanos listen = 0; // how long a node only listens after its start
 
     AckMode ack = AckMode::block;
-    Nanos max_transmission = 0; // 0: equation 7
-    bool probes = false;        // a grant may have a lead
+    Nanos max_transmission = 0; // the TXOP limit; 0: equation 7
+    bool probes = false;        // a grant may have a probe time
     Nanos coherence_time = never;
     std::size_t queue_packets = 0; // for each destination
 
@@ -84,7 +84,7 @@ struct Params {
     std::vector<double> known_gain; // on each data channel, beyond equation 3; may be empty
 };
 
-// What sets one run of one node apart.
+// What differs between nodes, and between the starts of one node.
 struct Identity {
     NodeId id = 0;
     std::uint64_t seed = 0; // backoff and other choices that need no secrecy

@@ -6,7 +6,7 @@
 
 namespace gr::mcdmac::mac {
 
-// The last two different nodes that were heard: enough to tell whether a peer has company.
+// The last two different nodes that were heard: enough to tell if any but the peer was.
 class RecentNodes
 {
 public:

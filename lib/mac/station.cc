@@ -9,7 +9,7 @@
 namespace gr::mcdmac::mac {
 namespace {
 
-// Without it, the rounding of a cap in the RTS would cost a rate step on every channel.
+// 0.5 dB. The RTS rounds caps down, which would otherwise cost an MCS step on every channel.
 constexpr double held_power_slack = 1.12;
 
 } // namespace
@@ -95,8 +95,8 @@ void Station::issue(Burst burst)
 }
 
 // One radio is deaf while it sends, and a burst longer than a turnaround can hide a whole CTS and
-// RES. Pairs that began meanwhile allowed for the powers that this node held, so it keeps to those
-// until their reservations must have ended.
+// RES. Pairs that began meanwhile allowed for this node's powers, so it stays within those until
+// any NAV that it missed has ended.
 void Station::note_deafness(const Burst& burst)
 {
     const bool has_third_node =

@@ -6,7 +6,7 @@
 
 namespace gr::mcdmac::mac {
 
-// What the parts of an engine share: who and when it is, and its one way out to the air.
+// What the parts of an engine share: the node's id, the time, and the transmitter.
 class Station
 {
 public:
@@ -32,7 +32,7 @@ public:
     std::vector<DculEntry> usable_channels() const;
     Nanos next_release() const; // when usable_channels() may next get better within the slot
 
-    // Whether a third node is in earshot decides if deafness matters.
+    // A reservation can be missed only if a third node is in range.
     void note_heard(NodeId node) { d_heard.note(node, now); }
 
     Interval send_control(NodeId to, Body body, Nanos start);

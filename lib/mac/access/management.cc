@@ -7,8 +7,8 @@
 
 namespace gr::mcdmac::mac {
 
-// The offset stays the same, so a newcomer who listens for one slot hears a beacon. It lies past
-// the rush of handshakes that follows sensing.
+// The offset stays the same, so a newcomer who listens for one slot hears a beacon. It lies after
+// the handshakes that crowd the start of a slot.
 ManagementFrames::ManagementFrames(Station& station, Random random)
     : d_station(station),
       d_beacon_offset(static_cast<Nanos>(station.params.slot * (0.4 + 0.4 * random.uniform()))),
@@ -21,12 +21,12 @@ void ManagementFrames::hear(const RxFrame& heard)
     const bool lags = heard.clock_lead < -d_station.params.guard / 2;
     if (!lags)
         d_last_in_step = std::max(d_last_in_step, heard.signal.time.start);
-    // After a jump, the neighbours that this node was in step with are the stragglers.
+    // If this node's clock just jumped forward, its earlier neighbours now lag.
     if (lags || heard.clock_lead > d_station.params.guard)
         d_last_lagging = d_station.now;
 }
 
-// Recorded frames can ask for challenges without end, so one is repeated only once a slot.
+// Replayed frames could trigger endless challenges, so a repeat is limited to one a slot.
 void ManagementFrames::queue_hello(const HelloDue& due)
 {
     PendingHello& pending = d_hellos[due.peer];

@@ -19,7 +19,7 @@ struct DculEntry {
     double max_power = 1;    // P_max-s
 };
 
-// What a sender has yet to get across to one peer.
+// What a sender has queued for one peer.
 struct Backlog {
     std::uint32_t bytes = 0;
     std::uint16_t pieces = 0;  // packets, or parts of packets
@@ -27,8 +27,8 @@ struct Backlog {
 };
 
 struct Rts {
-    std::uint16_t tag = 0; // names the exchange; its rounds count on from here
-    std::uint32_t boot = 0;
+    std::uint16_t tag = 0;    // names the exchange; each further round adds 1
+    std::uint32_t boot = 0;   // the boot id, new after every restart
     std::uint32_t oldest = 0; // packets before this one will not be sent again
     Backlog backlog;
     std::vector<DculEntry> dcul;
@@ -81,7 +81,7 @@ struct Broadcast {
 struct Beacon {
 };
 
-// With a key: proves that a session is live, and not a recording. 0 stands for none.
+// With a key: proves that a session is live, and not a replay. 0 stands for none.
 struct Hello {
     std::uint64_t challenge = 0;
     std::uint64_t echo = 0;

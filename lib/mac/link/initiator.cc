@@ -7,8 +7,8 @@
 namespace gr::mcdmac::mac {
 namespace {
 
-// For all destinations together. Past it a queue still takes a few packets, so that peers who
-// are gone cannot shut out one who is there.
+// For all destinations together. Past it a queue still takes a few packets, so that unreachable
+// peers cannot block a reachable one.
 constexpr std::size_t most_queued_bytes = 32 << 20;
 constexpr std::size_t assured_packets = 8;
 constexpr std::size_t most_destinations = 1024;
@@ -87,7 +87,7 @@ std::size_t Initiator::queued_bytes() const
 
 bool Initiator::has_unicast() const { return queued() > d_broadcasts.size(); }
 
-// Destinations take turns, so that one who is gone or busy does not hold up the others.
+// Destinations take turns, so that an unreachable or busy one does not block the others.
 Initiator::NextPeer Initiator::next_peer() const
 {
     const std::vector<DculEntry> channels = d_station.usable_channels();
@@ -182,7 +182,7 @@ void Initiator::hear_cts(const RxFrame& heard, const Cts& cts)
     const Schedule schedule = Schedule::after_cts(params, cts.grant, heard.signal.time.end);
     if (!may_take(cts.grant, schedule))
         return withdraw();
-    // After a restart the peer expects what the RTS named, so the gap needs another RTS.
+    // If the peer restarted, packets that the RTS announced are dropped. A new RTS must say so.
     const std::uint32_t announced = destination.queue.oldest();
     destination.queue.note_peer_boot(cts.boot);
     if (destination.queue.oldest() != announced)
@@ -199,7 +199,7 @@ void Initiator::hear_cts(const RxFrame& heard, const Cts& cts)
     send_round();
 }
 
-// The DCUL may have changed since the RTS, and the CTS may come from anyone.
+// The DCUL may have changed since the RTS, and the CTS may be forged.
 bool Initiator::may_take(const Grant& grant, const Schedule& schedule) const
 {
     const Params& params = d_station.params;
@@ -223,15 +223,16 @@ void Initiator::send_round()
     const Params& params = d_station.params;
     SendQueue& queue = current().queue;
     const double most_bytes = total_rate_bps(params, d_grant) * to_seconds(d_grant.data_time) / 8;
-    const std::vector<Fragment> pieces =
+    const std::vector<Fragment> fragments =
         queue.missing(params.ack == AckMode::packet ? 1 : d_grant.max_segments, most_bytes + 1);
-    d_in_flight = lay_out_round(params, d_grant, pieces, d_tag);
+    d_in_flight = lay_out_round(params, d_grant, fragments, d_tag);
 
     const Nanos start = d_schedule.data(d_round).start;
     std::vector<BurstFrame> frames;
     frames.reserve(d_in_flight.size());
     for (const PlacedFragment& placed : d_in_flight) {
-        Segment segment = placed.piece.range.end > 0 ? queue.cut_segment(placed.piece) : Segment{};
+        Segment segment =
+            placed.fragment.range.end > 0 ? queue.cut_segment(placed.fragment) : Segment{};
         segment.tag = d_tag;
         segment.index = frames.size();
         frames.push_back(
@@ -250,12 +251,12 @@ void Initiator::end_round()
     bool progress = false;
     if (d_ack) {
         for (std::size_t index = 0; index < d_in_flight.size(); ++index) {
-            const Fragment& piece = d_in_flight[index].piece;
-            if (piece.range.end == 0)
+            const Fragment& fragment = d_in_flight[index].fragment;
+            if (fragment.range.end == 0)
                 continue;
             d_station.counters.segments_lost += !d_ack->has(index);
             if (d_ack->has(index)) {
-                queue.mark_arrived(piece);
+                queue.mark_arrived(fragment);
                 progress = true;
             }
         }
@@ -287,8 +288,7 @@ void Initiator::on_timer()
     finish();
 }
 
-// A new destination counts on from the forgotten ones, or its peer could take packets for
-// duplicates.
+// New queues number on from the forgotten ones, or a peer could take packets for duplicates.
 void Initiator::forget_idle_destinations()
 {
     if (d_destinations.size() <= most_destinations / 2)

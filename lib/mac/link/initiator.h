@@ -12,7 +12,7 @@ namespace gr::mcdmac::mac {
 class Initiator
 {
 public:
-    // Whom an RTS could go to now; failing that, when to look again within the slot.
+    // The destination of the next RTS; if there is none, when to look again in this slot.
     struct NextPeer {
         std::optional<NodeId> peer;
         Nanos retry_at = never;

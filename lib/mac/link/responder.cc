@@ -74,7 +74,7 @@ void Responder::begin(const RxFrame& heard, const Cts& cts, Nanos cts_end)
     d_tallies.assign(params.data_hz.size(), {});
     begin_round();
 
-    // With neither a RES nor a first segment the CTS was lost, and others need not wait it out.
+    // If neither the RES nor a first segment arrives, the CTS was lost: give up the grant early.
     Nanos first_segment = 0;
     for (const GrantedChannel& granted : d_grant.channels)
         first_segment =
@@ -144,7 +144,7 @@ void Responder::on_timer()
     begin_round();
 }
 
-// On every granted channel at the lowest rate: losing it would cost the whole round.
+// On every granted channel at the lowest MCS, since losing it would cost the whole round.
 void Responder::send_ack()
 {
     const Params& params = d_station.params;

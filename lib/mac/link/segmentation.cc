@@ -2,54 +2,80 @@
 
 #include "mac/timing/airtime.h"
 
+#include <numeric>
+
 namespace gr::mcdmac::mac {
+namespace {
 
-std::vector<PlacedFragment> lay_out_round(const Params& params, const Grant& grant,
-                                          const std::vector<Fragment>& pieces, std::size_t rotation)
+struct ChannelFill {
+    std::size_t granted;
+    Nanos used = 0;
+    bool full = false;
+};
+
+// Each fragment goes to the channel that is free first, and is cut where `room` there ends.
+template <class Room, class Airtime>
+std::vector<PlacedFragment> cut_over(std::vector<ChannelFill>& fills,
+                                     const std::vector<Fragment>& fragments,
+                                     std::size_t most_frames, Room room, Airtime airtime)
 {
-    struct ChannelFill {
-        std::size_t granted;
-        Nanos used = 0;
-        bool full = false;
-    };
-    std::vector<ChannelFill> lanes;
-    lanes.reserve(grant.channels.size());
-    for (std::size_t lane = 0; lane < grant.channels.size(); ++lane)
-        lanes.push_back({(lane + rotation) % grant.channels.size()});
-
     std::vector<PlacedFragment> placed;
-    placed.reserve(std::min<std::size_t>(grant.max_segments, pieces.size() + lanes.size()));
-    const auto place = [&](ChannelFill& lane, const Fragment& piece) {
-        const Nanos start = lane.used;
-        lane.used += segment_airtime(params, grant.channels[lane.granted].mcs,
-                                     piece.range.end - piece.range.start);
-        placed.push_back({lane.granted, {start, lane.used}, piece});
-    };
-
-    for (Fragment rest : pieces) {
-        while (rest.range.start < rest.range.end &&
-               static_cast<int>(placed.size()) < grant.max_segments) {
-            ChannelFill& lane = *std::min_element(
-                lanes.begin(), lanes.end(), [](const ChannelFill& a, const ChannelFill& b) {
-                    return std::pair(a.full, a.used) < std::pair(b.full, b.used);
-                });
-            if (lane.full)
+    placed.reserve(std::min(most_frames, fragments.size() + fills.size()));
+    for (auto [sequence, rest] : fragments) {
+        while (rest.start < rest.end && placed.size() < most_frames) {
+            ChannelFill& fill = *std::min_element(fills.begin(), fills.end(), [](auto& a, auto& b) {
+                return std::pair(a.full, a.used) < std::pair(b.full, b.used);
+            });
+            if (fill.full)
                 break;
-            const std::size_t capacity = segment_capacity(params, grant.channels[lane.granted].mcs,
-                                                          grant.data_time - lane.used);
-            lane.full = capacity == 0;
-            if (lane.full)
+            const std::size_t size = std::min(rest.end - rest.start, room(fill, rest.start));
+            fill.full = size == 0;
+            if (fill.full)
                 continue;
-            const std::size_t cut = std::min(rest.range.end, rest.range.start + capacity);
-            place(lane, {rest.sequence, {rest.range.start, cut}});
-            rest.range.start = cut;
+            const Interval time{fill.used, fill.used + airtime(fill, size)};
+            placed.push_back({fill.granted, time, {sequence, {rest.start, rest.start + size}}});
+            fill.used = time.end;
+            rest.start += size;
         }
     }
-    for (ChannelFill& lane : lanes)
-        if (lane.used == 0 &&
-            segment_airtime(params, grant.channels[lane.granted].mcs, 0) <= grant.data_time)
-            place(lane, {0, {0, 0}});
     return placed;
+}
+
+} // namespace
+
+std::vector<PlacedFragment> lay_out_round(const Params& params, const Grant& grant,
+                                          const std::vector<Fragment>& fragments,
+                                          std::size_t rotation)
+{
+    std::vector<ChannelFill> fills(grant.channels.size());
+    for (ChannelFill& fill : fills)
+        fill.granted = rotation++ % fills.size();
+    const auto room = [&](const ChannelFill& fill, std::size_t) {
+        return segment_capacity(params, grant.channels[fill.granted].mcs,
+                                grant.data_time - fill.used);
+    };
+    const auto airtime = [&](const ChannelFill& fill, std::size_t bytes) {
+        return segment_airtime(params, grant.channels[fill.granted].mcs, bytes);
+    };
+    auto placed = cut_over(fills, fragments, grant.max_segments, room, airtime);
+    for (const ChannelFill& fill : fills)
+        if (fill.used == 0 && airtime(fill, 0) <= grant.data_time)
+            placed.push_back({fill.granted, {0, airtime(fill, 0)}, {}});
+    return placed;
+}
+
+std::vector<PlacedFragment> lay_out_pdu(std::size_t bytes, std::vector<std::size_t> weights,
+                                        std::size_t most_frame_bytes)
+{
+    std::partial_sum(weights.begin(), weights.end(), weights.begin());
+    std::vector<ChannelFill> fills(weights.size());
+    for (std::size_t index = 0; index < fills.size(); ++index)
+        fills[index].granted = index;
+    const auto room = [&](const ChannelFill& fill, std::size_t offset) {
+        return std::min(bytes * weights[fill.granted] / weights.back() - offset, most_frame_bytes);
+    };
+    // Without airtimes, each channel is filled before the next begins.
+    return cut_over(fills, {{0, {0, bytes}}}, bytes, room, [](auto&, std::size_t) { return 0; });
 }
 
 } // namespace gr::mcdmac::mac

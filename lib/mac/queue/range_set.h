@@ -6,7 +6,7 @@
 
 namespace gr::mcdmac::mac {
 
-// Which bytes of one packet have got across.
+// Which bytes of one packet have arrived.
 class RangeSet
 {
 public:

@@ -3,7 +3,7 @@
 namespace gr::mcdmac::mac {
 namespace {
 
-// For all peers together. A sender notices when its packets were let go, and repeats them.
+// For all peers together. A sender learns from the ACK that its packets were discarded.
 constexpr std::size_t most_held_bytes = 32 << 20;
 constexpr std::size_t bookkeeping_bytes = 160;
 
@@ -19,17 +19,17 @@ void Reassembly::align(NodeId peer, std::uint32_t boot, std::uint32_t oldest)
     release(peer, window);
 }
 
-// A stray RTS from the peer's previous life must not make us forget what its present one has sent.
+// Remembers each boot's position, so that a late RTS from before a restart causes no duplicates.
 void Reassembly::switch_boot(ReceiveWindow& window, PacketId first)
 {
     discard(window);
-    auto& lives = window.earlier_boots;
-    const auto known = std::find_if(lives.begin(), lives.end() - 1, [&](const auto& life) {
-        return life && life->boot == first.boot;
+    auto& boots = window.earlier_boots;
+    const auto known = std::find_if(boots.begin(), boots.end() - 1, [&](const auto& boot) {
+        return boot && boot->boot == first.boot;
     });
-    std::rotate(lives.begin(), known, known + 1);
-    const PacketId resumed = lives[0].value_or(first);
-    lives[0] = PacketId{window.boot, static_cast<std::uint32_t>(window.next)};
+    std::rotate(boots.begin(), known, known + 1);
+    const PacketId resumed = boots[0].value_or(first);
+    boots[0] = PacketId{window.boot, static_cast<std::uint32_t>(window.next)};
     window.boot = first.boot;
     window.next = resumed.boot == first.boot ? resumed.sequence : first.sequence;
 }

@@ -13,7 +13,7 @@ class Reassembly
 public:
     explicit Reassembly(Station& station) : d_station(station) {}
 
-    // From an RTS: the sender's present life, and the oldest packet that it still holds.
+    // From an RTS: the sender's boot id, and the oldest packet that it still holds.
     void align(NodeId peer, std::uint32_t boot, std::uint32_t oldest);
 
     bool add(NodeId peer, const Segment& segment); // false if it was not kept
@@ -33,7 +33,7 @@ private:
         std::uint64_t next = 0; // wider than on the air, so that `waiting` stays ordered at a wrap
         std::map<std::uint64_t, PartialPacket> waiting;
         std::optional<PacketId> last_broadcast;
-        std::array<std::optional<PacketId>, 4> earlier_boots; // how far each had got
+        std::array<std::optional<PacketId>, 4> earlier_boots; // the next packet of each
     };
 
     void switch_boot(ReceiveWindow& window, PacketId first);

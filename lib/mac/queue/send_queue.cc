@@ -35,7 +35,7 @@ Backlog SendQueue::backlog() const
 
 std::vector<Fragment> SendQueue::missing(std::size_t most_packets, std::size_t most_bytes) const
 {
-    std::vector<Fragment> pieces;
+    std::vector<Fragment> fragments;
     std::size_t packets = 0;
     std::size_t bytes = 0;
     std::uint32_t sequence = d_oldest;
@@ -44,11 +44,11 @@ std::vector<Fragment> SendQueue::missing(std::size_t most_packets, std::size_t m
          ++entry, ++sequence) {
         packets += !entry->arrived.covers(entry->packet.bytes.size());
         entry->arrived.for_each_gap(entry->packet.bytes.size(), [&](RangeSet::ByteRange gap) {
-            pieces.push_back({sequence, gap});
+            fragments.push_back({sequence, gap});
             bytes += gap.end - gap.start;
         });
     }
-    return pieces;
+    return fragments;
 }
 
 SendQueue::QueuedPacket* SendQueue::find_entry(std::uint32_t sequence)
@@ -57,24 +57,25 @@ SendQueue::QueuedPacket* SendQueue::find_entry(std::uint32_t sequence)
     return position < d_entries.size() ? &d_entries[position] : nullptr;
 }
 
-Segment SendQueue::cut_segment(const Fragment& piece)
+Segment SendQueue::cut_segment(const Fragment& fragment)
 {
-    QueuedPacket& entry = *find_entry(piece.sequence);
+    QueuedPacket& entry = *find_entry(fragment.sequence);
     entry.was_sent = true;
     const Bytes& bytes = entry.packet.bytes;
     Segment segment;
-    segment.sequence = static_cast<std::uint16_t>(piece.sequence);
+    segment.sequence = static_cast<std::uint16_t>(fragment.sequence);
     segment.port = entry.packet.port;
     segment.packet_bytes = bytes.size();
-    segment.offset = piece.range.start;
-    segment.payload.assign(bytes.begin() + piece.range.start, bytes.begin() + piece.range.end);
+    segment.offset = fragment.range.start;
+    segment.payload.assign(bytes.begin() + fragment.range.start,
+                           bytes.begin() + fragment.range.end);
     return segment;
 }
 
-void SendQueue::mark_arrived(const Fragment& piece)
+void SendQueue::mark_arrived(const Fragment& fragment)
 {
-    if (QueuedPacket* entry = find_entry(piece.sequence))
-        entry->arrived.add(piece.range);
+    if (QueuedPacket* entry = find_entry(fragment.sequence))
+        entry->arrived.add(fragment.range);
 }
 
 bool SendQueue::confirm(std::uint32_t next_expected)
@@ -83,7 +84,7 @@ bool SendQueue::confirm(std::uint32_t next_expected)
     while (!d_entries.empty() && static_cast<std::int32_t>(next_expected - d_oldest) > 0 &&
            d_entries.front().was_sent)
         pop(TxStatus::acknowledged);
-    // The peer waits for a packet that it once had in full, so it has had to empty its buffer.
+    // The peer expects a packet that it had whole, so it dropped its buffer: resend everything.
     if (!d_entries.empty() && next_expected == d_oldest &&
         d_entries.front().arrived.covers(front().bytes.size()))
         for (QueuedPacket& entry : d_entries)
@@ -97,8 +98,8 @@ void SendQueue::note_failure()
         pop(TxStatus::dropped, DropReason::retry_limit);
 }
 
-// Its last life may have delivered whatever was sent, and sending that again could duplicate it.
-// Each persistent flow loses a packet even if all were acknowledged: that tells it to begin again.
+// If the peer restarted, a resend could duplicate, so packets that were sent are dropped. So is the
+// first packet of each persistent flow, which tells that flow to start over.
 void SendQueue::note_peer_boot(std::uint32_t boot)
 {
     if (d_peer_boot.value_or(boot) != boot) {

@@ -7,7 +7,7 @@
 
 namespace gr::mcdmac::mac {
 
-// A stretch of one queued packet.
+// A byte range of one queued packet.
 struct Fragment {
     std::uint32_t sequence;
     RangeSet::ByteRange range;
@@ -29,9 +29,9 @@ public:
 
     // What the peer still lacks, oldest first, until `most_packets` or `most_bytes` are reached.
     std::vector<Fragment> missing(std::size_t most_packets, std::size_t most_bytes) const;
-    Segment cut_segment(const Fragment& piece);
+    Segment cut_segment(const Fragment& fragment);
 
-    void mark_arrived(const Fragment& piece);
+    void mark_arrived(const Fragment& fragment);
     bool confirm(std::uint32_t next_expected); // true if any packet left
 
     void note_progress() { d_failures = 0; }

@@ -19,7 +19,7 @@ AntiReplayWindow::Result AntiReplayWindow::check(const Frame& frame, SessionCoun
         ++peer.proofs;
         peer.session = number.session;
         peer.newest = number.counter;
-        peer.seen.set(); // all that it sent before the proof may be a recording
+        peer.seen.set(); // frames from before the proof may be replays
     }
     if (their_challenge)
         return {Freshness::fresh, Hello{0, their_challenge}};

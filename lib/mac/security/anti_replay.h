@@ -8,8 +8,9 @@
 
 namespace gr::mcdmac::mac {
 
-// Tells live authentic frames from recorded ones. Nothing is stored across a restart, so a
-// session counts only once it has echoed a fresh challenge; from then on its counter decides.
+// Rejects replayed frames. Nothing is stored across a restart, so a
+// session counts only once it has echoed a fresh challenge; after that, each counter is accepted
+// once.
 class AntiReplayWindow
 {
 public:

@@ -15,7 +15,7 @@ struct SessionCounter {
 
 void seal_frame(const Key& key, SessionCounter number, Bytes& frame);
 
-// Turns an authentic frame back into a plain one. Otherwise gives nothing, and spoils the frame.
+// Turns an authentic frame back into a plain one. On failure its bytes are undefined.
 std::optional<SessionCounter> open_frame(const Key& key, Bytes& frame);
 
 // Never 0, and unpredictable without the key.

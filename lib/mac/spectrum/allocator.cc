@@ -163,8 +163,8 @@ private:
 
     double profit(const Option& option) const { return option.bps - d_price * option.power; }
 
-    // No solution's rate exceeds the bound less what its options give away against each channel's
-    // most profitable one. So what gives away more than the gap cannot match the greedy solution.
+    // An option's reduced cost is its profit's shortfall against the channel's best. A solution
+    // whose reduced costs exceed the gap between the bound and the greedy solution is pruned.
     void search()
     {
         const int channels = static_cast<int>(d_chosen.size());
@@ -190,8 +190,7 @@ private:
                 if (d_best_profit[channel] - profit(d_options[option]) <= gap)
                     extend(stage, option, least_profit);
             if (d_next.empty())
-                return; // rounding put the greedy solution a hair past the budget, and none beats
-                        // it
+                return; // the greedy solution is over budget by rounding alone: keep it
             stage = d_states.size();
             d_states.insert(d_states.end(), d_next.begin(), d_next.end());
         }

@@ -11,7 +11,7 @@ struct NavEntry {
     NodeId heard_from = 0;
     NodeId its_peer = 0;
     double gain = 0; // on the CCC, equation 2
-    Nanos until = 0; // the NAV
+    Nanos until = 0; // equation 6
     std::shared_ptr<const Grant> grant;
 };
 

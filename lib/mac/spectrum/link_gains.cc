@@ -10,8 +10,8 @@ namespace {
 
 constexpr std::size_t most_links = 1024;
 
-// A channel that fell out of use must come to look good enough to be measured anew: soon after one
-// surprise, which may have been a passing interferer, and later after each confirmation.
+// Corrections decay, so that an unused channel is tried again: soon after one bad measurement,
+// which may have been a passing interferer, and later each time that it is confirmed.
 constexpr double shortest_memory_s = 0.5;
 constexpr double longest_memory_s = 16;
 
@@ -27,7 +27,7 @@ double first_guess_gain(const Params& params, double control_gain, int channel)
     return control_gain * frequency_gain(params, channel) * known;
 }
 
-LinkGains::Correction LinkGains::faded(Correction correction, Nanos now)
+LinkGains::Correction LinkGains::decayed(Correction correction, Nanos now)
 {
     const double stale_s = to_seconds(now - correction.learned_at) - correction.memory_s;
     if (stale_s > 0 && correction.memory_s > 0) {
@@ -45,9 +45,9 @@ double LinkGains::gain(NodeId peer, double control_gain, int channel, Nanos now)
     const auto link = d_corrections.find(peer);
     if (link == d_corrections.end())
         return guess;
-    const Correction correction = faded(link->second[channel], now);
+    const Correction correction = decayed(link->second[channel], now);
     const double corrected = guess * from_db(correction.snr_db - correction.loss_db);
-    // Corrections never shut a link out: its least bad channel can still be tried at full power.
+    // Corrections never disable a link: its best channel still allows the lowest MCS at P_max.
     const double last_resort = d_params.mcs_table[lowest_data_mcs(d_params)].snr + 1e-3 * corrected;
     return std::max(corrected, std::min(guess, last_resort));
 }
@@ -60,7 +60,7 @@ void LinkGains::learn(NodeId peer, const GrantedUse& use, const ChannelStats& ta
         d_corrections.clear();
     std::vector<Correction>& link = d_corrections[peer];
     link.resize(d_params.data_hz.size());
-    Correction correction = faded(link[use.channel], now);
+    Correction correction = decayed(link[use.channel], now);
 
     const int frames = tally.intact + tally.damaged;
     double error_db = -silence_step_db;
@@ -70,8 +70,8 @@ void LinkGains::learn(NodeId peer, const GrantedUse& use, const ChannelStats& ta
                                 (1 + use.interference);
         error_db = tally.snr_db_sum / frames - to_db(expected) - correction.snr_db;
     }
-    // Both ends of a neighbouring pair are in the DCUL but only one sends at a time, so next to
-    // one a good SNR says little.
+    // Both ends of a neighbouring pair are in the DCUL but only one sends at a time, so a high SNR
+    // beside them is discounted.
     if (error_db > 0 && use.interference > 0.1)
         error_db = std::max(0.0, error_db - to_db(1 + use.interference));
     const bool clear = std::abs(error_db) > clear_error_db;

@@ -16,7 +16,7 @@ struct ChannelStats {
 // Equations 2 and 3 and the known losses, before anything is measured on the channel itself.
 double first_guess_gain(const Params& params, double control_gain, int channel);
 
-// Each link's channel gains: the first guess, corrected by what its data has met with.
+// Each link's channel gains: the first guess, corrected by measured SNR and frame loss.
 class LinkGains
 {
 public:
@@ -41,7 +41,7 @@ private:
         bool was_silent = false;
     };
 
-    static Correction faded(Correction correction, Nanos now);
+    static Correction decayed(Correction correction, Nanos now);
 
     const Params& d_params;
     std::map<NodeId, std::vector<Correction>> d_corrections;

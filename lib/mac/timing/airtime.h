@@ -6,7 +6,7 @@ namespace gr::mcdmac::mac {
 
 constexpr double paper_ack_bits = 112;
 
-// Sizes are before sealing.
+// Sizes are before sealing. `mcs` is an index into Params::mcs_table.
 Nanos control_airtime(const Params& params, std::size_t frame_bytes);
 Nanos segment_airtime(const Params& params, int mcs, std::size_t payload_bytes);
 Nanos ack_airtime(const Params& params, const Grant& grant);

@@ -5,7 +5,7 @@
 
 namespace gr::mcdmac::mac {
 
-// T_max: the set limit, or equation 7.
+// The paper's T_max: the set limit, or equation 7.
 Nanos txop_limit(const Params& params, std::size_t packet_bytes);
 
 Nanos rts_airtime(const Params& params);

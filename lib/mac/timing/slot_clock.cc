@@ -3,7 +3,7 @@
 namespace gr::mcdmac::mac {
 namespace {
 
-// Following every error of measurement would ratchet the whole network forward.
+// Smaller leads are measurement error, which would add up and push network time forward.
 constexpr Nanos least_lead = 10 * microsecond;
 
 // Half of what a frame can carry, so that an absurd clock cannot make ours overflow.
