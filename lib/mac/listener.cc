@@ -1,7 +1,6 @@
 #include "mac/listener.h"
 
 #include "mac/frames/codec.h"
-#include "mac/security/anti_replay.h"
 #include "mac/timing/schedule.h"
 
 #include <algorithm>
@@ -38,14 +37,12 @@ double usable_ratio(double ratio) { return ratio > 1e-6 ? std::min(ratio, 1e12) 
 } // namespace
 
 Listener::Listener(const Params& params, const Identity& identity, Nanos start)
-    : d_params(params), d_id(identity.id), d_view{SlotClock(params, start), Dcul(params)}
+    : d_params(params), d_id(identity.id), d_view{SlotClock(params, start), Dcul(params)},
+      d_vote(params.data_hz.size())
 {
     if (params.key)
-        d_anti_replay = std::make_unique<AntiReplayWindow>(*params.key, identity);
+        d_anti_replay.emplace(*params.key, identity);
 }
-
-Listener::Listener(Listener&&) noexcept = default;
-Listener::~Listener() = default;
 
 std::optional<Event> Listener::take(const Reception& reception)
 {
@@ -55,39 +52,32 @@ std::optional<Event> Listener::take(const Reception& reception)
             return std::nullopt;
         return CrcError{{signal.time, signal.channel, signal.power, usable_ratio(signal.snr)}};
     }
-    if (d_params.key)
-        return take_sealed(reception);
-    if (!reception.parsed && peek_type(reception.bytes) && reception.bytes[0] & sealed_flag) {
+    std::shared_ptr<const Frame> frame = reception.parsed;
+    std::optional<SessionCounter> counter;
+    if (d_params.key) {
+        Bytes bytes = reception.bytes;
+        counter = open_frame(*d_params.key, bytes);
+        frame = counter ? share_parsed(bytes) : nullptr;
+    } else if (!frame) {
+        frame = share_parsed(reception.bytes);
+    }
+    if (d_params.key ? !counter : !frame && is_sealed(reception.bytes)) {
         ++d_counters.unauthentic;
         return std::nullopt;
     }
-    auto frame = reception.parsed ? reception.parsed : share_parsed(reception.bytes);
     if (!admit(frame.get(), signal))
         return std::nullopt;
-    return learn_from(std::move(frame), signal);
-}
 
-std::optional<Event> Listener::take_sealed(const Reception& reception)
-{
-    Bytes bytes = reception.bytes;
-    const std::optional<SessionCounter> number =
-        d_params.key ? open_frame(*d_params.key, bytes) : std::nullopt;
-    if (!number) {
-        ++d_counters.unauthentic;
-        return std::nullopt;
+    if (d_anti_replay && counter) {
+        const auto [freshness, hello] = d_anti_replay->check(*frame, *counter);
+        d_counters.replayed += freshness == Freshness::replayed;
+        d_counters.unproven += freshness == Freshness::unproven;
+        if (hello)
+            return HelloDue{signal.time.end, frame->from, *hello};
+        if (freshness != Freshness::fresh)
+            return std::nullopt;
     }
-    std::shared_ptr<const Frame> frame = share_parsed(bytes);
-    if (!admit(frame.get(), reception.signal))
-        return std::nullopt;
-
-    const AntiReplayWindow::Result checked = d_anti_replay->check(*frame, *number);
-    d_counters.replayed += checked.freshness == AntiReplayWindow::Freshness::replayed;
-    d_counters.unproven += checked.freshness == AntiReplayWindow::Freshness::unproven;
-    if (checked.reply)
-        return HelloDue{reception.signal.time.end, frame->from, *checked.reply};
-    if (checked.freshness != AntiReplayWindow::Freshness::fresh)
-        return std::nullopt;
-    return learn_from(std::move(frame), reception.signal);
+    return learn_from(std::move(frame), signal);
 }
 
 bool Listener::admit(const Frame* frame, const Signal& signal)
@@ -114,8 +104,9 @@ RxFrame Listener::learn_from(std::shared_ptr<const Frame> frame, const Signal& s
 
     heard.clock_lead = d_view.clock.follow(signal.time.start, heard.frame->clock);
     if (heard.clock_lead > d_params.guard) {
-        d_view.dcul.forget_sensed();
-        d_windows = 0;
+        // The slots have moved, so what was sensed no longer applies.
+        d_view.dcul.set_occupancy({});
+        d_vote.reset();
     }
     // An authentic frame with an old clock may be a delayed replay, so it sets no NAV.
     const bool stale = d_params.key && heard.clock_lead < -d_params.guard;
@@ -148,37 +139,14 @@ std::optional<Event> Listener::take(const SensingWindow& window)
 {
     if (window.noise > 0 && std::isfinite(window.noise))
         d_noise = window.noise;
-    if (window.time.end >= d_vote_slot_end)
-        d_windows = 0;
-
-    const Interval period = d_view.clock.sensing_at(window.time.start);
-    const Nanos last = period.end - d_params.guard;
-    if (window.time.start >= period.start + d_params.guard && window.time.end <= last &&
-        window.busy.size() == d_params.data_hz.size()) {
-        if (d_windows++ == 0)
-            d_busy_votes.assign(window.busy.size(), 0);
-        d_vote_slot_end = d_view.clock.next_slot(window.time.start);
-        for (std::size_t channel = 0; channel < window.busy.size(); ++channel)
-            d_busy_votes[channel] += window.busy[channel];
-        const bool another_fits = window.time.end + (window.time.end - window.time.start) <= last;
-        if (another_fits)
-            return std::nullopt;
-    }
-    if (d_windows == 0)
+    const SlotClock& clock = d_view.clock;
+    std::optional<sensing::Occupancy> occupancy =
+        d_vote.add(window.time, window.busy, clock.sensing_window(window.time.start),
+                   clock.next_slot(window.time.start));
+    if (!occupancy)
         return std::nullopt;
-    close_vote();
+    d_view.dcul.set_occupancy(std::move(*occupancy));
     return SensingDone{window.time.end};
-}
-
-// A tie goes to the primary user.
-void Listener::close_vote()
-{
-    std::vector<bool> busy;
-    busy.reserve(d_busy_votes.size());
-    for (const int votes : d_busy_votes)
-        busy.push_back(2 * votes >= d_windows);
-    d_view.dcul.set_sensed(std::move(busy), d_vote_slot_end);
-    d_windows = 0;
 }
 
 } // namespace gr::mcdmac::mac

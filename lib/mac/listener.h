@@ -1,11 +1,10 @@
 #pragma once
 
 #include "mac/events.h"
+#include "mac/security/anti_replay.h"
 #include "mac/view.h"
 
 namespace gr::mcdmac::mac {
-
-class AntiReplayWindow;
 
 // Discarded frames, by cause.
 struct ListenerCounters {
@@ -22,8 +21,6 @@ class Listener
 {
 public:
     Listener(const Params& params, const Identity& identity, Nanos start);
-    Listener(Listener&&) noexcept;
-    ~Listener();
 
     std::optional<Event> take(const Reception& reception);
     std::optional<Event> take(const SensingWindow& window);
@@ -33,22 +30,17 @@ public:
     const ListenerCounters& counters() const { return d_counters; }
 
 private:
-    std::optional<Event> take_sealed(const Reception& reception);
     bool admit(const Frame* frame, const Signal& signal);
     RxFrame learn_from(std::shared_ptr<const Frame> frame, const Signal& signal);
     void reserve(const RxFrame& heard, const Grant& grant, Nanos nav);
-    void close_vote();
 
     Params d_params;
     NodeId d_id;
-    std::unique_ptr<AntiReplayWindow> d_anti_replay;
+    std::optional<AntiReplayWindow> d_anti_replay;
     View d_view;
     ListenerCounters d_counters;
+    sensing::OccupancyVote d_vote;
     double d_noise = 0;
-
-    int d_windows = 0;
-    Nanos d_vote_slot_end = 0;
-    std::vector<int> d_busy_votes;
 };
 
 } // namespace gr::mcdmac::mac

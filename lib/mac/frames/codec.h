@@ -32,9 +32,10 @@ Bytes encode_frame(const Frame& frame);
 // Nothing for a malformed frame, another version, or one that is still sealed.
 std::optional<Frame> parse_frame(const Bytes& bytes);
 
-// These two also work on sealed frames.
+// These also work on sealed frames.
 std::optional<FrameType> peek_type(const Bytes& bytes);
 std::size_t segment_payload_bytes(const Bytes& bytes);
+inline bool is_sealed(const Bytes& bytes) { return peek_type(bytes) && bytes[0] & sealed_flag; }
 
 // The nearest power that a grant can carry: at most 0.002 dB lower, and never higher.
 double encodable_power(double power);

@@ -8,14 +8,14 @@
 
 namespace gr::mcdmac::mac {
 
+enum class Freshness { fresh, replayed, unproven };
+
 // Rejects replayed frames. Nothing is stored across a restart, so a
 // session counts only once it has echoed a fresh challenge; after that, each counter is accepted
 // once.
 class AntiReplayWindow
 {
 public:
-    enum class Freshness { fresh, replayed, unproven };
-
     struct Result {
         Freshness freshness;
         std::optional<Hello> reply;

@@ -19,13 +19,6 @@ Dcul::Dcul(const Params& params) : d_tolerated(params.tolerated_interference)
 {
     for (std::size_t channel = 0; channel < params.data_hz.size(); ++channel)
         d_frequency_gain.push_back(frequency_gain(params, channel));
-    forget_sensed();
-}
-
-void Dcul::set_sensed(std::vector<bool> busy, Nanos until)
-{
-    d_busy = std::move(busy);
-    d_sensed_until = until;
 }
 
 void Dcul::reserve(Nanos now, NavEntry reservation)
@@ -43,7 +36,7 @@ std::vector<DculEntry> Dcul::entries(Nanos now) const
     std::vector<DculEntry> entries(d_frequency_gain.size());
     for (std::size_t channel = 0; channel < entries.size(); ++channel) {
         entries[channel].channel = channel;
-        entries[channel].primary_user = now >= d_sensed_until || d_busy[channel];
+        entries[channel].primary_user = d_occupancy.is_busy(channel, now);
     }
     for (const NavEntry& reservation : d_nav) {
         if (reservation.until <= now)

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "mac/frames/frames.h"
+#include "sensing/occupancy.h"
 
 #include <memory>
 
@@ -25,9 +26,8 @@ public:
     Dcul() = default;
     explicit Dcul(const Params& params);
 
-    void set_sensed(std::vector<bool> busy, Nanos until);
-    void forget_sensed() { d_sensed_until = std::numeric_limits<Nanos>::min() / 2; }
-    Nanos sensed_until() const { return d_sensed_until; }
+    void set_occupancy(sensing::Occupancy occupancy) { d_occupancy = std::move(occupancy); }
+    Nanos sensed_until() const { return d_occupancy.valid_until; }
 
     // A node takes part in one exchange at a time, so this replaces its earlier reservation.
     void reserve(Nanos now, NavEntry reservation);
@@ -39,8 +39,7 @@ public:
 private:
     std::vector<double> d_frequency_gain;
     double d_tolerated = 0;
-    std::vector<bool> d_busy;
-    Nanos d_sensed_until = 0;
+    sensing::Occupancy d_occupancy;
     std::vector<NavEntry> d_nav;
 };
 

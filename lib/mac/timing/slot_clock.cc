@@ -12,7 +12,7 @@ constexpr Nanos oldest_clock = (Nanos{1} << 47) * microsecond;
 } // namespace
 
 SlotClock::SlotClock(const Params& params, Nanos start)
-    : d_slot(params.slot), d_sensing(params.sensing),
+    : d_slot(params.slot), d_sensing(params.sensing), d_guard(params.guard),
       d_agreed(params.slot_sync == SlotSync::agreed), d_offset(d_agreed ? -start : 0)
 {
 }
@@ -23,10 +23,10 @@ Nanos SlotClock::slot_start(Nanos now) const
     return now - (phase < 0 ? phase + d_slot : phase);
 }
 
-Interval SlotClock::sensing_at(Nanos now) const
+Interval SlotClock::sensing_window(Nanos now) const
 {
     const Nanos start = slot_start(now);
-    return {start, start + d_sensing};
+    return {start + d_guard, start + d_sensing - d_guard};
 }
 
 Nanos SlotClock::follow(Nanos now, Nanos theirs)

@@ -15,7 +15,8 @@ public:
     Nanos network_time(Nanos now) const { return now + d_offset; }
     Nanos slot_start(Nanos now) const;
     Nanos next_slot(Nanos now) const { return slot_start(now) + d_slot; }
-    Interval sensing_at(Nanos now) const;
+    Interval sensing_at(Nanos now) const { return {slot_start(now), slot_start(now) + d_sensing}; }
+    Interval sensing_window(Nanos now) const; // that period without its guards
 
     // Follows a neighbour whose clock read `theirs` at `now`, if it is ahead. Returns how far
     // ahead it was; 0 where slots come from device time.
@@ -24,6 +25,7 @@ public:
 private:
     Nanos d_slot = 1;
     Nanos d_sensing = 0;
+    Nanos d_guard = 0;
     bool d_agreed = false;
     Nanos d_offset = 0;
 };

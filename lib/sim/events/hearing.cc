@@ -107,13 +107,9 @@ void EventAir::plan_sensing(std::size_t index, Nanos after)
 {
     NodeState& node = d_nodes[index];
     const mac::SlotClock& slots = node.station->slot_clock();
-    const auto window_in = [&](Nanos slot_time) {
-        const Interval period = slots.sensing_at(slot_time);
-        return Interval{period.start + d_params.guard, period.end - d_params.guard};
-    };
-    Interval window = window_in(after);
+    Interval window = slots.sensing_window(after);
     if (window.end <= after || window.start < node.clock.device_time(node.started_at))
-        window = window_in(slots.next_slot(after));
+        window = slots.sensing_window(slots.next_slot(after));
     if (std::exchange(node.window, window).end != window.end)
         schedule(node.clock.true_time(window.end), AirEventKind::window_end, index);
 }
