@@ -26,12 +26,17 @@ public:
 std::vector<phy::OutgoingFrame> spread_over(const std::vector<mac::GrantedChannel>& channels,
                                             const Bytes& bytes)
 {
-    std::vector<std::size_t> weights;
-    weights.reserve(channels.size());
+    std::vector<std::size_t> bits{0}; // of a symbol on all channels before each
     for (const mac::GrantedChannel& channel : channels)
-        weights.push_back(phy::rates.at(channel.mcs).bits_per_symbol);
+        bits.push_back(bits.back() + phy::rates.at(channel.mcs).bits_per_symbol);
+    const auto room = [&](std::size_t index, Nanos, std::size_t offset) {
+        return std::min<std::size_t>(bytes.size() * bits[index + 1] / bits.back() - offset,
+                                     phy::max_frame_bytes);
+    };
+    const auto no_airtime = [](std::size_t, std::size_t) { return 0; }; // fills channels in turn
     std::vector<phy::OutgoingFrame> frames;
-    for (const auto& placed : mac::lay_out_pdu(bytes.size(), weights, phy::max_frame_bytes)) {
+    for (const auto& placed : mac::cut_over_channels({{0, {0, bytes.size()}}}, channels.size(), 0,
+                                                     bytes.size(), room, no_airtime)) {
         const auto [channel, mcs, power] = channels[placed.granted];
         const auto [start, end] = placed.fragment.range;
         frames.push_back({channel, mcs, power, {bytes.data() + start, bytes.data() + end}});

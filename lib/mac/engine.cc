@@ -48,7 +48,7 @@ public:
 
     std::optional<DropReason> submit(Packet packet)
     {
-        const bool was_empty = initiator.queued() == 0;
+        const bool was_empty = station.queued_packets == 0;
         if (const auto refusal = initiator.submit(std::move(packet)))
             return refusal;
         d_task.reset();
@@ -218,7 +218,7 @@ std::optional<DropReason> Engine::submit(Packet packet)
     return d_impl->submit(std::move(packet));
 }
 std::size_t Engine::room(NodeId to) const { return d_impl->initiator.room(to); }
-std::size_t Engine::queued() const { return d_impl->initiator.queued(); }
+std::size_t Engine::queued() const { return d_impl->station.queued_packets; }
 const EngineCounters& Engine::counters() const { return d_impl->station.counters; }
 
 } // namespace gr::mcdmac::mac

@@ -84,6 +84,19 @@ struct Params {
     std::vector<double> known_gain; // on each data channel, beyond equation 3; may be empty
 };
 
+// Timing and defaults, to which the caller adds the band, the MCS table and the framing. The
+// paper's use 802.11b's contention; clocks that differ need agreed slots and some slack.
+Params paper_preset(Nanos turnaround, bool clocks_differ);
+
+// For a radio whose turnaround takes milliseconds. `padding` is what it adds to each burst.
+Params usrp_preset(Nanos turnaround, Nanos carrier_sense, Nanos padding);
+
+// A newcomer listens for one slot, to hear a beacon, unless slots come from device time.
+inline Nanos listen_time(const Params& params)
+{
+    return params.slot_sync == SlotSync::agreed ? params.slot : 0;
+}
+
 // What differs between nodes, and between the starts of one node.
 struct Identity {
     NodeId id = 0;

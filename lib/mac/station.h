@@ -1,10 +1,35 @@
 #pragma once
 
 #include "mac/frames/frames.h"
-#include "mac/recent_nodes.h"
 #include "mac/view.h"
 
 namespace gr::mcdmac::mac {
+
+// The last two different nodes that were heard: enough to tell if any but the peer was.
+class RecentNodes
+{
+public:
+    void note(NodeId node, Nanos time)
+    {
+        if (d_latest[0].node != node)
+            d_latest[1] = d_latest[0];
+        d_latest[0] = {node, time};
+    }
+
+    bool other_than(NodeId peer, Nanos after) const
+    {
+        const Sighting& other = d_latest[d_latest[0].node == peer ? 1 : 0];
+        return other.node != broadcast_id && other.time > after;
+    }
+
+private:
+    struct Sighting {
+        NodeId node = broadcast_id;
+        Nanos time = 0;
+    };
+
+    std::array<Sighting, 2> d_latest; // the later one first
+};
 
 // What the parts of an engine share: the node's id, the time, and the transmitter.
 class Station
@@ -20,6 +45,8 @@ public:
     Output& output;
     Nanos now;
     EngineCounters counters;
+    std::size_t queued_packets = 0; // in all send queues
+    std::size_t queued_bytes = 0;
 
     Nanos transmitter_free() const { return d_transmitter_free; }
     Interval last_control() const { return d_last_control; }

@@ -1,6 +1,5 @@
 #include "scenario/profiles.h"
 
-#include "mac/timing/presets.h"
 #include "phy/waveform.h"
 
 #include <algorithm>

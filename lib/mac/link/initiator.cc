@@ -42,13 +42,9 @@ std::optional<DropReason> Initiator::submit(Packet packet)
     else if (is_broadcast)
         d_broadcasts.push(std::move(packet));
     else {
-        auto destination = d_destinations.find(packet.to);
-        if (destination == d_destinations.end())
-            destination =
-                d_destinations
-                    .emplace(packet.to, Destination{SendQueue(d_station, d_first_sequence)})
-                    .first;
-        destination->second.queue.push(std::move(packet));
+        if (!d_peers.count(packet.to))
+            d_peers.emplace(packet.to, Destination{SendQueue(d_station, d_first_sequence)});
+        d_peers.at(packet.to).queue.push(std::move(packet));
     }
     return refusal;
 }
@@ -58,52 +54,33 @@ std::size_t Initiator::room(NodeId to) const
     std::size_t used = 0;
     if (to == broadcast_id)
         used = d_broadcasts.size();
-    else if (const auto destination = d_destinations.find(to); destination != d_destinations.end())
-        used = destination->second.queue.size();
-    else if (d_destinations.size() >= most_destinations)
+    else if (const auto peer = d_peers.find(to); peer != d_peers.end())
+        used = peer->second.queue.size();
+    else if (d_peers.size() >= most_destinations)
         return 0;
     const std::size_t affordable =
-        (most_queued_bytes - std::min(most_queued_bytes, queued_bytes())) / max_packet_bytes;
+        (most_queued_bytes - std::min(most_queued_bytes, d_station.queued_bytes)) /
+        max_packet_bytes;
     const std::size_t limit =
         std::min(d_station.params.queue_packets, std::max(assured_packets, used + affordable));
     return limit - std::min(limit, used);
 }
-
-std::size_t Initiator::queued() const
-{
-    std::size_t packets = d_broadcasts.size();
-    for (const auto& [peer, destination] : d_destinations)
-        packets += destination.queue.size();
-    return packets;
-}
-
-std::size_t Initiator::queued_bytes() const
-{
-    std::size_t bytes = d_broadcasts.bytes();
-    for (const auto& [peer, destination] : d_destinations)
-        bytes += destination.queue.bytes();
-    return bytes;
-}
-
-bool Initiator::has_unicast() const { return queued() > d_broadcasts.size(); }
 
 // Destinations take turns, so that an unreachable or busy one does not block the others.
 Initiator::NextPeer Initiator::next_peer() const
 {
     const std::vector<DculEntry> channels = d_station.usable_channels();
     NextPeer next_peer{std::nullopt, d_station.next_release()};
-    auto next = d_destinations.upper_bound(d_peer);
-    for (std::size_t looked = 0; looked < d_destinations.size(); ++looked, ++next) {
-        if (next == d_destinations.end())
-            next = d_destinations.begin();
-        const Destination& destination = next->second;
-        if (destination.queue.size() == 0)
+    auto next = d_peers.upper_bound(d_peer);
+    for (std::size_t looked = 0; looked < d_peers.size(); ++looked, ++next) {
+        if (next == d_peers.end())
+            next = d_peers.begin();
+        const Destination& peer = next->second;
+        if (peer.queue.size() == 0)
             continue;
-        const Nanos ready =
-            std::max(destination.retry_at, d_station.view.dcul.engaged_until(next->first));
+        const Nanos ready = std::max(peer.retry_at, d_station.view.dcul.engaged_until(next->first));
         const auto usable = [&](const DculEntry& entry) {
-            const double control_gain =
-                destination.control_gain > 0 ? destination.control_gain : 1e9;
+            const double control_gain = peer.control_gain > 0 ? peer.control_gain : 1e9;
             return has_room(d_station.params, entry,
                             first_guess_gain(d_station.params, control_gain, entry.channel));
         };
@@ -152,9 +129,8 @@ void Initiator::hear(const RxFrame& heard)
 {
     const Frame& frame = *heard.frame;
     if (on_control_channel(frame.type()))
-        if (const auto destination = d_destinations.find(frame.from);
-            destination != d_destinations.end())
-            destination->second.control_gain = heard.gain;
+        if (const auto peer = d_peers.find(frame.from); peer != d_peers.end())
+            peer->second.control_gain = heard.gain;
     if (frame.to != d_station.id || frame.from != d_peer)
         return;
 
@@ -169,12 +145,12 @@ void Initiator::hear(const RxFrame& heard)
 void Initiator::hear_cts(const RxFrame& heard, const Cts& cts)
 {
     const Params& params = d_station.params;
-    Destination& destination = current();
+    Destination& peer = current();
     if (cts.verdict != CtsVerdict::granted) {
         ++d_station.counters.refusals_heard;
-        destination.retry_at = d_station.now + std::min(cts.retry_after, params.slot);
+        peer.retry_at = d_station.now + std::min(cts.retry_after, params.slot);
         if (cts.verdict == CtsVerdict::no_channel)
-            destination.retry_at = std::min(destination.retry_at, d_station.next_release());
+            peer.retry_at = std::min(peer.retry_at, d_station.next_release());
         d_contention.on_exchange_end(false);
         return finish();
     }
@@ -183,9 +159,9 @@ void Initiator::hear_cts(const RxFrame& heard, const Cts& cts)
     if (!may_take(cts.grant, schedule))
         return withdraw();
     // If the peer restarted, packets that the RTS announced are dropped. A new RTS must say so.
-    const std::uint32_t announced = destination.queue.oldest();
-    destination.queue.note_peer_boot(cts.boot);
-    if (destination.queue.oldest() != announced)
+    const std::uint32_t announced = peer.queue.oldest();
+    peer.queue.note_peer_boot(cts.boot);
+    if (peer.queue.oldest() != announced)
         return withdraw();
 
     d_station.send_control(d_peer, Res{cts}, d_station.now + params.turnaround);
@@ -291,16 +267,16 @@ void Initiator::on_timer()
 // New queues number on from the forgotten ones, or a peer could take packets for duplicates.
 void Initiator::forget_idle_destinations()
 {
-    if (d_destinations.size() <= most_destinations / 2)
+    if (d_peers.size() <= most_destinations / 2)
         return;
-    for (auto destination = d_destinations.begin(); destination != d_destinations.end();) {
-        const SendQueue& queue = destination->second.queue;
-        if (queue.size() > 0 || destination->first == d_peer) {
-            ++destination;
+    for (auto peer = d_peers.begin(); peer != d_peers.end();) {
+        const SendQueue& queue = peer->second.queue;
+        if (queue.size() > 0 || peer->first == d_peer) {
+            ++peer;
             continue;
         }
         d_first_sequence = std::max(d_first_sequence, queue.oldest());
-        destination = d_destinations.erase(destination);
+        peer = d_peers.erase(peer);
     }
 }
 

@@ -22,8 +22,7 @@ public:
 
     std::optional<DropReason> submit(Packet packet);
     std::size_t room(NodeId to) const;
-    std::size_t queued() const;
-    bool has_unicast() const;
+    bool has_unicast() const { return d_station.queued_packets > d_broadcasts.size(); }
     const SendQueue& broadcasts() const { return d_broadcasts; }
 
     NextPeer next_peer() const;
@@ -49,8 +48,7 @@ private:
         Nanos retry_at = std::numeric_limits<Nanos>::min();
     };
 
-    std::size_t queued_bytes() const;
-    Destination& current() { return d_destinations.at(d_peer); }
+    Destination& current() { return d_peers.at(d_peer); }
     void hear_cts(const RxFrame& heard, const Cts& cts);
     bool may_take(const Grant& grant, const Schedule& schedule) const;
     void send_round();
@@ -59,7 +57,7 @@ private:
 
     Station& d_station;
     Contention& d_contention;
-    std::map<NodeId, Destination> d_destinations;
+    std::map<NodeId, Destination> d_peers;
     std::uint32_t d_first_sequence = 0;
     SendQueue d_broadcasts;
 

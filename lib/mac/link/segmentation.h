@@ -10,15 +10,39 @@ struct PlacedFragment {
     Fragment fragment;   // empty for a probe
 };
 
-// Cuts fragments over the granted channels for one round, in order of their starts. Every channel
-// gets at least a probe. `rotation` picks the first channel, so that a resend tries another one.
+// Cuts fragments into frames, in order of their starts. Each goes to the channel that is free
+// first, beginning with `first`, and is cut where `room(channel, time used, offset)` ends.
+template <class Room, class Airtime>
+std::vector<PlacedFragment> cut_over_channels(const std::vector<Fragment>& fragments,
+                                              std::size_t channels, std::size_t first,
+                                              std::size_t most_frames, Room room, Airtime airtime)
+{
+    std::vector<Nanos> used(channels); // from `first` on; `never` once a channel is full
+    std::vector<PlacedFragment> placed;
+    placed.reserve(std::min(most_frames, fragments.size() + channels));
+    for (auto [sequence, rest] : fragments) {
+        while (rest.start < rest.end && placed.size() < most_frames) {
+            const auto earliest = std::min_element(used.begin(), used.end());
+            const Nanos start = *earliest;
+            if (start == never)
+                return placed;
+            const std::size_t channel = (first + (earliest - used.begin())) % channels;
+            const std::size_t size =
+                std::min(rest.end - rest.start, room(channel, start, rest.start));
+            *earliest = size > 0 ? start + airtime(channel, size) : never;
+            if (size > 0)
+                placed.push_back(
+                    {channel, {start, *earliest}, {sequence, {rest.start, rest.start + size}}});
+            rest.start += size;
+        }
+    }
+    return placed;
+}
+
+// One round of a grant, with a probe on each channel that carries nothing. `rotation` picks the
+// first channel, so that a resend tries another one.
 std::vector<PlacedFragment> lay_out_round(const Params& params, const Grant& grant,
                                           const std::vector<Fragment>& fragments,
                                           std::size_t rotation);
-
-// Cuts a PDU that has no MAC headers to put it together by. Its parts lie on the channels in order,
-// in proportion to `weights`, and have no times.
-std::vector<PlacedFragment> lay_out_pdu(std::size_t bytes, std::vector<std::size_t> weights,
-                                        std::size_t most_frame_bytes);
 
 } // namespace gr::mcdmac::mac

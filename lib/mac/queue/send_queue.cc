@@ -7,14 +7,16 @@ namespace gr::mcdmac::mac {
 void SendQueue::push(Packet packet)
 {
     d_station.report(packet, d_oldest + d_entries.size(), TxStatus::accepted);
-    d_bytes += packet.bytes.size();
+    ++d_station.queued_packets;
+    d_station.queued_bytes += packet.bytes.size();
     d_entries.push_back({std::move(packet), {}});
 }
 
 void SendQueue::pop(TxStatus status, DropReason reason)
 {
     d_station.report(front(), d_oldest++, status, reason);
-    d_bytes -= front().bytes.size();
+    --d_station.queued_packets;
+    d_station.queued_bytes -= front().bytes.size();
     d_entries.pop_front();
     d_failures = 0;
 }

@@ -22,7 +22,6 @@ public:
 
     void push(Packet packet);
     std::size_t size() const { return d_entries.size(); }
-    std::size_t bytes() const { return d_bytes; }
     std::uint32_t oldest() const { return d_oldest; }
 
     Backlog backlog() const;
@@ -53,7 +52,6 @@ private:
     Station& d_station;
     std::deque<QueuedPacket> d_entries;
     std::uint32_t d_oldest;
-    std::size_t d_bytes = 0;
     int d_failures = 0;
     std::optional<std::uint32_t> d_peer_boot;
 };

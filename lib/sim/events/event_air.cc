@@ -28,9 +28,9 @@ Nanos carrier_delay(const Scenario& scenario)
 MoarStyle::Costs moar_costs(const mac::Params& params)
 {
     constexpr std::size_t typical_packet_bytes = 1000;
-    const Nanos rts = mac::control_airtime(params, mac::rts_bytes(params.data_hz.size()));
     const Nanos shortest_frame = mac::control_airtime(params, mac::control_header_bytes);
-    return {params.difs + rts + mac::rts_nav(params), 2 * (shortest_frame + params.turnaround),
+    return {params.difs + mac::rts_airtime(params) + mac::rts_nav(params),
+            2 * (shortest_frame + params.turnaround),
             std::min(params.coherence_time, mac::txop_limit(params, typical_packet_bytes))};
 }
 

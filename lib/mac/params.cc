@@ -1,4 +1,4 @@
-#include "mac/timing/presets.h"
+#include "mac/params.h"
 
 namespace gr::mcdmac::mac {
 
