@@ -32,8 +32,11 @@ public:
         set_max_noutput_items(most_blocks);
         // With less, two cores would take turns instead of working side by side.
         set_min_output_buffer(0, 8 * most_blocks);
-        set_counters(
-            {{"samples", 0}, {"stream_breaks", 0}, {"clipped_samples", 0}, {"invalid_samples", 0}});
+        set_counters({{"samples", 0},
+                      {"stream_breaks", 0},
+                      {"clipped_samples", 0},
+                      {"invalid_samples", 0},
+                      {"blanked_samples", 0}});
     }
 
     // Every call wakes other threads, so on a radio small packets are left to add up.
@@ -126,7 +129,8 @@ private:
         consume_each(static_cast<int>(end - first));
         set_counters({{"samples", d_samples},
                       {"clipped_samples", d_bank.counters().clipped_samples},
-                      {"invalid_samples", d_bank.counters().invalid_samples}});
+                      {"invalid_samples", d_bank.counters().invalid_samples},
+                      {"blanked_samples", d_bank.counters().blanked_samples}});
     }
 
     void check_rate(const pmt::pmt_t& value)

@@ -1,9 +1,12 @@
 #include "blocks/frame_receiver.h"
 
+#include "phy/modem/diagnosis.h"
+
 namespace gr::mcdmac {
 
 FrameReceiver::FrameReceiver(const Band& band, Source source)
     : ChannelReader(band, source), d_is_control(source == Source::control),
+      d_channel_width_hz(band.channel_width_hz),
       d_first_stream(d_is_control ? band.data_hz.size() : 0),
       d_demodulators(d_is_control ? 1 : band.data_hz.size()), d_frames_port(add_output("frames"))
 {
@@ -73,10 +76,18 @@ void FrameReceiver::update_counters()
         return sum;
     };
     const double samples = std::max(1.0, total(&Counters::samples));
+    const phy::Diagnosis diagnosis = phy::diagnose(d_demodulators, d_channel_width_hz);
+    if (!d_warned && diagnosis.is_fault()) {
+        d_warned = true;
+        d_logger->warn("{}", diagnosis.message());
+    }
     set_counters({{"frames", total(&Counters::frames)},
                   {"bad_headers", total(&Counters::bad_headers)},
                   {"bad_crcs", total(&Counters::bad_crcs)},
                   {"abandoned_frames", total(&Counters::abandoned)},
+                  {"off_frequency", diagnosis.off_frequency},
+                  {"frequency_offset_hz", diagnosis.offset_hz},
+                  {"iq_swapped", diagnosis.iq_swapped},
                   {"mean_power", total(&Counters::energy) / samples}});
 }
 

@@ -25,6 +25,8 @@ private:
     void update_counters() final;
 
     bool d_is_control;
+    double d_channel_width_hz;
+    bool d_warned = false;
     std::size_t d_first_stream;
     std::vector<phy::Demodulator> d_demodulators;
     pmt::pmt_t d_frames_port;

@@ -23,6 +23,7 @@ enum class Demand { none, last_stream, all };
 struct ChannelizerCounters {
     std::uint64_t clipped_samples = 0; // I or Q at full scale or beyond
     std::uint64_t invalid_samples = 0; // NaN, infinite or huge, and taken as zero
+    std::uint64_t blanked_samples = 0; // part of an impulse, and taken as zero
 };
 
 // The centres that a listening node needs: each data channel, then the reference for the noise.

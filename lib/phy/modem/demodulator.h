@@ -43,6 +43,11 @@ struct DemodulatorCounters {
     std::uint64_t bad_crcs = 0;
     std::uint64_t abandoned = 0; // cut by a gap, or crowded out by stronger frames
     std::uint64_t frames = 0;
+
+    // Frames that were recognised but cannot be received. They are not among the preambles.
+    std::uint64_t off_frequency = 0;
+    double off_frequency_cycles = 0; // their carrier's offset, in cycles per sample
+    std::uint64_t iq_swapped = 0;
 };
 
 // Finds and decodes the frames in one channel's samples, at any level. The reports do not depend
