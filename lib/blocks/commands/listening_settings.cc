@@ -2,7 +2,7 @@
 
 #include "common/input_error.h"
 #include "input/field.h"
-#include "phy/bank_plan.h"
+#include "phy/bank/bank_plan.h"
 #include "scenario/loader.h"
 #include "scenario/settings_access.h"
 

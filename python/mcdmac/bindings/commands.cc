@@ -5,7 +5,7 @@
 #include "blocks/commands/radio_probe.h"
 #include "blocks/commands/recording_source.h"
 #include "blocks/commands/verdict_log.h"
-#include "phy/bank_plan.h"
+#include "phy/bank/bank_plan.h"
 #include "scenario/settings_access.h"
 
 namespace gr::mcdmac {
