@@ -44,7 +44,7 @@ documentation: |-
   settings, against a noise floor that it learns.
 
   reports goes to the DCUL Manager. windows has a dictionary for each window: start_ns, end_ns,
-  noise, and the vectors busy, power, floor and carrier_hz.
+  noise, and the vectors busy, power and floor.
 
   Connect both of the CCC Engine's burst ports to own_bursts, so that nothing is learned while the
   radio sends. Any message on gain_changed makes it take the band's present level for noise.

@@ -89,8 +89,6 @@ private:
                     describe_window(window)
                         .put("power", pmt::init_f32vector(sensed.power.size(), sensed.power))
                         .put("floor", pmt::init_f32vector(sensed.floor.size(), sensed.floor))
-                        .put("carrier_hz",
-                             pmt::init_f32vector(sensed.carrier_hz.size(), sensed.carrier_hz))
                         .message());
             report(std::move(window));
             d_reported = sensed.end;

@@ -131,7 +131,7 @@ private:
     void end_window(std::vector<SensedWindow>& windows)
     {
         Measured measured{
-            {d_start, d_end, d_complete, 0, {}, std::vector<float>(d_data_channels), {}, {}}, 0};
+            {d_start, d_end, d_complete, 0, {}, std::vector<float>(d_data_channels), {}}, 0};
         bool instructive = d_complete && !d_sending;
         for (std::size_t stream = 0; stream < d_meters.size(); ++stream) {
             const WindowReading& reading = d_readings[stream] = d_meters[stream].finish();
@@ -155,7 +155,6 @@ private:
         window.noise = std::max(d_floor.of(d_meters.size() - 1), lowest_floor);
         window.busy.resize(d_data_channels);
         window.floor.resize(d_data_channels);
-        window.carrier_hz.assign(d_data_channels, NAN);
         for (std::size_t channel = 0; channel < d_data_channels; ++channel) {
             const double floor = std::max(d_floor.of(channel), lowest_floor);
             const double limit = d_threshold * floor + channel_leakage * measured.total_power;

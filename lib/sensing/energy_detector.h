@@ -27,8 +27,6 @@ struct SensedWindow {
     std::vector<bool> busy;
     std::vector<float> power; // noise included
     std::vector<float> floor;
-    // From the channel's centre to a steady carrier that keeps it busy; NaN if there is none.
-    std::vector<float> carrier_hz;
 };
 
 // What the noise of the whole band has done.
