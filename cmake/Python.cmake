@@ -21,10 +21,10 @@ function(mcdmac_python_package path)
     endforeach()
 endfunction()
 
-# The extension NAME in the package at PATH, from the C++ sources in and below the calling
-# directory. Further arguments are libraries.
-function(mcdmac_python_extension target path name)
-    file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cc)
+# The extension NAME in the package at PATH, from the C++ sources in FOLDER. Further arguments are
+# libraries.
+function(mcdmac_python_extension target folder path name)
+    file(GLOB sources CONFIGURE_DEPENDS ${folder}/*.cc)
     Python3_add_library(${target} MODULE WITH_SOABI ${sources})
     set_target_properties(${target} PROPERTIES OUTPUT_NAME ${name} UNITY_BUILD_BATCH_SIZE 0
         LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/python/${path})

@@ -14,9 +14,9 @@ function(mcdmac_library name)
     target_link_libraries(mcdmac_${name} PUBLIC ${ARGN})
 endfunction()
 
-# The shared library that users link, from the sources in and below the calling directory.
+# The shared library that users link, from the sources in the calling directory.
 function(mcdmac_public_library)
-    file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cc)
+    file(GLOB sources CONFIGURE_DEPENDS *.cc)
     # Whole, because they define public names (allocate, analysis, settings) that no block need use.
     add_library(gnuradio-mcdmac SHARED ${sources}
         $<TARGET_OBJECTS:mcdmac_mac> $<TARGET_OBJECTS:mcdmac_scenario> $<TARGET_OBJECTS:mcdmac_sim>)

@@ -1,1 +1,2 @@
-mcdmac_public_library(mcdmac_sensing mcdmac_air mcdmac_traffic mcdmac_recording)
+add_subdirectory(messages)
+mcdmac_public_library(mcdmac_messages mcdmac_sensing mcdmac_air mcdmac_traffic)

@@ -2,7 +2,7 @@
 
 #include "blocks/channel_stream.h"
 #include "blocks/messages/engine_messages.h"
-#include "blocks/radio_link.h"
+#include "blocks/messages/radio_link.h"
 #include "common/input_error.h"
 
 namespace gr::mcdmac {

@@ -1,7 +1,7 @@
 #include "blocks/addressing.h"
 #include "blocks/guarded_block.h"
 #include "blocks/messages/engine_messages.h"
-#include "blocks/radio_link.h"
+#include "blocks/messages/radio_link.h"
 #include "blocks/running_engine.h"
 #include "blocks/shared_run.h"
 #include "blocks/sink_tally.h"

@@ -1,6 +1,6 @@
 #include "blocks/channel_reader.h"
 
-#include "blocks/radio_link.h"
+#include "blocks/messages/radio_link.h"
 
 namespace gr::mcdmac {
 

@@ -2,7 +2,7 @@
 
 #include "blocks/channel_stream.h"
 #include "blocks/guests.h"
-#include "blocks/radio_link.h"
+#include "blocks/messages/radio_link.h"
 #include "scenario/profiles.h"
 #include "scenario/settings_access.h"
 

@@ -1,7 +1,7 @@
 #include "blocks/addressing.h"
 #include "blocks/guarded_block.h"
 #include "blocks/messages/event_batch.h"
-#include "blocks/report_merger.h"
+#include "blocks/messages/report_merger.h"
 #include "blocks/shared_run.h"
 #include "common/random.h"
 #include "mac/listener.h"

@@ -7,6 +7,6 @@
 namespace gr::mcdmac {
 
 // The air's own record, for the report of a run.
-const air::VirtualAir& air_of(const medium& block);
+MCDMAC_API const air::VirtualAir& air_of(const medium& block);
 
 } // namespace gr::mcdmac

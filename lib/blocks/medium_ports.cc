@@ -1,6 +1,6 @@
 #include "blocks/medium_ports.h"
 
-#include "blocks/radio_link.h"
+#include "blocks/messages/radio_link.h"
 #include "scenario/profiles.h"
 
 #include <gnuradio/block_detail.h>

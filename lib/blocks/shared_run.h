@@ -33,6 +33,6 @@ dcul_manager::sptr make_manager(const settings& settings, int id,
                                 std::shared_ptr<SensingPlan> plan);
 ccc_engine::sptr make_engine(const settings& settings, const NodeOptions& options,
                              std::shared_ptr<ListeningPlan> plan);
-node::sptr make_node(const settings& settings, const NodeOptions& options);
+MCDMAC_API node::sptr make_node(const settings& settings, const NodeOptions& options);
 
 } // namespace gr::mcdmac

@@ -1,10 +1,13 @@
 mcdmac_python_package(mcdmac_cli)
-mcdmac_python_extension(mcdmac_core mcdmac_cli _core
+mcdmac_python_extension(mcdmac_core core mcdmac_cli _core
     mcdmac_event_air
     mcdmac_scenario
     mcdmac_virtual_usrp
     nlohmann_json::nlohmann_json
 )
+# Apart, so that the commands without a flowgraph do not load GNU Radio.
+mcdmac_python_extension(mcdmac_command_blocks blocks mcdmac_cli _blocks
+    gnuradio-mcdmac mcdmac_messages mcdmac_air mcdmac_traffic mcdmac_recording mcdmac_sensing)
 
 # Writes the command and its layout.json below ROOT. Relative folders start at the prefix.
 function(write_command root python_dir checkout grc_dir uhd_module_dir examples_dir)

@@ -6,9 +6,7 @@ import os
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from gnuradio.mcdmac.mcdmac_python import _commands
-
-from . import channel_choice
+from . import _blocks, channel_choice
 from .channel_choice import Channels, Span
 from .flowgraph import Monitored, run_flowgraph
 from .output import note
@@ -32,8 +30,8 @@ def _load_scenario(args: argparse.Namespace, recording: Recording, overrides: li
     if has_scenario(args) and args.config is None:
         stated = (("sample_rate_hz", recording.rate_hz), ("center_hz", recording.center_hz))
         overrides = [f"band.{key}={value!r}" for key, value in stated if value] + overrides
-    return _commands.load_for_listening(os.fsencode(args.config or ""), overrides,
-                                        recording.rate_hz, recording.center_hz)
+    return _blocks.load_for_listening(os.fsencode(args.config or ""), overrides,
+                                      recording.rate_hz, recording.center_hz)
 
 
 def _scenario_span(recording: Recording, settings: Any) -> Span:
@@ -50,7 +48,7 @@ def _scenario_span(recording: Recording, settings: Any) -> Span:
 def _bank_span(span: Span, channels: Channels) -> Span:
     """The recording's own span if the filter bank can take it, and else one near the channels."""
     width_hz = channels.width_hz
-    if _commands.bank_serves(span.rate_hz, width_hz):
+    if _blocks.bank_serves(span.rate_hz, width_hz):
         return span
     if span.rate_hz < _MOST_WIDTHS_ACROSS * width_hz:
         return Span(span.center_hz, math.ceil(8 * span.rate_hz / width_hz) / 8 * width_hz)
@@ -100,17 +98,17 @@ class Playback:
         if recording.problems:
             raise recording.refusal()
         self.duration_s: float = recording.description.samples / self.span.rate_hz
-        self.inputs = [*map(os.fsdecode, _commands.inputs_of(scenario)), *recording.files()]
+        self.inputs = [*map(os.fsdecode, _blocks.inputs_of(scenario)), *recording.files()]
 
     def _retuned(self, scenario: Any) -> Any:
         bank, channels = self._bank, self.channels
         outside_hz = bank.center_hz + 2 * bank.rate_hz
         control_hz = outside_hz if channels.control_hz is None else channels.control_hz
-        return _commands.with_band(scenario, bank.center_hz, bank.rate_hz, channels.width_hz,
-                                   control_hz, channels.data_hz)
+        return _blocks.with_band(scenario, bank.center_hz, bank.rate_hz, channels.width_hz,
+                                 control_hz, channels.data_hz)
 
     def new_source(self, swap_again: bool = False) -> Any:
-        return _commands.RecordingSource(
+        return _blocks.RecordingSource(
             self.recording.description, self.recording.swap_iq != swap_again, self.span.rate_hz,
             self._bank.rate_hz, self.span.center_hz - self._bank.center_hz)
 

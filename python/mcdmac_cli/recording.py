@@ -5,9 +5,7 @@ import os
 import re
 from typing import Any
 
-from gnuradio.mcdmac.mcdmac_python import _commands
-
-from . import arguments
+from . import _blocks, arguments
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -40,7 +38,7 @@ class Recording:
 
     def __init__(self, args: argparse.Namespace) -> None:
         self.name: str = args.recording
-        self.description: Any = _commands.Description(os.fsencode(self.name), args.raw_format)
+        self.description: Any = _blocks.Description(os.fsencode(self.name), args.raw_format)
         self.problems = [os.fsdecode(problem) for problem in self.description.problems()]
         self.rate_hz: float | None = args.rate or self.description.rate_hz()
         self.center_hz: float | None = args.center or self.description.center_hz()

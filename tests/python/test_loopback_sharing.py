@@ -4,14 +4,14 @@ import json
 
 import numpy as np
 from gnuradio import gr, mcdmac
-from gnuradio.mcdmac.mcdmac_python import _commands
+from mcdmac_cli import _blocks
 from scenarios import loopback, read_pcap, saturated, write_scenario
 
 
 def timeline_of(folder, *scenario, **sections):
     """What --plot draws, from the air's own record. The frames sent go to sent.pcap."""
     settings = mcdmac.settings.from_file(write_scenario(folder, *scenario, **sections))
-    run = _commands.Loopback(settings, str(folder / "sent.pcap"), "", False, timeline=True)
+    run = _blocks.Loopback(settings, str(folder / "sent.pcap"), "", False, timeline=True)
     top = gr.top_block()
     top.connect(run)
     top.run()

@@ -7,7 +7,7 @@ import tarfile
 import numpy as np
 import pytest
 from gnuradio import blocks, gr
-from gnuradio.mcdmac.mcdmac_python import _commands
+from mcdmac_cli import _blocks
 from recordings import noise, write_sigmf
 
 DATATYPES = ["ci8", "cu8", *(f"c{part}_{order}" for order in ("le", "be")
@@ -15,7 +15,7 @@ DATATYPES = ["ci8", "cu8", *(f"c{part}_{order}" for order in ("le", "be")
 
 
 def played(path):
-    source = _commands.RecordingSource(_commands.Description(str(path), ""), False, 1, 1, 0)
+    source = _blocks.RecordingSource(_blocks.Description(str(path), ""), False, 1, 1, 0)
     top, sink = gr.top_block(), blocks.vector_sink_c()
     top.connect(source, sink)
     top.run()
@@ -50,7 +50,7 @@ def test_archives(tmp_path, kind, ending):
 
     whole = archive.read_bytes()
     archive.write_bytes(whole[:len(whole) // 2])
-    assert b"archive" in b"".join(_commands.Description(str(archive), "").problems())
+    assert b"archive" in b"".join(_blocks.Description(str(archive), "").problems())
 
 
 def test_one_of_several_recordings_in_an_archive(cli):

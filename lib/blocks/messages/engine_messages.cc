@@ -3,7 +3,7 @@
 #include "blocks/addressing.h"
 #include "blocks/messages/allocation_message.h"
 #include "blocks/messages/frame_message.h"
-#include "blocks/radio_link.h"
+#include "blocks/messages/radio_link.h"
 
 namespace gr::mcdmac {
 

@@ -1,6 +1,6 @@
 #include "blocks/messages/fields.h"
 
-#include "blocks/radio_link.h"
+#include "blocks/messages/radio_link.h"
 
 #include <fmt/format.h>
 

@@ -27,6 +27,5 @@ void bind_settings(py::module_& module);
 void bind_analysis(py::module_& module);
 void bind_blocks(py::module_& module);
 void bind_medium(py::module_& module);
-void bind_commands(py::module_ module);
 
 } // namespace gr::mcdmac

@@ -7,5 +7,4 @@ PYBIND11_MODULE(mcdmac_python, module)
     gr::mcdmac::bind_analysis(module);
     gr::mcdmac::bind_blocks(module);
     gr::mcdmac::bind_medium(module);
-    gr::mcdmac::bind_commands(module.def_submodule("_commands", "Private to gr-mcdmac."));
 }

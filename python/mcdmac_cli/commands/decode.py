@@ -6,9 +6,8 @@ from collections.abc import Callable
 from typing import Any
 
 from gnuradio import mcdmac
-from gnuradio.mcdmac.mcdmac_python import _commands
 
-from .. import arguments, channel_choice, recording
+from .. import _blocks, arguments, channel_choice, recording
 from ..channel_choice import Channels, Span
 from ..flowgraph import new_flowgraph
 from ..output import note, print_json
@@ -44,8 +43,8 @@ class _Decoder:
         settings, channels = playback.settings, playback.channels
         self._top = new_flowgraph()
         self._source = playback.new_source(swap_again)
-        self.log = _commands.FrameLog(settings, channels.first, listing, os.fsencode(pcap),
-                                      [*map(os.fsencode, playback.inputs)])
+        self.log = _blocks.FrameLog(settings, channels.first, listing, os.fsencode(pcap),
+                                    [*map(os.fsencode, playback.inputs)])
         self.channelizer = mcdmac.channelizer(settings)
         self._receivers = [mcdmac.aggregate_receiver(settings)] if channels.data_hz else []
         if channels.control_hz is not None:

@@ -69,8 +69,8 @@ def _measure(args: argparse.Namespace) -> tuple[dict[str, Any], list[Check]]:
         radio_arguments.require_stated_frequency(scenario)
 
     from gnuradio import mcdmac
-    from gnuradio.mcdmac.mcdmac_python import _commands
 
+    from .. import _blocks
     from ..flowgraph import new_flowgraph
     from ..radio import Radio
     from ..radio_survey import survey
@@ -81,7 +81,7 @@ def _measure(args: argparse.Namespace) -> tuple[dict[str, Any], list[Check]]:
     radio = Radio(args.uhd_args, 0, args.transmit)
     radio.select_references(args.clock_source, args.time_source)
     radio.configure(settings.sample_rate_hz(), settings.center_hz(), args)
-    probe = _commands.RadioProbe(settings, radio.source.get_samp_rate(), args.transmit)
+    probe = _blocks.RadioProbe(settings, radio.source.get_samp_rate(), args.transmit)
     found = survey(flowgraph, radio, probe, args.seconds)
     return found, _findings(found, radio.rate_problem(settings.sample_rate_hz()))
 

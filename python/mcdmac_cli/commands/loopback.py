@@ -12,9 +12,8 @@ from pathlib import Path
 from typing import Any
 
 from gnuradio import mcdmac
-from gnuradio.mcdmac.mcdmac_python import _commands
 
-from .. import _core, arguments, report
+from .. import _blocks, _core, arguments, report
 from ..flowgraph import new_flowgraph, run_flowgraph
 from ..output import note
 from ..progress import progress_bar
@@ -108,9 +107,9 @@ def run(args: argparse.Namespace) -> int:
         if args.plot and not folder:
             folder = cleanup.enter_context(tempfile.TemporaryDirectory(prefix="gr-mcdmac-"))
         top = new_flowgraph()
-        loopback = _commands.Loopback(settings, os.fsencode(args.pcap or ""), os.fsencode(folder),
-                                      first_receiver_only=not args.record,
-                                      timeline=bool(args.plot))
+        loopback = _blocks.Loopback(settings, os.fsencode(args.pcap or ""), os.fsencode(folder),
+                                    first_receiver_only=not args.record,
+                                    timeline=bool(args.plot))
         top.connect(loopback)
         with progress_bar("loopback") as show:
             run_flowgraph(top, [loopback], lambda: show(loopback.progress()))

@@ -6,9 +6,8 @@ from collections.abc import Sequence
 from typing import Any
 
 from gnuradio import gr, mcdmac
-from gnuradio.mcdmac.mcdmac_python import _commands
 
-from .. import _core, arguments, channel_choice, radio_arguments, recording
+from .. import _blocks, _core, arguments, channel_choice, radio_arguments, recording
 from ..channel_choice import Channels, Span
 from ..flowgraph import new_flowgraph
 from ..output import note, print_json
@@ -76,7 +75,7 @@ class _Sensor:
         self._args, self._settings, self._window_s, self._inputs = args, settings, window_s, inputs
         self.channelizer = mcdmac.channelizer(settings)
         self._detector = mcdmac.energy_detector(settings, window_s, look_ahead=True)
-        self._log = _commands.VerdictLog(settings)
+        self._log = _blocks.VerdictLog(settings)
         self.blocks = [self.channelizer, self._detector, self._log]
         top.connect(source, self.channelizer, self._detector)
         top.msg_connect(self._detector, "windows", self._log, "windows")

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "blocks/commands/stream_recorder.h"
 #include "mac/actions.h"
+#include "stream_recorder.h"
 
 namespace gr::mcdmac {
 

@@ -1,6 +1,6 @@
-#include "blocks/commands/radio_probe.h"
+#include "radio_probe.h"
 
-#include "blocks/radio_link.h"
+#include "blocks/messages/radio_link.h"
 #include "scenario/settings_access.h"
 
 #include <chrono>

@@ -1,4 +1,4 @@
-#include "blocks/radio_link.h"
+#include "blocks/messages/radio_link.h"
 
 #include <algorithm>
 #include <stdexcept>

@@ -1,6 +1,6 @@
-#include "blocks/commands/stream_recorder.h"
+#include "stream_recorder.h"
 
-#include "blocks/radio_link.h"
+#include "blocks/messages/radio_link.h"
 
 #include <filesystem>
 

@@ -1,8 +1,8 @@
-#include "blocks/commands/loopback.h"
+#include "loopback.h"
 
-#include "blocks/commands/run_recorder.h"
 #include "blocks/medium_control.h"
 #include "blocks/shared_run.h"
+#include "run_recorder.h"
 #include "scenario/settings_access.h"
 
 namespace gr::mcdmac {

@@ -1,4 +1,4 @@
-#include "blocks/report_merger.h"
+#include "blocks/messages/report_merger.h"
 
 #include <algorithm>
 

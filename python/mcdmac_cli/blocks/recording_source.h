@@ -7,7 +7,7 @@
 namespace gr::mcdmac {
 
 // Plays a recording once. Its counters `samples` and `total_samples` give the progress.
-class MCDMAC_API RecordingSource final : public GuardedBlock
+class RecordingSource final : public GuardedBlock
 {
 public:
     static recording::Description describe(const std::string& path, const std::string& raw_format);

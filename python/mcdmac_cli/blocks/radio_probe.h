@@ -12,7 +12,7 @@ namespace gr::mcdmac {
 // Measures a radio for `doctor`. Every few milliseconds it notes when a sample reached the host
 // and the power on each channel. Given a lead, it also answers that sample with a timed burst of
 // zeros, and counts from the sink's `async_msgs` how many were `on_time` and how many `late`.
-class MCDMAC_API RadioProbe final : public GuardedBlock
+class RadioProbe final : public GuardedBlock
 {
 public:
     struct Note {

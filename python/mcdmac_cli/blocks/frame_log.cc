@@ -1,4 +1,4 @@
-#include "blocks/commands/frame_log.h"
+#include "frame_log.h"
 
 #include "blocks/capture.h"
 #include "mac/frames/codec.h"

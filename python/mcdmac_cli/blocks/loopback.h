@@ -6,7 +6,7 @@
 namespace gr::mcdmac {
 
 // All nodes of a scenario on the Medium, keeping one ledger. It has no ports.
-class MCDMAC_API Loopback : virtual public gr::hier_block2
+class Loopback : virtual public gr::hier_block2
 {
 public:
     // Empty paths write nothing.

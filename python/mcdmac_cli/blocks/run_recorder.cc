@@ -1,4 +1,4 @@
-#include "blocks/commands/run_recorder.h"
+#include "run_recorder.h"
 
 #include "phy/waveform.h"
 #include "scenario/profiles.h"

@@ -7,7 +7,7 @@
 namespace gr::mcdmac {
 
 // Keeps what an Energy Detector publishes on `windows`. Read it once the flowgraph has stopped.
-class MCDMAC_API VerdictLog final : public GuardedBlock
+class VerdictLog final : public GuardedBlock
 {
 public:
     struct Channel {

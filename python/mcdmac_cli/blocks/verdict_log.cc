@@ -1,4 +1,4 @@
-#include "blocks/commands/verdict_log.h"
+#include "verdict_log.h"
 
 #include "blocks/messages/report_batch.h"
 

@@ -1,4 +1,4 @@
-#include "blocks/commands/listening_settings.h"
+#include "listening_settings.h"
 
 #include "common/input_error.h"
 #include "input/field.h"

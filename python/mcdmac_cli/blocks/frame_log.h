@@ -1,7 +1,7 @@
 #pragma once
 
 #include "blocks/guarded_block.h"
-#include "blocks/report_merger.h"
+#include "blocks/messages/report_merger.h"
 #include "traffic/pcap_writer.h"
 
 #include <gnuradio/mcdmac/settings.h>
@@ -9,7 +9,7 @@
 namespace gr::mcdmac {
 
 // Counts, lists and captures the frames in the receivers' `reports`, in time order.
-class MCDMAC_API FrameLog final : public GuardedBlock
+class FrameLog final : public GuardedBlock
 {
 public:
     // The settings' data channels are numbered from `first_channel`.

@@ -1,12 +1,12 @@
-#include "bindings.h"
-#include "blocks/commands/frame_log.h"
-#include "blocks/commands/listening_settings.h"
-#include "blocks/commands/loopback.h"
-#include "blocks/commands/radio_probe.h"
-#include "blocks/commands/recording_source.h"
-#include "blocks/commands/verdict_log.h"
+#include "../../mcdmac/bindings/bindings.h"
+#include "frame_log.h"
+#include "listening_settings.h"
+#include "loopback.h"
 #include "phy/bank/bank_plan.h"
+#include "radio_probe.h"
+#include "recording_source.h"
 #include "scenario/settings_access.h"
+#include "verdict_log.h"
 
 namespace gr::mcdmac {
 
@@ -55,9 +55,10 @@ void bind_playback(py::module_& module)
 } // namespace
 
 // Paths come and go as bytes, since a file's name need not be UTF-8.
-void bind_commands(py::module_ module)
+PYBIND11_MODULE(_blocks, module)
 {
     using Paths = std::vector<std::string>;
+    py::module_::import("gnuradio.mcdmac"); // registers the settings and the base classes
     bind_playback(module);
 
     py::class_<VerdictLog::Channel>(module, "Verdicts")

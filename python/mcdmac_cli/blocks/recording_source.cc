@@ -1,4 +1,4 @@
-#include "blocks/commands/recording_source.h"
+#include "recording_source.h"
 
 namespace gr::mcdmac {
 

@@ -1,0 +1,1 @@
+mcdmac_library(messages mcdmac_mac gnuradio::gnuradio-runtime)
