@@ -21,7 +21,8 @@ public:
           d_listening(std::move(listening)), d_look_ahead(settings.look_ahead),
           d_windows_port(add_output("windows"))
     {
-        outlive_other_publishers();
+        if (!d_plan) // a guest ends when its host says so
+            outlive_other_publishers();
         add_input("own_bursts", [this](const pmt::pmt_t& message) {
             const Fields burst(message);
             d_listening->add_sending({burst.nanos("time_ns"), burst.nanos("end_ns")});
