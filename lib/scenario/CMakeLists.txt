@@ -1,1 +1,1 @@
-mcdmac_library(scenario mcdmac_input mcdmac_mac)
+mcdmac_library(scenario mcdmac_input mcdmac_mac mcdmac_recording)

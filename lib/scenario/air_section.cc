@@ -1,51 +1,11 @@
 #include "scenario/scenario_limits.h"
 #include "scenario/sections.h"
 
-#include <algorithm>
-#include <numeric>
-
 namespace gr::mcdmac::sections {
 
-const std::vector<std::string> air_keys{"channel_loss_db", "delay_spread_s",    "control_loss",
-                                        "data_loss",       "interference",      "missed_detection",
-                                        "false_detection", "fading_coherence_s"};
-
-namespace {
-
-std::vector<int> read_channel_list(const std::optional<Field>& field, const Band& band)
-{
-    std::vector<int> channels;
-    const input::Range known{0, band.data_hz.size() - 1.0};
-    if (!field || field->is("all")) {
-        channels.resize(band.data_hz.size());
-        std::iota(channels.begin(), channels.end(), 0);
-    } else if (!field->is_list()) {
-        channels.push_back(field->whole(known, "a list of them, or all"));
-    } else {
-        for (const Field& item : field->items(1, max_data_channels)) {
-            const int channel = item.whole(known);
-            if (std::count(channels.begin(), channels.end(), channel))
-                item.refuse("channel " + std::to_string(channel) + " is repeated; list it once");
-            channels.push_back(channel);
-        }
-    }
-    return channels;
-}
-
-PrimaryUserSpec read_primary_user(const Field& field, const Band& band)
-{
-    using Model = PrimaryUserSpec::Model;
-    const Section section(field, {"channels", "model", "busy", "snr_db", "mean_busy_s"});
-    PrimaryUserSpec user;
-    user.channels = read_channel_list(section.find("channels"), band);
-    section.choice<Model>("model", user.model, {"slotted", "markov"});
-    section.number("busy", user.busy, share);
-    section.number("snr_db", user.snr_db, {-60, 80, Unit::decibels});
-    section.number("mean_busy_s", user.mean_busy_s, {1e-4, max_duration_s, Unit::seconds});
-    return user;
-}
-
-} // namespace
+const std::vector<std::string> air_keys{"channel_loss_db", "delay_spread_s",     "control_loss",
+                                        "data_loss",       "interference",       "missed_detection",
+                                        "false_detection", "fading_coherence_s", "noise_file"};
 
 std::vector<double> read_losses_db(const Field& field, const Band& band)
 {
@@ -59,7 +19,7 @@ std::vector<double> read_losses_db(const Field& field, const Band& band)
     return losses_db;
 }
 
-void read_air(const Section& top, Scenario& scenario)
+void read_air(const Section& top, const std::string& folder, Scenario& scenario)
 {
     const Section section = top.section("air", air_keys);
     AirSpec& air = scenario.air;
@@ -74,13 +34,8 @@ void read_air(const Section& top, Scenario& scenario)
     section.number("false_detection", air.false_detection, share);
     section.number("fading_coherence_s", air.fading_coherence_s,
                    {1e-4, max_duration_s, Unit::seconds});
-}
-
-void read_primary_users(const Section& top, Scenario& scenario)
-{
-    if (const auto users = top.find("primary_users"))
-        for (const Field& user : users->items(0, max_primary_users))
-            scenario.primary_users.push_back(read_primary_user(user, scenario.band));
+    if (const auto file = section.find("noise_file"))
+        air.noise_file = read_recording(*file, folder, scenario);
 }
 
 } // namespace gr::mcdmac::sections

@@ -61,8 +61,8 @@ Scenario read_scenario(const std::string& text, const LoadOptions& options,
     top.section("mac", sections::mac_keys).whole("radios", scenario.mac.radios, {1, 2});
 
     sections::read_band(top, scenario);
-    sections::read_air(top, scenario);
-    sections::read_primary_users(top, scenario);
+    sections::read_air(top, folder, scenario);
+    sections::read_primary_users(top, folder, scenario);
     sections::read_mac(top, folder, scenario);
     sections::read_sensing(top, scenario);
     if (top.find("placement")) {

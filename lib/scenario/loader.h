@@ -38,5 +38,7 @@ std::optional<double> run_duration_s(const Scenario& scenario);
 
 // Throws InputError for what only the event-level air can run.
 void require_sample_level(const Scenario& scenario);
+// Likewise for what needs samples: recordings.
+void require_event_level(const Scenario& scenario);
 
 } // namespace gr::mcdmac

@@ -18,7 +18,31 @@ const std::vector<std::string> node_keys{"id",
                                          "iq_gain_db",
                                          "iq_phase_deg",
                                          "edge_droop_db",
-                                         "self_interference_db"};
+                                         "self_interference_db",
+                                         "phase_noise_hz",
+                                         "impulse_rate_hz",
+                                         "impulse_s",
+                                         "impulse_db",
+                                         "gain_ripple_db",
+                                         "gain_ripple_hz"};
+
+void read_disturbances(const Section& section, NodeSpec& node)
+{
+    section.number("phase_noise_hz", node.phase_noise_hz, {0, 1e4, Unit::hertz});
+    section.number("impulse_rate_hz", node.impulse_rate_hz, {0, 1e6, Unit::hertz});
+    section.number("impulse_s", node.impulse_s, {1e-9, 0.01, Unit::seconds});
+    section.number("impulse_db", node.impulse_db, {-100, 80, Unit::decibels});
+    section.number("gain_ripple_db", node.gain_ripple_db, {0, 20, Unit::decibels});
+    section.number("gain_ripple_hz", node.gain_ripple_hz, {0.01, 1e5, Unit::hertz});
+    if (node.impulse_rate_hz * node.impulse_s > 1)
+        section.refuse("impulse_rate_hz",
+                       "the pulses would fill more than all of the time; lower it or impulse_s");
+    for (const auto& [key, needed] : {std::pair{"impulse_s", "impulse_rate_hz"},
+                                      {"impulse_db", "impulse_rate_hz"},
+                                      {"gain_ripple_hz", "gain_ripple_db"}})
+        if (section.find(key) && !section.find(needed))
+            section.refuse(key, std::string("does nothing without ") + needed + "; state that too");
+}
 
 NodeSpec read_node(const Section& section)
 {
@@ -40,6 +64,7 @@ NodeSpec read_node(const Section& section)
     section.number("iq_phase_deg", node.iq_phase_deg, {-45, 45, Unit::degrees});
     section.number("edge_droop_db", node.edge_droop_db, {0, 20, Unit::decibels});
     section.number("self_interference_db", node.self_interference_db, {-100, 80, Unit::decibels});
+    read_disturbances(section, node);
     return node;
 }
 

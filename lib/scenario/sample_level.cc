@@ -47,10 +47,23 @@ void require_sample_level(const Scenario& scenario)
     refuse_key_if(air.interference > 0, "air.interference");
     refuse_key_if(air.missed_detection > 0, "air.missed_detection");
     refuse_key_if(air.false_detection > 0, "air.false_detection");
-    refuse_key_if(air.fading_coherence_s.has_value(), "air.fading_coherence_s");
     for (std::size_t index = 0; index < scenario.nodes.size(); ++index)
         refuse_key_if(scenario.nodes[index].restart_every_s.has_value(),
                       "nodes[" + std::to_string(index) + "].restart_every_s");
+}
+
+void require_event_level(const Scenario& scenario)
+{
+    const auto refuse = [&](const std::string& what, const std::string& remedy) {
+        input::refuse(scenario.source, 0,
+                      what + " works only at sample level, with 'loopback' or 'air'; " + remedy);
+    };
+    for (std::size_t index = 0; index < scenario.primary_users.size(); ++index)
+        if (scenario.primary_users[index].model == PrimaryUserSpec::Model::recording)
+            refuse("primary_users[" + std::to_string(index) + "].model: a recording",
+                   "here, give its busy times with 'model: schedule'");
+    if (scenario.air.noise_file)
+        refuse("air.noise_file: this key", "remove it");
 }
 
 } // namespace gr::mcdmac

@@ -53,6 +53,12 @@ struct NodeSpec {
     double iq_phase_deg = 0;
     double edge_droop_db = 0;         // at 40% of the sample rate from the centre
     double self_interference_db = 50; // its own P_max, above the noise in one channel
+    double phase_noise_hz = 0;        // the linewidth of its oscillator
+    double impulse_rate_hz = 0;
+    double impulse_s = 2e-6;
+    double impulse_db = 40;    // in the whole band, above the noise in one channel
+    double gain_ripple_db = 0; // to either side
+    double gain_ripple_hz = 100;
 };
 
 struct FlowSpec {
@@ -67,26 +73,39 @@ struct FlowSpec {
     std::string save_as; // likewise; may be empty
 };
 
+struct RecordingSpec {
+    std::string path;                       // resolved against the scenario's folder
+    std::optional<Interval> stretch{};      // unset: all of it
+    std::string format{};                   // of bare samples; empty: the name's ending
+    std::optional<double> sample_rate_hz{}; // if the recording does not state it
+};
+
 struct PrimaryUserSpec {
-    enum class Model { slotted, markov };
+    enum class Model { slotted, markov, schedule, recording };
 
     std::vector<int> channels;
     Model model = Model::slotted;
     double busy = 0.5;
-    double snr_db = 10;       // at every node
-    double mean_busy_s = 0.5; // markov only
+    double snr_db = 10;         // at every node
+    double mean_busy_s = 0.5;   // markov only
+    std::vector<Interval> on{}; // schedule only; ascending and apart
+    // Recording only:
+    RecordingSpec file{};
+    double offset_hz = 0;   // of the wanted signal from the recording's centre
+    double squelch_db = 10; // how far below its bursts a pause must lie
 };
 
 struct AirSpec {
     std::vector<double> channel_loss_db; // one for each data channel
     double delay_spread_s = 0;
     double control_loss = 0;
+    std::optional<double> fading_coherence_s; // set: Rayleigh fading
+    std::optional<RecordingSpec> noise_file;  // sample level only
     // Event level only:
     double data_loss = 0;
     double interference = 0; // on every data channel, as a multiple of the noise
     double missed_detection = 0;
     double false_detection = 0;
-    std::optional<double> fading_coherence_s; // set: Rayleigh fading
 };
 
 // In place of nodes and flows: random positions in a disc, and random neighbours as destinations.

@@ -16,8 +16,8 @@ extern const std::vector<std::string> sensing_keys;
 extern const std::vector<std::string> air_keys;
 
 void read_band(const Section& top, Scenario& scenario);
-void read_air(const Section& top, Scenario& scenario);
-void read_primary_users(const Section& top, Scenario& scenario);
+void read_air(const Section& top, const std::string& folder, Scenario& scenario);
+void read_primary_users(const Section& top, const std::string& folder, Scenario& scenario);
 void read_mac(const Section& top, const std::string& folder, Scenario& scenario);
 void read_sensing(const Section& top, Scenario& scenario);
 void read_placement(const Section& top, Scenario& scenario);
@@ -31,6 +31,10 @@ constexpr input::Range packet_size{1, mac::max_packet_bytes, Unit::bytes};
 // One loss for each data channel.
 std::vector<double> read_losses_db(const Field& field, const Band& band);
 std::string read_path(const Field& field, const std::string& folder);
+// `form` says what is expected, if it is not a list.
+Interval read_interval(const Field& field, const std::string& form);
+// A path, or a map that says more. Adds the recording's files to the scenario's inputs.
+RecordingSpec read_recording(const Field& field, const std::string& folder, Scenario& scenario);
 // Refuses anything but a regular file that can be read.
 void require_readable(const Field& field, const std::string& path, std::uint64_t max_bytes);
 

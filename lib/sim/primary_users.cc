@@ -18,20 +18,51 @@ Nanos markov_period(const PrimaryUserSpec& spec)
     return std::max(microsecond, to_nanos(spec.mean_busy_s * idle));
 }
 
+PrimaryUsers::Activity state_of(const PrimaryUsers::Timetable& timetable, Nanos time)
+{
+    // A recording's length is no whole number of nanoseconds, and the error must not add up.
+    Interval round{0, never};
+    if (timetable.period_s > 0) {
+        auto number = static_cast<std::int64_t>(std::floor(to_seconds(time) / timetable.period_s));
+        const auto start_of = [&](std::int64_t each) {
+            return to_nanos(static_cast<double>(each) * timetable.period_s);
+        };
+        number += (time >= start_of(number + 1)) - (time < start_of(number));
+        round = {start_of(number), start_of(number + 1)};
+    }
+    const std::vector<Interval>& on = *timetable.on;
+    const Nanos within = time - round.start;
+    const auto next = std::partition_point(on.begin(), on.end(),
+                                           [&](Interval each) { return each.end <= within; });
+    if (next == on.end())
+        return {0, round.end};
+    if (within < next->start)
+        return {0, std::min(round.start + next->start, round.end)};
+    return {timetable.snr, std::min(round.start + next->end, round.end)};
+}
+
 } // namespace
 
-PrimaryUsers::PrimaryUsers(const Scenario& scenario) : d_users(scenario.band.data_hz.size())
+PrimaryUsers::PrimaryUsers(const Scenario& scenario, const std::vector<Timetable>& recorded)
+    : d_users(scenario.band.data_hz.size()), d_timetables(d_users.size())
 {
+    using Model = PrimaryUserSpec::Model;
     const Nanos slot = mac_params(scenario).slot;
     const Random random = Random(scenario.seed).fork(primary_user_stream);
     for (std::size_t index = 0; index < scenario.primary_users.size(); ++index) {
         const PrimaryUserSpec& spec = scenario.primary_users[index];
-        const bool slotted = spec.model == PrimaryUserSpec::Model::slotted;
+        const bool slotted = spec.model == Model::slotted;
+        const auto on = std::make_shared<const std::vector<Interval>>(spec.on);
         for (const int channel : spec.channels)
-            d_users.at(channel).push_back({random.fork(index).fork(channel), slotted,
-                                           slotted ? slot : markov_period(spec), spec.busy,
-                                           from_db(spec.snr_db)});
+            if (spec.model == Model::schedule)
+                d_timetables.at(channel).push_back({channel, on, 0, from_db(spec.snr_db)});
+            else if (spec.model != Model::recording)
+                d_users.at(channel).push_back({random.fork(index).fork(channel), slotted,
+                                               slotted ? slot : markov_period(spec), spec.busy,
+                                               from_db(spec.snr_db)});
     }
+    for (const Timetable& timetable : recorded)
+        d_timetables.at(timetable.channel).push_back(timetable);
 }
 
 PrimaryUsers::OnOffDraw PrimaryUsers::latest_choice(const User& user, Nanos time)
@@ -65,6 +96,18 @@ double PrimaryUsers::busy_share(const User& user, Nanos time) const
 }
 
 PrimaryUsers::Activity PrimaryUsers::at(int channel, Nanos time) const
+{
+    Activity state = drawn_at(channel, time);
+    if (channel == control_channel)
+        return state;
+    for (const Timetable& timetable : d_timetables[channel]) {
+        const Activity own = state_of(timetable, time);
+        state = {state.snr + own.snr, std::min(state.until, own.until)};
+    }
+    return state;
+}
+
+PrimaryUsers::Activity PrimaryUsers::drawn_at(int channel, Nanos time) const
 {
     Activity state;
     if (channel == control_channel)

@@ -4,12 +4,13 @@
 #include "scenario/scenario.h"
 
 #include <deque>
+#include <memory>
 #include <vector>
 
 namespace gr::mcdmac::sim {
 
 // When the primary users are on, in true time from the start of the run. Every answer is computed
-// from the seed alone, so queries may come in any order and from separate processes.
+// from the scenario alone, so queries may come in any order and from separate processes.
 class PrimaryUsers
 {
 public:
@@ -18,15 +19,26 @@ public:
         Nanos until = never; // it holds at least up to here, which is after the time asked for
     };
 
-    explicit PrimaryUsers(const Scenario& scenario);
+    // A user whose times are given, on one channel.
+    struct Timetable {
+        int channel = 0;
+        std::shared_ptr<const std::vector<Interval>> on; // ascending and apart
+        double period_s = 0;                             // 0: it does not repeat
+        double snr = 0;
+    };
+
+    // The busy times of recordings come from their samples, so the caller gives them.
+    explicit PrimaryUsers(const Scenario& scenario, const std::vector<Timetable>& recorded = {});
 
     // The CCC is always idle.
     Activity at(int channel, Nanos time) const;
+    // Of the slotted and Markov users alone.
+    Activity drawn_at(int channel, Nanos time) const;
     Nanos busy_time(int channel, Interval time) const;
     std::vector<Interval> busy_intervals(int channel, Interval time) const;
 
-    // Gives every user this share of busy time, from its first choice at or after `from`.
-    // Not safe while another thread asks.
+    // Gives every slotted or Markov user this share of busy time, from its first choice at or
+    // after `from`. Not safe while another thread asks.
     void set_busy(double share, Nanos from);
 
 private:
@@ -50,7 +62,8 @@ private:
     static OnOffDraw latest_choice(const User& user, Nanos time);
     double busy_share(const User& user, Nanos time) const;
 
-    std::vector<std::vector<User>> d_users; // for each data channel
+    std::vector<std::vector<User>> d_users;           // for each data channel
+    std::vector<std::vector<Timetable>> d_timetables; // likewise
     std::deque<BusyChange> d_changes;
 };
 

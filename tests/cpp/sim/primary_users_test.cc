@@ -72,6 +72,35 @@ TEST(PrimaryUsers, ALiveChangeWaitsForTheNextSlot)
     EXPECT_EQ(users.busy_time(0, {0, 10 * default_slot}), 8 * default_slot);
 }
 
+TEST(PrimaryUsers, ScheduledOnesKeepTheirTimesAndAddToOthers)
+{
+    Scenario scenario = with_primary_user(Model::schedule, 0.5);
+    scenario.primary_users[0].on = {{500, 900}, {2 * second, 2 * second + 100 * microsecond}};
+    scenario.primary_users.push_back({{3}, Model::slotted, 1, 0});
+    PrimaryUsers users(scenario);
+    EXPECT_EQ(users.at(0, 499).until, 500);
+    EXPECT_EQ(users.at(0, 499).snr, 0);
+    EXPECT_EQ(users.at(0, 500).snr, 10);
+    EXPECT_EQ(users.at(0, 900).snr, 0);
+    EXPECT_EQ(users.at(3, 899).snr, 11);
+    EXPECT_EQ(users.at(0, 3 * second).until, never);
+    users.set_busy(1, 0);
+    EXPECT_EQ(users.busy_time(0, {0, 10 * second}), 400 + 100 * microsecond);
+    EXPECT_EQ(users.busy_time(1, {0, 10 * second}), 0);
+}
+
+TEST(PrimaryUsers, ARepeatedTimetableDoesNotDrift)
+{
+    const auto on = std::make_shared<const std::vector<Interval>>(1, Interval{0, 100'000});
+    const PrimaryUsers users(Scenario{}, {{2, on, 1e-3 / 3, 1}});
+    const Nanos day = 86'400 * second;
+    const std::vector<Interval> busy =
+        users.busy_intervals(2, {day - 1000, day + millisecond - 1000});
+    ASSERT_EQ(busy.size(), 3U);
+    EXPECT_NEAR(busy[0].start - day, 0, 1);
+    EXPECT_NEAR(busy[2].end - day, 766'667, 1);
+}
+
 TEST(AirRecord, AgreesWithCountingEachMillisecond)
 {
     constexpr int steps = 20'000;
