@@ -42,7 +42,9 @@ std::complex<double> LinkResponse::at(double frequency_hz) const
     std::complex<double> sum = d_echoes.empty() ? 1 : 0;
     for (const Echo& echo : d_echoes)
         sum += echo.amplitude * std::polar(1.0, -2 * M_PI * frequency_hz * echo.delay_s);
-    return sum * channel_amplitude(frequency_hz);
+    const Between place = between(frequency_hz);
+    const double below = d_channels[place.below].amplitude;
+    return sum * (below + place.step * (d_channels[place.above].amplitude - below));
 }
 
 bool LinkResponse::flat() const
@@ -54,22 +56,20 @@ bool LinkResponse::flat() const
 }
 
 // Level over each channel's carriers, and a smooth step in the gap between two.
-double LinkResponse::channel_amplitude(double frequency_hz) const
+LinkResponse::Between LinkResponse::between(double frequency_hz) const
 {
-    const auto above = std::find_if(d_channels.begin(), d_channels.end(), [&](ChannelGain channel) {
+    const auto next = std::find_if(d_channels.begin(), d_channels.end(), [&](ChannelGain channel) {
         return channel.center_hz > frequency_hz;
     });
-    if (above == d_channels.begin())
-        return above->amplitude;
-    const auto below = above - 1;
-    if (above == d_channels.end())
-        return below->amplitude;
-    const double gap_start_hz = below->center_hz + 0.39 * d_width_hz;
-    const double gap_end_hz = above->center_hz - 0.39 * d_width_hz;
-    const double across =
-        std::clamp((frequency_hz - gap_start_hz) / (gap_end_hz - gap_start_hz), 0.0, 1.0);
-    const double step = across - std::sin(2 * M_PI * across) / (2 * M_PI);
-    return below->amplitude + step * (above->amplitude - below->amplitude);
+    const std::size_t above = next - d_channels.begin();
+    if (above == 0)
+        return {0, 0, 0};
+    const std::size_t below = above - 1;
+    if (above == d_channels.size())
+        return {below, below, 0};
+    const double gap_start_hz = d_channels[below].center_hz + 0.39 * d_width_hz;
+    const double gap_end_hz = d_channels[above].center_hz - 0.39 * d_width_hz;
+    return {below, above, smooth_step((frequency_hz - gap_start_hz) / (gap_end_hz - gap_start_hz))};
 }
 
 } // namespace gr::mcdmac::air

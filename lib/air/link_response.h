@@ -16,6 +16,15 @@ public:
     // Whether it is 1 to within 0.2 dB on every channel, and so not worth a filter.
     bool flat() const;
 
+    // Two channels, counted in the order of their frequencies, and how far a gain has moved from
+    // that of the one to that of the other.
+    struct Between {
+        std::size_t below;
+        std::size_t above;
+        double step;
+    };
+    Between between(double frequency_hz) const;
+
 private:
     struct ChannelGain {
         double center_hz;
@@ -26,7 +35,6 @@ private:
         std::complex<double> amplitude;
     };
 
-    double channel_amplitude(double frequency_hz) const;
     void draw_echoes(const Radio& radio, std::size_t sender);
 
     double d_width_hz;

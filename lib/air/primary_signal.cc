@@ -3,20 +3,43 @@
 #include <algorithm>
 
 namespace gr::mcdmac::air {
-namespace {
 
-constexpr std::size_t primary_table_blocks = 16;
-constexpr double primary_occupancy = 0.8;
-
-} // namespace
-
-PrimarySignal::PrimarySignal(const Radio& radio, const sim::PrimaryUsers& schedule)
-    : d_radio(radio), d_schedule(schedule), d_snrs(radio.scenario.band.data_hz.size())
+std::vector<float> primary_spectrum(const Radio& radio, const std::vector<double>& snrs)
 {
-    // The squares of overlapping halves add up to 1.
+    constexpr double primary_occupancy = 0.8;
+    const Band& band = radio.scenario.band;
+    const auto size = static_cast<std::int64_t>(primary_table_blocks * radio.block);
+    const double bin_hz = radio.tuning.sample_rate_hz / static_cast<double>(size);
+    const std::int64_t reach = std::llround(primary_occupancy * band.channel_width_hz / bin_hz / 2);
+
+    std::vector<float> amplitudes(size);
+    for (std::size_t channel = 0; channel < snrs.size(); ++channel) {
+        if (snrs[channel] == 0)
+            continue;
+        const double amplitude = std::sqrt(snrs[channel] * from_db(noise_dbfs) / (2 * reach + 1));
+        const std::int64_t center =
+            std::llround((band.data_hz[channel] - radio.tuning.center_hz) / bin_hz);
+        for (std::int64_t bin = std::max(center - reach, -size / 2);
+             bin <= std::min(center + reach, size / 2 - 1); ++bin)
+            amplitudes[bin < 0 ? bin + size : bin] =
+                static_cast<float>(amplitude * radio.droop(bin * bin_hz));
+    }
+    return amplitudes;
+}
+
+std::vector<float> segment_fade(const Radio& radio)
+{
+    std::vector<float> fade;
     const std::size_t length = 2 * radio.block;
     for (std::size_t index = 0; index < length; ++index)
-        d_fade.insert(d_fade.end(), 2, static_cast<float>(std::sin(M_PI * (index + 0.5) / length)));
+        fade.insert(fade.end(), 2, static_cast<float>(std::sin(M_PI * (index + 0.5) / length)));
+    return fade;
+}
+
+PrimarySignal::PrimarySignal(const Radio& radio, const sim::PrimaryUsers& schedule)
+    : d_radio(radio), d_schedule(schedule), d_fade(segment_fade(radio)),
+      d_snrs(radio.scenario.band.data_hz.size())
+{
 }
 
 void PrimarySignal::add(std::int64_t block, Sample* out)
@@ -54,11 +77,11 @@ void PrimarySignal::find_snrs(std::int64_t segment)
     // The schedule may be changed while we run, so it is asked again before long.
     d_steady = {time.start, time.end + 10 * millisecond};
     for (int channel = 0; channel < static_cast<int>(d_snrs.size()); ++channel) {
-        sim::PrimaryUsers::Activity state = d_schedule.at(channel, time.start);
+        sim::PrimaryUsers::Activity state = d_schedule.drawn_at(channel, time.start);
         d_steady.end = std::min(d_steady.end, state.until);
         d_snrs[channel] = state.snr;
         while (state.until < time.end) {
-            state = d_schedule.at(channel, state.until);
+            state = d_schedule.drawn_at(channel, state.until);
             d_snrs[channel] = std::min(d_snrs[channel], state.snr);
         }
     }
@@ -66,27 +89,11 @@ void PrimarySignal::find_snrs(std::int64_t segment)
 
 void PrimarySignal::remix(Mix& mix) const
 {
-    const Band& band = d_radio.scenario.band;
-    const auto size = static_cast<std::int64_t>(primary_table_blocks * d_radio.block);
-    const double bin_hz = d_radio.tuning.sample_rate_hz / static_cast<double>(size);
-    const std::int64_t reach = std::llround(primary_occupancy * band.channel_width_hz / bin_hz / 2);
-
-    std::vector<float> amplitudes(size);
-    for (std::size_t channel = 0; channel < d_snrs.size(); ++channel) {
-        if (d_snrs[channel] == 0)
-            continue;
-        const double amplitude = std::sqrt(d_snrs[channel] * from_db(noise_dbfs) / (2 * reach + 1));
-        const std::int64_t center =
-            std::llround((band.data_hz[channel] - d_radio.tuning.center_hz) / bin_hz);
-        for (std::int64_t bin = std::max(center - reach, -size / 2);
-             bin <= std::min(center + reach, size / 2 - 1); ++bin)
-            amplitudes[bin < 0 ? bin + size : bin] =
-                static_cast<float>(amplitude * d_radio.droop(bin * bin_hz));
-    }
     if (!mix.table)
-        mix.table = std::make_unique<NoiseTable>(size, 2 * d_radio.block,
-                                                 d_radio.own_random(Radio::Draws::primary_users));
-    mix.table->shape(amplitudes);
+        mix.table =
+            std::make_unique<NoiseTable>(primary_table_blocks * d_radio.block, 2 * d_radio.block,
+                                         d_radio.own_random(Radio::Draws::primary_users));
+    mix.table->shape(primary_spectrum(d_radio, d_snrs));
     mix.snrs = d_snrs;
 }
 

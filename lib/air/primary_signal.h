@@ -9,8 +9,14 @@
 
 namespace gr::mcdmac::air {
 
-// The primary users as one radio hears them: noise over the middle 80% of each busy channel. It
-// is made of overlapping segments that fade in and out, so that it never splashes into a
+constexpr std::size_t primary_table_blocks = 16;
+// For a NoiseTable of that size, from an SNR for each data channel.
+std::vector<float> primary_spectrum(const Radio& radio, const std::vector<double>& snrs);
+// Two blocks long, for I and for Q. The squares of its halves add up to 1.
+std::vector<float> segment_fade(const Radio& radio);
+
+// Slotted and Markov users as one radio hears them: noise over the middle 80% of each busy channel.
+// It is made of overlapping segments that fade in and out, so that it never splashes into a
 // neighbour, and it stays inside the scheduled busy time.
 class PrimarySignal
 {
@@ -34,7 +40,7 @@ private:
 
     const Radio& d_radio;
     const sim::PrimaryUsers& d_schedule;
-    std::vector<float> d_fade; // two blocks long, for I and for Q
+    std::vector<float> d_fade;
     Snrs d_snrs;
     Interval d_steady;          // while d_snrs holds
     std::array<Mix, 2> d_mixes; // the last used first

@@ -4,6 +4,8 @@
 #include "common/random.h"
 #include "scenario/scenario.h"
 
+#include <algorithm>
+
 namespace gr::mcdmac::air {
 
 // A power of two of samples, long enough to tell channels apart: about 80 us in the default band.
@@ -24,11 +26,22 @@ struct Radio {
     // A filtered block is transformed with this many more samples at each end.
     std::size_t margin() const { return block / 8; }
     std::size_t transform_size() const { return block + 2 * margin(); }
+    double bin_hz() const { return tuning.sample_rate_hz / static_cast<double>(transform_size()); }
 
     // The amplitude that the band-edge droop leaves, this far from the centre.
     double droop(double offset_hz) const;
 
-    enum class Draws { noise = 101, primary_users, multipath, control_loss };
+    enum class Draws {
+        noise = 101,
+        primary_users,
+        multipath,
+        control_loss,
+        fading,
+        phase_noise,
+        impulses,
+        gain_ripple,
+        recorded_noise
+    };
     // The same for every radio of the scenario.
     Random shared_random(Draws draws) const;
     Random own_random(Draws draws) const;
@@ -38,6 +51,13 @@ struct Radio {
 inline double with_error(double hz, double oscillator_ppm)
 {
     return hz + hz * oscillator_ppm * 1e-6;
+}
+
+// From 0 at 0 to 1 at 1, with so smooth a start and end that its spectrum falls fast.
+inline double smooth_step(double across)
+{
+    across = std::clamp(across, 0.0, 1.0);
+    return across - std::sin(2 * M_PI * across) / (2 * M_PI);
 }
 
 } // namespace gr::mcdmac::air

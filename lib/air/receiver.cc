@@ -1,8 +1,11 @@
 #include "air/receiver.h"
 
+#include "air/disturbances.h"
 #include "air/front_end.h"
 #include "air/link.h"
+#include "air/playback.h"
 #include "air/primary_signal.h"
+#include "air/scheduled_signal.h"
 
 #include <volk/volk.h>
 
@@ -14,16 +17,20 @@ namespace {
 
 constexpr std::size_t thermal_table_blocks = 64;
 
-// Each block is the sum of two segments, which repeats far less than one would.
-void shape_thermal_noise(const Radio& radio, NoiseTable& table)
+// Each block is the sum of two segments, which repeats far less than one would. It fills whatever
+// part of the band recorded noise leaves out.
+void shape_thermal_noise(const Radio& radio, const std::optional<Loop>& recorded, NoiseTable& table)
 {
     std::vector<float> amplitudes(thermal_table_blocks * radio.block);
     const double rate_hz = radio.tuning.sample_rate_hz;
     const double power = from_db(noise_dbfs) * rate_hz / radio.scenario.band.channel_width_hz / 2;
     const double amplitude = std::sqrt(power / static_cast<double>(amplitudes.size()));
-    for (std::size_t bin = 0; bin < amplitudes.size(); ++bin)
-        amplitudes[bin] = static_cast<float>(
-            amplitude * radio.droop(rate_hz * bin_frequency(bin, amplitudes.size())));
+    for (std::size_t bin = 0; bin < amplitudes.size(); ++bin) {
+        const double offset_hz = rate_hz * bin_frequency(bin, amplitudes.size());
+        const double covered = recorded ? recorded->response(offset_hz) : 0;
+        amplitudes[bin] = static_cast<float>(amplitude * radio.droop(offset_hz) *
+                                             std::sqrt(1 - covered * covered));
+    }
     table.shape(amplitudes);
 }
 
@@ -33,7 +40,7 @@ class Receiver::Mixer
 {
 public:
     Mixer(const Radio& radio, const sim::Propagation& propagation,
-          const sim::PrimaryUsers& primary_users)
+          const sim::PrimaryUsers& primary_users, const Recordings& recordings)
         : d_radio(radio), d_propagation(propagation), d_primary_signal(d_radio, primary_users),
           d_noise(thermal_table_blocks * radio.block, radio.block,
                   radio.own_random(Radio::Draws::noise)),
@@ -41,7 +48,17 @@ public:
           d_fft(static_cast<int>(radio.transform_size()), phy::Fft::Direction::inverse),
           d_bins(radio.transform_size()), d_filtered(radio.transform_size()), d_partial(radio.block)
     {
-        shape_thermal_noise(d_radio, d_noise);
+        shape_thermal_noise(d_radio, recordings.noise, d_noise);
+        if (recordings.noise)
+            d_recorded_noise.emplace(d_radio, *recordings.noise);
+        for (const Recordings::User& user : recordings.users)
+            if (!d_recorded_users.emplace_back(d_radio, user).audible())
+                d_recorded_users.pop_back();
+        for (std::size_t entry = 0; entry < radio.scenario.primary_users.size(); ++entry)
+            if (!radio.scenario.primary_users[entry].on.empty())
+                d_scheduled_users.emplace_back(d_radio, entry);
+        if (radio.spec().phase_noise_hz > 0)
+            d_phase_noise.emplace(d_radio, radio.node);
     }
 
     const Radio& radio() const { return d_radio; }
@@ -87,42 +104,70 @@ private:
         return d_links.emplace_back(d_radio, d_propagation, emission.node, emission.tuning);
     }
 
-    void render_block(std::int64_t first, const std::vector<Emission>& emissions, Sample* out)
+    // The transform of all that is filtered in this block.
+    Sample* spectrum()
+    {
+        if (!std::exchange(d_has_spectrum, true))
+            std::fill(d_bins.begin(), d_bins.end(), Sample{});
+        return d_bins.data();
+    }
+
+    void write_background(std::int64_t first, Sample* out)
     {
         const std::int64_t number = first / block();
-        volk_32f_x2_add_32f_u(phy::floats(out), phy::floats(d_noise.segment(number, 0)),
-                              phy::floats(d_noise.segment(number, 1)), 2 * block());
+        if (d_recorded_noise && d_recorded_noise->direct()) {
+            d_recorded_noise->write_samples(first, out);
+        } else {
+            volk_32f_x2_add_32f_u(phy::floats(out), phy::floats(d_noise.segment(number, 0)),
+                                  phy::floats(d_noise.segment(number, 1)), 2 * block());
+            if (d_recorded_noise)
+                d_recorded_noise->add_spectrum(first, spectrum());
+        }
+        add_impulses(d_radio, first, out);
         d_primary_signal.add(number, out);
+        for (ScheduledSignal& user : d_scheduled_users)
+            user.add(number, out);
+        for (Playback& user : d_recorded_users)
+            user.add_spectrum(first, spectrum());
+    }
 
-        bool filtered = false;
+    void render_block(std::int64_t first, const std::vector<Emission>& emissions, Sample* out)
+    {
+        write_background(first, out);
         for (const Emission& emission : emissions) {
             Link& link = link_for(emission);
             if (!link.reaches(emission, first))
                 continue;
-            if (link.direct()) {
+            if (link.direct())
                 link.add_samples(emission, first, out);
-                continue;
-            }
-            if (!std::exchange(filtered, true))
-                std::fill(d_bins.begin(), d_bins.end(), Sample{});
-            link.add_spectrum(emission, first, d_bins.data());
+            else
+                link.add_spectrum(emission, first, spectrum());
         }
-        if (filtered) {
+        if (std::exchange(d_has_spectrum, false)) {
             d_fft(d_bins.data(), d_filtered.data());
             volk_32f_x2_add_32f_u(phy::floats(out), phy::floats(out),
                                   phy::floats(&d_filtered[d_radio.margin()]), 2 * block());
         }
+        if (d_phase_noise)
+            d_phase_noise->apply(PhaseNoise::Mixing::down, to_seconds(d_radio.time_of(first)),
+                                 d_radio.true_rate_hz(), out, d_radio.block);
+        apply_gain_ripple(d_radio, first, out);
         d_front_end.apply(out, d_radio.block);
     }
 
     Radio d_radio;
     const sim::Propagation& d_propagation;
     PrimarySignal d_primary_signal;
+    std::list<ScheduledSignal> d_scheduled_users;
+    std::list<Playback> d_recorded_users;
     NoiseTable d_noise;
+    std::optional<Playback> d_recorded_noise;
+    std::optional<PhaseNoise> d_phase_noise;
     FrontEnd d_front_end;
     std::list<Link> d_links;
     phy::Fft d_fft;
     AlignedSamples d_bins;
+    bool d_has_spectrum = false;
     AlignedSamples d_filtered;
     AlignedSamples d_partial;   // the block in which the last call ended
     std::int64_t d_resume = -1; // where it did
@@ -130,9 +175,9 @@ private:
 
 Receiver::Receiver(const Scenario& scenario, const sim::Propagation& propagation,
                    const sim::PrimaryUsers& primary_users, std::size_t node, Tuning tuning,
-                   Nanos start)
-    : d_mixer(
-          std::make_unique<Mixer>(Radio{scenario, node, tuning, start}, propagation, primary_users))
+                   Nanos start, const Recordings& recordings)
+    : d_mixer(std::make_unique<Mixer>(Radio{scenario, node, tuning, start}, propagation,
+                                      primary_users, recordings))
 {
 }
 

@@ -1,7 +1,6 @@
 #pragma once
 
-#include "air/emission.h"
-#include "sim/primary_users.h"
+#include "air/recordings.h"
 #include "sim/propagation.h"
 
 #include <memory>
@@ -18,7 +17,7 @@ public:
     // and primary users may change between calls.
     Receiver(const Scenario& scenario, const sim::Propagation& propagation,
              const sim::PrimaryUsers& primary_users, std::size_t node, Tuning tuning,
-             Nanos start = 0);
+             Nanos start = 0, const Recordings& recordings = {});
     ~Receiver();
 
     // `emissions` must have everything that was sent during needs(first, count).

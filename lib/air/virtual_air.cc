@@ -1,5 +1,6 @@
 #include "air/virtual_air.h"
 
+#include "air/fading.h"
 #include "common/input_error.h"
 #include "phy/waveform.h"
 #include "scenario/profiles.h"
@@ -18,19 +19,20 @@ constexpr std::chrono::milliseconds longest_wait{50};
 
 VirtualAir::VirtualAir(Scenario scenario)
     : d_scenario(std::move(scenario)), d_radios(mac_params(d_scenario).radios),
-      d_turnaround(mac_params(d_scenario).turnaround), d_propagation(d_scenario),
-      d_primary_users(d_scenario), d_ports(d_scenario.nodes.size() * d_radios),
-      d_done_at(d_scenario.nodes.size(), never),
+      d_turnaround(mac_params(d_scenario).turnaround), d_recordings(load_recordings(d_scenario)),
+      d_propagation(d_scenario), d_primary_users(d_scenario, d_recordings.timetables),
+      d_ports(d_scenario.nodes.size() * d_radios), d_done_at(d_scenario.nodes.size(), never),
       d_record(d_primary_users, d_scenario.band.data_hz.size()),
       d_end(d_scenario.duration_s ? to_nanos(*d_scenario.duration_s) : never)
 {
     if (d_ports.empty())
         throw InputError("the Medium needs a scenario with nodes");
+    check_fading(d_scenario);
     for (std::size_t port = 0; port < ports(); ++port) {
         const std::size_t node = port / d_radios;
         const Nanos start = to_nanos(d_scenario.nodes[node].start_s);
         d_ports[port].receiver = std::make_unique<Receiver>(
-            d_scenario, d_propagation, d_primary_users, node, tuning(port), start);
+            d_scenario, d_propagation, d_primary_users, node, tuning(port), start, d_recordings);
         const Nanos first_promise =
             first_device_time(port) + d_turnaround - to_nanos(phy::burst_lead_s);
         d_ports[port].sent = std::make_unique<SentBursts>(

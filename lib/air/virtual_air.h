@@ -16,7 +16,7 @@ namespace gr::mcdmac::air {
 class VirtualAir
 {
 public:
-    // Throws InputError for a scenario without nodes.
+    // Throws InputError for a scenario without nodes, or with recordings that cannot serve.
     explicit VirtualAir(Scenario scenario);
 
     const Scenario& scenario() const { return d_scenario; }
@@ -71,6 +71,7 @@ private:
     const Scenario d_scenario;
     std::size_t d_radios;
     Nanos d_turnaround;
+    Recordings d_recordings;
 
     mutable std::shared_mutex d_world_mutex; // taken before d_mutex; guards these two
     sim::Propagation d_propagation;

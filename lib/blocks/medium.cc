@@ -21,6 +21,8 @@ public:
         : gr::hier_block2("medium", stream_for_each_port(*air), stream_for_each_port(*air)),
           d_air(air)
     {
+        if (const std::string warning = air::noise_warning(air->scenario()); !warning.empty())
+            d_logger->warn("{}", warning);
         const gr::block_sptr promises = make_medium_promises(air);
         message_port_register_hier_in(pmt::mp("promise"));
         // A message edge keeps its blocks, so with self() the Medium would own itself for ever.

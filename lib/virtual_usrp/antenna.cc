@@ -4,7 +4,7 @@ namespace gr::mcdmac::virtual_usrp {
 
 Antenna::Antenna(const SharedAir& air, std::size_t node)
     : d_air(air), d_node(node), d_scenario(air.scenario()), d_propagation(d_scenario),
-      d_primary_users(d_scenario)
+      d_primary_users(d_scenario, air.recordings().timetables)
 {
     for (std::size_t sender = 0; sender < d_scenario.nodes.size(); ++sender)
         for (std::size_t radio = 0; radio < radios_per_node; ++radio)
@@ -28,7 +28,7 @@ void Antenna::tune(const Tuning& tuning, double speed)
         node.iq_gain_db = node.iq_phase_deg = 0;
 
     d_receiver.emplace(d_scenario, d_propagation, d_primary_users, d_node,
-                       as_set(d_node, tuning, speed));
+                       as_set(d_node, tuning, speed), 0, d_air.recordings());
     d_receiver->set_gain_db(tuning.gain_db);
     d_delay_s = link_delay_s + to_seconds(d_receiver->needs(0, 1).end);
 }

@@ -1,5 +1,6 @@
 #include "virtual_usrp/shared_air.h"
 
+#include "air/fading.h"
 #include "common/input_error.h"
 #include "scenario/loader.h"
 
@@ -110,6 +111,9 @@ std::unique_ptr<SharedAir> SharedAir::create(const std::string& name,
     if (scenario.nodes.size() > max_air_nodes)
         throw InputError(scenario_path + ": nodes: an air joins at most " +
                          std::to_string(max_air_nodes) + " nodes");
+    // Refused here, and not by each radio later.
+    air::check_fading(scenario);
+    air::load_recordings(scenario);
 
     remove_abandoned();
     std::unique_ptr<SharedAir> air;
@@ -160,6 +164,14 @@ std::unique_ptr<SharedAir> SharedAir::open(const std::string& name)
     air->d_scenario = unpack_scenario(std::string(text, air->d_text_bytes));
     air->d_ring_samples = ring_samples_for(air->d_scenario.band);
     return air;
+}
+
+const air::Recordings& SharedAir::recordings() const
+{
+    const std::lock_guard lock(d_recordings_mutex);
+    if (!d_recordings)
+        d_recordings = air::load_recordings(d_scenario);
+    return *d_recordings;
 }
 
 std::vector<std::string> SharedAir::names() { return SharedFile::names_after(file_prefix); }

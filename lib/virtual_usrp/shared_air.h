@@ -1,11 +1,12 @@
 #pragma once
 
-#include "scenario/scenario.h"
+#include "air/recordings.h"
 #include "virtual_usrp/air_time.h"
 #include "virtual_usrp/sample_ring.h"
 #include "virtual_usrp/shared_file.h"
 
 #include <memory>
+#include <mutex>
 
 namespace gr::mcdmac::virtual_usrp {
 
@@ -44,6 +45,8 @@ public:
     ~SharedAir() override;
 
     const Scenario& scenario() const { return d_scenario; }
+    // Each process reads them for itself, at the first call. Throws InputError.
+    const air::Recordings& recordings() const;
 
     double now_s() const override;
     void sleep_until(double time_s) const override;
@@ -71,6 +74,8 @@ private:
     bool d_owner = false;
     std::byte* d_memory = nullptr;
     Scenario d_scenario;
+    mutable std::mutex d_recordings_mutex;
+    mutable std::optional<air::Recordings> d_recordings;
     std::size_t d_ring_samples = 0;
     std::size_t d_text_bytes = 0;
     mutable std::atomic<std::int64_t> d_alive_until_ns{0};

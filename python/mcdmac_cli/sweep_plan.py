@@ -73,7 +73,9 @@ class Sweep:
 
     def _load(self, point: Sequence[str], *more: str) -> _core.Scenario:
         chosen = (f"{key}={value}" for key, value in zip(self._axes, point))
-        return self._file.parse([*self._overrides, *chosen, *more])
+        scenario = self._file.parse([*self._overrides, *chosen, *more])
+        scenario.require_event_level()
+        return scenario
 
     def _point_and_seed(self, run: int) -> tuple[Sequence[str], int]:
         return self._points[run // self._seeds], self._first_seed + run % self._seeds

@@ -30,6 +30,8 @@ def run(args: argparse.Namespace) -> int:
     stop = StopSignal()
     with closing(_core.VirtualAir(args.name, args.scenario, args.overrides,
                                   args.slow_motion)) as air:
+        if warning := air.noise_warning():
+            note(warning)
         ids = ", ".join(str(node["id"]) for node in air.counters())
         note(f"the air is ready: type=mcdmac_virtual,air={args.name},node=N for N in {ids}")
         stop.wait()

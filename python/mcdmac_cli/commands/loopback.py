@@ -111,6 +111,8 @@ def run(args: argparse.Namespace) -> int:
                                     first_receiver_only=not args.record,
                                     timeline=bool(args.plot))
         top.connect(loopback)
+        if warning := scenario.noise_warning():
+            note(warning)
         with progress_bar("loopback") as show:
             run_flowgraph(top, [loopback], lambda: show(loopback.progress()))
         result = json.loads(loopback.finish())

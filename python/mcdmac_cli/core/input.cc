@@ -1,5 +1,6 @@
 #include "bindings.h"
 
+#include "air/recordings.h"
 #include "common/output_file.h"
 #include "scenario/loader.h"
 #include "scenario/profiles.h"
@@ -84,6 +85,8 @@ void bind_scenario(py::module_& module)
                                [](const Scenario& self) {
                                    return mac_params(self).slot_sync == mac::SlotSync::device_time;
                                })
+        .def("noise_warning", air::noise_warning)
+        .def("require_event_level", require_event_level)
         .def("require_sample_level", require_sample_level);
     py::class_<ScenarioFile>(module, "ScenarioFile")
         .def(py::init([](const Path& path) { return ScenarioFile(path); }))

@@ -1,5 +1,6 @@
 #include "bindings.h"
 
+#include "scenario/loader.h"
 #include "sim/events/event_air.h"
 
 #include <boost/math/distributions/students_t.hpp>
@@ -18,6 +19,7 @@ std::pair<std::string, std::string> simulate(Scenario scenario, const py::functi
     constexpr Nanos step = 20 * millisecond;
     constexpr std::chrono::milliseconds between_reports(100);
 
+    require_event_level(scenario);
     const py::gil_scoped_release unlocked;
     if (!save_files)
         for (FlowSpec& flow : scenario.flows)

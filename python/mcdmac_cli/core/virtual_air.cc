@@ -46,6 +46,8 @@ void bind_virtual_air(py::module_& module)
                 virtual_usrp::SharedAir::create(name, scenario, overrides, slow_motion)};
         }))
         .def("elapsed_s", [](const ClosableAir& self) { return self.get().now_s(); })
+        .def("noise_warning",
+             [](const ClosableAir& self) { return air::noise_warning(self.get().scenario()); })
         .def("counters",
              [](const ClosableAir& self) {
                  py::list nodes;

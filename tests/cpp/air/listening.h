@@ -45,8 +45,9 @@ inline Samples burst_of(const Band& band, const std::vector<phy::OutgoingFrame>&
 // One node's radio with the world that it needs.
 struct Listener {
     explicit Listener(Scenario given, std::size_t node = 1, const std::optional<Band>& band = {})
-        : scenario(std::move(given)), receiver(scenario, propagation, primary_users, node,
-                                               tuning_of(band.value_or(scenario.band)))
+        : scenario(std::move(given)),
+          receiver(scenario, propagation, primary_users, node,
+                   tuning_of(band.value_or(scenario.band)), 0, recordings)
     {
     }
 
@@ -60,9 +61,29 @@ struct Listener {
 
     Scenario scenario;
     sim::Propagation propagation{scenario};
-    sim::PrimaryUsers primary_users{scenario};
+    air::Recordings recordings = air::load_recordings(scenario);
+    sim::PrimaryUsers primary_users{scenario, recordings.timetables};
     air::Receiver receiver;
 };
+
+inline Samples white_noise(std::size_t count, std::uint64_t seed, double power = 1)
+{
+    Random random(seed);
+    Samples samples(count);
+    for (Sample& sample : samples)
+        sample =
+            static_cast<float>(std::sqrt(power * random.exponential())) * tone_at(random.uniform());
+    return samples;
+}
+
+// One channel's power over the noise's, from a power of two of samples.
+inline double channel_db(const Samples& wide, std::size_t first, int count, const Band& band,
+                         int channel, double share = 1)
+{
+    return to_db(
+        channel_power(&wide.at(first + count - 1) + 1 - count, count, band, channel, share) /
+        channel_noise);
+}
 
 inline std::vector<phy::ReceivedFrame> intact_frames(const Samples& stream)
 {
