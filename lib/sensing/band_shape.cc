@@ -1,5 +1,7 @@
 #include "sensing/band_shape.h"
 
+#include "sensing/statistics.h"
+
 #include <algorithm>
 #include <cmath>
 #include <numeric>
@@ -9,9 +11,6 @@ namespace {
 
 constexpr std::size_t shape_terms = 7;
 using ShapeTerms = std::array<double, shape_terms>;
-
-// Half of what a signal 6 dB under the noise adds.
-constexpr double least_excess = 0.11;
 
 // The noise's level across the band is a weighted sum of these.
 ShapeTerms shape_terms_at(double offset)
@@ -28,10 +27,12 @@ constexpr ShapeTerms shape_prior{10, 0.1, 0.05, 0.15, 0.4, 0.4, 0.3};
 class SmoothShape
 {
 public:
-    SmoothShape()
+    // `tilt` is about how far the level rises or falls from the band's centre to its edge.
+    explicit SmoothShape(double tilt)
     {
         for (std::size_t term = 0; term < shape_terms; ++term)
-            d_covariance[term][term] = shape_prior[term] * shape_prior[term];
+            d_covariance[term][term] =
+                shape_prior[term] * shape_prior[term] + (term == 1 || term == 2 ? tilt * tilt : 0);
     }
 
     Estimate predict(const ShapeTerms& terms) const
@@ -81,7 +82,7 @@ struct ShapeEvidence {
 
 // Whether two neighbours' slopes account for the step from one to the other. That holds for droop
 // of any shape, also where the model of the whole band is too stiff.
-bool continues(const QuietChannel& from, const QuietChannel& to, double width)
+bool continues(const QuietChannel& from, const QuietChannel& to, double width, double least_excess)
 {
     const double widths = (to.offset - from.offset) / width;
     const double step = to.level.value - from.level.value -
@@ -117,10 +118,43 @@ ShapeEvidence evidence_of(const QuietChannel& channel, double width, double lowe
     return evidence;
 }
 
-// Begins with the slopes and the lowest channel, and takes in each level that fits so far.
-void fit_shape(std::vector<ShapeEvidence>& channels, double width)
+// What all channels' slopes agree on, beyond chance.
+double tilt_of(const std::vector<ShapeEvidence>& channels, double width)
 {
-    SmoothShape shape;
+    double sum = 0;
+    double weight = 0;
+    for (const ShapeEvidence& channel : channels) {
+        const double variance = channel.measured->contour.slope.variance + 0.01;
+        sum += channel.slope.value / variance;
+        weight += 1 / variance;
+    }
+    return std::max(0.0, std::abs(sum) / weight - 2 / std::sqrt(weight)) * 0.4 / width;
+}
+
+// Noise with ripples that the model is too stiff for shows in slopes that it cannot fit. Levels are
+// then held to the model less tightly.
+void allow_for_ripple(std::vector<ShapeEvidence>& channels, double width)
+{
+    SmoothShape shape(tilt_of(channels, width));
+    for (const ShapeEvidence& channel : channels)
+        shape.observe(channel.slope_terms, channel.slope);
+    std::vector<double> misfits;
+    for (const ShapeEvidence& channel : channels) {
+        const double residual = channel.slope.value - shape.predict(channel.slope_terms).value;
+        const double chance = channel.measured->contour.slope.variance;
+        misfits.push_back(std::max(0.0, residual * residual - 2 * chance));
+    }
+    const double misfit = lower_median(misfits);
+    for (ShapeEvidence& channel : channels) {
+        channel.slope.variance += 2 * misfit;
+        channel.level.variance += std::min(misfit / 4, 0.002);
+    }
+}
+
+// Begins with the slopes and the lowest channel, and takes in each level that fits so far.
+void fit_shape(std::vector<ShapeEvidence>& channels, double width, double least_excess)
+{
+    SmoothShape shape(tilt_of(channels, width));
     std::vector<ShapeEvidence*> open;
     for (ShapeEvidence& channel : channels) {
         // Under a strong signal the slope is the signal's.
@@ -153,26 +187,35 @@ void fit_shape(std::vector<ShapeEvidence>& channels, double width)
         open.erase(open.begin() + static_cast<std::ptrdiff_t>(best));
         for (ShapeEvidence* channel : open)
             channel->continues_noise =
-                channel->continues_noise || continues(*noise.measured, *channel->measured, width);
+                channel->continues_noise ||
+                continues(*noise.measured, *channel->measured, width, least_excess);
     }
 }
 
 } // namespace
 
-std::vector<double> excess_over_noise(const std::vector<QuietChannel>& channels, double width)
+std::vector<double> excess_over_noise(const std::vector<QuietChannel>& channels, double width,
+                                      double spread)
 {
+    // Half of what a signal 6 dB under the noise adds, up to half of what one as strong adds.
+    const double least_excess = std::clamp(2.5 * spread, 0.11, 0.35);
     double lowest_level = HUGE_VAL;
     for (const QuietChannel& channel : channels)
         lowest_level = std::min(lowest_level, channel.level.value);
+    if (std::all_of(channels.begin(), channels.end(), [&](const QuietChannel& channel) {
+            return channel.level.value < lowest_level + least_excess / 2;
+        }))
+        return std::vector<double>(channels.size());
     std::vector<ShapeEvidence> evidence;
     evidence.reserve(channels.size());
     for (const QuietChannel& channel : channels)
         evidence.push_back(evidence_of(channel, width, lowest_level));
 
-    fit_shape(evidence, width);
+    allow_for_ripple(evidence, width);
+    fit_shape(evidence, width, least_excess);
     // Now it is known whose slopes to distrust.
     if (std::any_of(evidence.begin(), evidence.end(), [](auto& each) { return each.excess > 0; }))
-        fit_shape(evidence, width);
+        fit_shape(evidence, width, least_excess);
 
     std::vector<double> excess(evidence.size());
     std::transform(evidence.begin(), evidence.end(), excess.begin(),

@@ -16,6 +16,8 @@ struct QuietChannel {
 // Tells a receiver's droop from a signal that never goes away. Droop is smooth across the band
 // and shows as a slope within each channel; a signal lifts its own channel alone. Gives, for each
 // channel, how far its level lies above the noise: exactly 0 where it is taken to be noise.
-std::vector<double> excess_over_noise(const std::vector<QuietChannel>& channels, double width);
+// `spread` is that of one window: a signal that a window could not show is not looked for.
+std::vector<double> excess_over_noise(const std::vector<QuietChannel>& channels, double width,
+                                      double spread);
 
 } // namespace gr::mcdmac::sensing

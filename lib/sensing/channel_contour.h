@@ -1,5 +1,7 @@
 #pragma once
 
+#include "sensing/statistics.h"
+
 #include <array>
 
 namespace gr::mcdmac::sensing {
@@ -14,11 +16,6 @@ struct CoarseSpectrum {
 
     // The sum forgets its older half from time to time.
     void add(const CoarseSpectrum& other);
-};
-
-struct Estimate {
-    double value = 0;
-    double variance = 0;
 };
 
 // The derivatives of the logarithm of a spectrum, by the offset in channel widths.

@@ -1,9 +1,11 @@
 #include "sensing/energy_detector.h"
 
 #include "common/input_error.h"
+#include "common/random.h"
 #include "sensing/noise_floor.h"
+#include "sensing/threshold.h"
 
-#include <boost/math/special_functions/gamma.hpp>
+#include <utility>
 
 namespace gr::mcdmac::sensing {
 namespace {
@@ -13,8 +15,7 @@ constexpr double longest_window_s = 10;
 constexpr std::int64_t look_ahead_samples = 80000; // enough to measure the droop
 // The share of a strong signal that the filters let into another channel, at the most.
 constexpr double channel_leakage = 5e-7;
-constexpr std::int64_t windows_per_lesson = 8;
-constexpr double lowest_floor = 1e-20;
+constexpr std::uint64_t windows_per_lesson = 8;
 
 double checked_window_samples(const Band& band, const DetectorSettings& settings)
 {
@@ -30,17 +31,6 @@ double checked_window_samples(const Band& band, const DetectorSettings& settings
     return samples;
 }
 
-// The power of n independent samples of noise, over its mean, follows a gamma distribution.
-double threshold_over_noise(double samples, double false_alarm)
-{
-    // Long double, the default, is slow to compile and gains nothing here.
-    using Policy = boost::math::policies::policy<boost::math::policies::promote_double<false>>;
-    return boost::math::gamma_q_inv(samples, false_alarm, Policy()) / samples;
-}
-
-// Real noise is never as steady as a very long window could measure.
-double window_spread(double samples) { return std::max(1 / std::sqrt(samples), 0.005); }
-
 } // namespace
 
 class EnergyDetector::Judge
@@ -48,15 +38,14 @@ class EnergyDetector::Judge
 public:
     Judge(const Band& band, const DetectorSettings& settings)
         : d_window_samples(checked_window_samples(band, settings)),
-          d_threshold(
-              threshold_over_noise(independent_samples(d_window_samples), settings.false_alarm)),
-          d_data_channels(band.data_hz.size()), d_holding(settings.look_ahead),
-          d_floor(band, window_spread(independent_samples(d_window_samples)),
-                  settings.longest_signal_s / settings.window_s)
+          d_data_channels(band.data_hz.size()), d_look_ahead(settings.look_ahead),
+          d_holding(settings.look_ahead),
+          d_threshold(independent_samples(d_window_samples), settings.false_alarm,
+                      settings.spec.margin_db),
+          d_floor(band, settings.spec, d_threshold.least_spread(),
+                  settings.longest_signal_s / settings.window_s),
+          d_meter(band, settings.spec.spurs_hz)
     {
-        for (const double center_hz : phy::listening_centers_hz(band))
-            d_meters.emplace_back(d_fft, (band.center_hz - center_hz) / band.channel_width_hz);
-        d_readings.resize(d_meters.size());
     }
 
     // Without a place for the windows, it skips the block.
@@ -64,35 +53,35 @@ public:
     {
         if (!d_origin) {
             d_origin = d_position = block.first;
-            d_index = 0;
-            begin_window(block.first);
+            d_index = -1;
+            begin_window();
             d_complete = !d_after_gap;
         }
         for (std::size_t done = 0; done < block.count;) {
             const std::size_t count = std::min<std::size_t>(block.count - done, d_end - d_position);
             d_skipped = d_skipped || !windows;
-            for (std::size_t stream = 0; stream < d_meters.size() && !d_skipped; ++stream)
-                d_meters[stream].add(block.streams[stream] + done, count);
+            if (!d_skipped)
+                d_meter.add(block, done, count);
             d_complete = d_complete && !block.damaged;
-            d_sending = d_sending || sending;
+            d_lesson = d_lesson && !sending;
             done += count;
             d_position += static_cast<std::int64_t>(count);
             if (d_position == d_end) {
                 if (!d_skipped)
                     end_window(*windows);
-                begin_window(*d_origin);
+                begin_window();
             }
         }
     }
 
     bool learns_from(const phy::ChannelBlock& block) const
     {
-        if (!d_origin || !d_floor.has_settled())
+        if (!d_origin || d_lesson)
             return true;
-        const auto end = static_cast<double>(block.end() - *d_origin);
-        const std::int64_t next_lesson =
-            (d_index - 1 + windows_per_lesson - 1) / windows_per_lesson * windows_per_lesson;
-        return end > std::round(static_cast<double>(next_lesson) * d_window_samples);
+        for (std::int64_t index = d_index + 1; start_of(index) < block.end(); ++index)
+            if (is_lesson(index))
+                return true;
+        return false;
     }
 
     void release(std::vector<SensedWindow>& windows)
@@ -103,7 +92,7 @@ public:
         d_holding = false;
     }
 
-    void gain_changed() { d_floor.forget(); }
+    NoiseFloor& floor() { return d_floor; }
 
     void reset()
     {
@@ -114,36 +103,51 @@ public:
 private:
     struct Measured {
         SensedWindow window;
-        double total_power;
+        std::vector<double> powers; // of every stream
+        bool risen = false;
     };
 
-    void begin_window(std::int64_t origin)
+    std::int64_t start_of(std::int64_t index) const
+    {
+        return d_origin.value_or(0) + std::llround(static_cast<double>(index) * d_window_samples);
+    }
+
+    // One window from each group, drawn so that no periodic noise or signal keeps step with them.
+    bool is_lesson(std::int64_t index) const
+    {
+        const auto count = static_cast<std::uint64_t>(index);
+        return d_look_ahead || !d_floor.has_settled() ||
+               Random(count / windows_per_lesson).below(windows_per_lesson) ==
+                   count % windows_per_lesson;
+    }
+
+    void begin_window()
     {
         d_start = d_position;
-        d_end = origin + std::llround(static_cast<double>(++d_index) * d_window_samples);
+        d_end = start_of(++d_index + 1);
         d_complete = true;
-        d_skipped = d_sending = false;
-        ++d_since_measured;
-        for (std::size_t stream = 0; stream < d_meters.size(); ++stream)
-            d_meters[stream].begin(d_floor.wants_spectrum(stream));
+        d_skipped = false;
+        d_lesson = is_lesson(d_index);
+        ++d_since_lesson;
+        d_meter.begin();
+        for (std::size_t stream = 0; stream < d_meter.streams() && d_lesson; ++stream)
+            if (d_floor.wants_spectrum(stream))
+                d_meter.want_spectrum(stream);
     }
 
     void end_window(std::vector<SensedWindow>& windows)
     {
-        Measured measured{
-            {d_start, d_end, d_complete, 0, {}, std::vector<float>(d_data_channels), {}}, 0};
-        bool instructive = d_complete && !d_sending;
-        for (std::size_t stream = 0; stream < d_meters.size(); ++stream) {
-            const WindowReading& reading = d_readings[stream] = d_meters[stream].finish();
+        Measured measured{{d_start, d_end, d_complete, 0, {}, {}, {}}, {}};
+        const Readings& readings = d_meter.finish();
+        bool instructive = d_lesson && d_complete;
+        for (const WindowReading& reading : readings) {
             instructive = instructive && !reading.silence && reading.power > lowest_floor &&
                           std::isfinite(reading.power);
-            measured.total_power += reading.power;
-            if (stream < d_data_channels)
-                measured.window.power[stream] = static_cast<float>(reading.power);
+            measured.powers.push_back(reading.power);
         }
         if (instructive)
-            d_floor.learn(d_readings, d_since_measured);
-        d_since_measured = 0;
+            d_floor.learn(readings, std::exchange(d_since_lesson, 0));
+        measured.risen = d_floor.rise().unexplained_db > 0;
         d_held.push_back(std::move(measured));
         if (!d_holding || d_end - d_held.front().window.start >= look_ahead_samples)
             release(windows);
@@ -152,26 +156,40 @@ private:
     SensedWindow judge(Measured measured) const
     {
         SensedWindow& window = measured.window;
-        window.noise = std::max(d_floor.of(d_meters.size() - 1), lowest_floor);
-        window.busy.resize(d_data_channels);
-        window.floor.resize(d_data_channels);
+        std::vector<double> levels(measured.powers.size());
+        double leakage = 0;
+        for (std::size_t stream = 0; stream < levels.size(); ++stream) {
+            const double power = measured.powers[stream];
+            window.complete = window.complete && std::isfinite(power);
+            levels[stream] = d_floor.level_of(stream, power);
+            leakage += channel_leakage * power;
+        }
+        const CommonGain gain = d_floor.gain_of(levels, true);
+        window.noise = d_floor.of(levels.size() - 1);
         for (std::size_t channel = 0; channel < d_data_channels; ++channel) {
-            const double floor = std::max(d_floor.of(channel), lowest_floor);
-            const double limit = d_threshold * floor + channel_leakage * measured.total_power;
-            window.floor[channel] = static_cast<float>(floor);
-            window.busy[channel] = !window.complete || !(window.power[channel] <= limit);
+            const Estimate common = gain.apart_from(levels[channel]);
+            const double floor = d_floor.of(channel) * std::exp(common.value);
+            // A channel that has just been occupied gets no allowance for unsteady noise.
+            const double spread =
+                d_floor.is_occupied(channel)
+                    ? d_threshold.least_spread()
+                    : std::sqrt(std::pow(d_floor.spread().own, 2) + common.variance);
+            const double power = measured.powers[channel];
+            window.power.push_back(static_cast<float>(power));
+            window.floor.push_back(static_cast<float>(floor));
+            window.busy.push_back(!window.complete || measured.risen ||
+                                  power > d_threshold.over_floor(spread) * floor + leakage);
         }
         return std::move(window);
     }
 
     double d_window_samples;
-    double d_threshold;
     std::size_t d_data_channels;
+    bool d_look_ahead;
     bool d_holding;
+    Threshold d_threshold;
     NoiseFloor d_floor;
-    phy::Fft d_fft{CoarseSpectrum::transform_size, phy::Fft::Direction::forward};
-    std::vector<WindowMeter> d_meters;
-    std::vector<WindowReading> d_readings;
+    WindowMeter d_meter;
     std::vector<Measured> d_held;
 
     std::optional<std::int64_t> d_origin; // of the first window since a gap
@@ -181,8 +199,8 @@ private:
     std::int64_t d_position = 0;
     bool d_complete = true;
     bool d_skipped = false;
-    bool d_sending = false;
-    int d_since_measured = 0; // windows, this one included
+    bool d_lesson = false;
+    int d_since_lesson = 0; // windows, this one included
     bool d_after_gap = false;
 };
 
@@ -210,8 +228,8 @@ void EnergyDetector::flush(std::vector<SensedWindow>& windows) { d_judge->releas
 
 void EnergyDetector::reset() { d_judge->reset(); }
 
-void EnergyDetector::gain_changed() { d_judge->gain_changed(); }
+void EnergyDetector::gain_changed() { d_judge->floor().gain_changed(); }
 
-RiseStatus EnergyDetector::rise() const { return {}; }
+RiseStatus EnergyDetector::rise() const { return d_judge->floor().rise(); }
 
 } // namespace gr::mcdmac::sensing

@@ -12,7 +12,7 @@ struct DetectorSettings {
     double false_alarm = 0.01; // of one window on one channel
     // No node stays on the air this long: a little more than a slot.
     double longest_signal_s = 0.25;
-    // For a recording: holds the first windows back until they can be judged with hindsight.
+    // For a recording: learns from every window, and judges the first ones with hindsight.
     bool look_ahead = false;
     SensingSpec spec{};
 };
@@ -26,13 +26,13 @@ struct SensedWindow {
     // For each data channel:
     std::vector<bool> busy;
     std::vector<float> power; // noise included
-    std::vector<float> floor;
+    std::vector<float> floor; // in this window
 };
 
 // What the noise of the whole band has done.
 struct RiseStatus {
     double unexplained_db = 0;  // above 0 while a lasting rise keeps every channel busy
-    std::uint64_t followed = 0; // sudden rises that were taken for noise
+    std::uint64_t followed = 0; // sudden rises of over 3 dB that were taken for noise
     double followed_db = 0;     // the greatest of them
 };
 
@@ -51,7 +51,8 @@ public:
     // Lets a block pass unread. The windows that it touches are not reported.
     void skip(const phy::ChannelBlock& block);
     // Whether the floor needs this block, even if nobody wants verdicts. All are needed at first,
-    // and then those of every eighth window.
+    // and then those of one window in eight. No other window teaches it anything, so skipping
+    // changes no verdict.
     bool learns_from(const phy::ChannelBlock& block) const;
     // Appends what look_ahead still holds back.
     void flush(std::vector<SensedWindow>& windows);

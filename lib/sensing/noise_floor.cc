@@ -1,114 +1,187 @@
 #include "sensing/noise_floor.h"
 
-#include "phy/bank/channelizer.h"
+#include "common/units.h"
 
 namespace gr::mcdmac::sensing {
 namespace {
 
-// A level from this many windows no longer jumps about.
-constexpr double settled_windows = 24;
+// So that a rise of exactly the limit is followed, though it is measured with some error.
+constexpr double rise_tolerance_db = 0.4;
+// The farthest that unsteady noise is taken to swing above its mean: 3.5 dB.
+constexpr double widest_swing = 0.8;
+// A receiver's first windows may be faint, so a level from fewer binds nothing.
+constexpr double binding_lessons = 4;
+constexpr double sure_lessons = 64;
 
 } // namespace
 
-NoiseFloor::NoiseFloor(const Band& band, double spread, double longest_signal)
-    : d_width(band.channel_width_hz / band.sample_rate_hz), d_spread(spread)
+NoiseFloor::NoiseFloor(const Band& band, const SensingSpec& spec, double least_spread,
+                       double longest_signal)
+    : d_band(band), d_least_spread(least_spread),
+      d_max_rise(from_db(spec.max_rise_db + rise_tolerance_db)), d_spread{least_spread, 0},
+      d_levels(band)
 {
-    for (const double center_hz : phy::listening_centers_hz(band))
-        d_channels.push_back(
-            {(center_hz - band.center_hz) / band.sample_rate_hz, QuietLevel(spread), {}});
-    if (d_channels.size() > band.data_hz.size())
-        d_rise.emplace(spread, longest_signal);
-    d_ratios.resize(d_channels.size());
+    if (spec.noise_dbfs)
+        d_known = from_db(*spec.noise_dbfs);
+    if (d_levels.has_reference())
+        d_rise.emplace(longest_signal);
 }
 
-void NoiseFloor::forget()
+void NoiseFloor::gain_changed()
 {
-    for (Channel& channel : d_channels)
-        channel = {channel.offset, QuietLevel(d_spread), {}};
-    d_windows = 0;
+    d_known.reset();
+    d_recent.clear();
+    d_lessons = 0;
+    d_spread = {d_least_spread, 0};
+    forget_levels();
+}
+
+void NoiseFloor::forget_levels()
+{
+    d_levels = NoiseLevels(d_band);
+    d_quiet_lessons = d_level = d_status.unexplained_db = 0;
+    d_lowest = HUGE_VAL;
+    if (d_rise)
+        d_rise->reset();
 }
 
 double NoiseFloor::of(std::size_t stream) const
 {
-    return d_channels[stream].level.power() * d_channels[stream].noise_share;
+    return d_level > 0 ? d_levels.of(stream) : d_known.value_or(lowest_floor);
 }
 
-bool NoiseFloor::wants_spectrum(std::size_t stream) const
+double NoiseFloor::headroom() const
 {
-    constexpr double enough_transforms = 8000;
-    const Channel& channel = d_channels[stream];
-    return (channel.spectrum.transforms < enough_transforms && !channel.ignored) ||
-           (d_windows + stream) % 32 == 0;
+    if (d_level == 0)
+        return d_max_rise;
+    return std::min({d_lowest, d_level, d_known.value_or(HUGE_VAL)}) * d_max_rise / d_level;
 }
 
-void NoiseFloor::learn(const std::vector<WindowReading>& readings, int elapsed)
+double NoiseFloor::level_of(std::size_t stream, double power) const
 {
-    constexpr std::uint64_t windows_between_fits = 32;
-    const bool rose = d_windows > 0 && follow_rise(readings, elapsed);
-    const bool jumped = follow_levels(readings);
-    if (++d_windows % windows_between_fits == 0 || rose || jumped)
-        refit();
+    return d_levels.is_occupied(stream) ? HUGE_VAL
+                                        : std::log(std::max(power, lowest_floor) / of(stream));
 }
 
-bool NoiseFloor::follow_rise(const std::vector<WindowReading>& readings, int elapsed)
+CommonGain NoiseFloor::gain_of(const std::vector<double>& levels, bool may_fall) const
 {
-    for (std::size_t stream = 0; stream < d_channels.size(); ++stream)
-        d_ratios[stream] = readings[stream].power / of(stream);
-    const std::optional<double> rise = d_rise ? d_rise->take(d_ratios, elapsed) : std::nullopt;
-    if (!rise)
-        return false;
-    for (Channel& channel : d_channels)
-        channel.level.scale(*rise, NoiseRise::short_run);
-    return true;
+    NoiseSpread spread = d_spread;
+    // The level of unsteady noise is not known from a few windows.
+    spread.common *= std::sqrt(1 + 1 / std::max(d_quiet_lessons, 1.0));
+    return {levels, spread, std::log(headroom()), may_fall};
 }
 
-bool NoiseFloor::follow_levels(const std::vector<WindowReading>& readings)
+void NoiseFloor::learn(const Readings& readings, int elapsed)
 {
-    bool jumped = false;
-    double drift = 0;
-    int drifting = 0;
-    for (std::size_t stream = 0; stream < d_channels.size(); ++stream) {
-        Channel& channel = d_channels[stream];
-        const QuietLevel before = channel.level;
-        const bool known_noise = channel.noise_share == 1 && before.windows() >= settled_windows;
-        const QuietLevel::Effect effect = channel.level.take(readings[stream].power);
-        channel.ignored = effect == QuietLevel::Effect::ignored;
-        if (channel.ignored)
-            continue;
-        if (effect == QuietLevel::Effect::restarted) {
-            // Where the noise itself has fallen, its shape is as it was.
-            const bool small_fall = channel.level.power() > before.power() / 100;
-            if (known_noise && small_fall)
-                for (float& bin : channel.spectrum.bins)
-                    bin *= static_cast<float>(channel.level.power() / before.power());
-            else
-                channel.spectrum = {};
-        } else if (known_noise) {
-            drift += channel.level.power() / before.power();
-            ++drifting;
-        }
-        channel.spectrum.add(readings[stream].spectrum);
-        jumped = jumped || channel.level.windows() < settled_windows;
+    constexpr double blocker = 10;
+    Lesson lesson{readings, elapsed, 0, false, {}};
+    for (const WindowReading& reading : readings)
+        lesson.total_power += reading.power;
+    const auto quieter = std::count_if(d_recent.begin(), d_recent.end(), [&](const Lesson& other) {
+        return blocker * other.total_power < lesson.total_power;
+    });
+    lesson.blocked = static_cast<double>(quieter) >= binding_lessons;
+    if (has_settled())
+        d_recent.pop_front();
+    d_recent.push_back(std::move(lesson));
+    ++d_lessons;
+    follow(d_recent.back());
+    if (d_lessons % (d_lessons < 32 ? 8 : 16) == 0 && d_level > 0)
+        update_spread();
+}
+
+void NoiseFloor::update_spread()
+{
+    const std::size_t streams = d_recent.back().readings.size();
+    std::vector<std::vector<double>> levels(streams);
+    // A steady user would hide how unsteady the noise under it is.
+    for (const Lesson& lesson : d_recent)
+        for (std::size_t stream = 0; stream < streams && !lesson.blocked; ++stream)
+            levels[stream].push_back(lesson.occupied[stream]
+                                         ? HUGE_VAL
+                                         : std::log(lesson.readings[stream].power / of(stream)));
+    const NoiseSpread before = d_spread;
+    d_spread = measure_spread(levels, d_least_spread, widest_swing + d_least_spread);
+    // Without a reference, users on a few channels would pass for a gain.
+    if (!d_rise && streams < 4)
+        d_spread = {streams > 1 ? d_spread.own : d_least_spread, 0};
+
+    // Levels that were learned with too small a spread sit on the noise's troughs.
+    const bool misjudged =
+        d_spread.own > 1.1 * before.own || d_spread.total() > 1.1 * before.total();
+    if (misjudged && d_lessons == d_recent.size()) {
+        forget_levels();
+        d_status = {};
+        for (Lesson& lesson : d_recent)
+            follow(lesson);
     }
-    // An occupied channel's noise drifts with that of the others.
-    for (Channel& channel : d_channels)
-        if (channel.ignored && drifting > 0)
-            channel.level.scale(drift / drifting, channel.level.windows());
-    return jumped;
 }
 
-void NoiseFloor::refit()
+void NoiseFloor::follow(Lesson& lesson)
 {
-    std::vector<QuietChannel> quiet;
-    quiet.reserve(d_channels.size());
-    for (const Channel& channel : d_channels)
-        quiet.push_back(
-            {channel.offset,
-             {std::log(channel.level.power()), d_spread * d_spread / channel.level.windows()},
-             contour_of(channel.spectrum)});
-    const std::vector<double> excess = excess_over_noise(quiet, d_width);
-    for (std::size_t stream = 0; stream < d_channels.size(); ++stream)
-        d_channels[stream].noise_share = std::exp(-excess[stream]);
+    constexpr double memory_lessons = 128;
+    for (std::size_t stream = 0; stream < lesson.readings.size(); ++stream)
+        lesson.occupied[stream] = is_occupied(stream);
+    double gain = 0;
+    if (d_level > 0) {
+        std::vector<double> levels(lesson.readings.size());
+        for (std::size_t stream = 0; stream < levels.size(); ++stream)
+            levels[stream] = lesson.readings[stream].power / of(stream);
+        follow_rise(levels, lesson.elapsed);
+        if (d_status.unexplained_db > 0)
+            return;
+        for (std::size_t stream = 0; stream < levels.size(); ++stream)
+            levels[stream] = level_of(stream, lesson.readings[stream].power);
+        gain = gain_of(levels, false).value();
+    }
+    if (d_levels.take(lesson.readings, d_spread, gain, lesson.blocked)) {
+        ++d_quiet_lessons;
+        // The levels never see the common gain, so its mean is added here.
+        if (!lesson.blocked)
+            d_levels.scale(std::exp(gain / std::min(d_quiet_lessons, memory_lessons)));
+    } else if (d_quiet_lessons < binding_lessons) {
+        forget_levels();
+        return;
+    }
+
+    d_level = d_levels.median();
+    if (const double excess = 1 / headroom(); excess > 1 && std::isinf(d_lowest)) {
+        // Only the known level can be that far below the first windows.
+        const double rise_db = to_db(excess * d_max_rise);
+        forget_levels();
+        d_status.unexplained_db = rise_db;
+    } else if (excess > 1) {
+        d_levels.scale(1 / excess);
+        d_level /= excess;
+    } else if (d_quiet_lessons == 1) {
+        d_status.unexplained_db = 0;
+    } else if (d_quiet_lessons >= sure_lessons) {
+        d_lowest = std::min(d_lowest, d_level);
+    }
+}
+
+void NoiseFloor::follow_rise(const std::vector<double>& ratios, int elapsed)
+{
+    d_status.unexplained_db = 0;
+    const std::optional<NoiseRise::Rise> rise =
+        d_rise ? d_rise->take(ratios, d_spread.total(), elapsed) : std::nullopt;
+    if (!rise)
+        return;
+    const double rise_db = to_db(rise->ratio);
+    if (rise->ratio > headroom()) {
+        d_status.unexplained_db =
+            to_db(std::max(rise->ratio, lower_median(ratios)) * d_max_rise / headroom());
+    } else if (rise->even) {
+        if (rise_db > SensingSpec{}.max_rise_db + rise_tolerance_db) {
+            ++d_status.followed;
+            d_status.followed_db = std::max(d_status.followed_db, rise_db);
+        }
+        if (d_spread.common == 0)
+            d_lowest = std::min(d_lowest, d_level);
+        d_levels.scale(rise->ratio, NoiseRise::short_run);
+        d_level *= rise->ratio;
+        d_rise->reset();
+    }
 }
 
 } // namespace gr::mcdmac::sensing

@@ -5,21 +5,22 @@
 
 namespace gr::mcdmac::sensing {
 
-std::optional<double> NoiseRise::take(const std::vector<double>& ratios, int elapsed)
+std::optional<NoiseRise::Rise> NoiseRise::take(const std::vector<double>& ratios, double spread,
+                                               int elapsed)
 {
-    if (*std::min_element(ratios.begin(), ratios.end()) < 1 - d_spread) {
+    if (*std::min_element(ratios.begin(), ratios.end()) < 1 - spread) {
         d_run = 0;
         return std::nullopt;
     }
     d_run_age = d_run == 0 ? 1 : d_run_age + elapsed;
     if (d_run == 0)
-        d_levels.assign(ratios.size(), QuietLevel(d_spread));
+        d_levels.assign(ratios.size(), {});
     for (std::size_t channel = 0; channel < ratios.size(); ++channel)
-        d_levels[channel].take(ratios[channel]);
-    return ++d_run < short_run ? std::nullopt : conclude();
+        d_levels[channel].take(ratios[channel], spread, 1);
+    return ++d_run < short_run ? std::nullopt : conclude(spread);
 }
 
-std::optional<double> NoiseRise::conclude()
+std::optional<NoiseRise::Rise> NoiseRise::conclude(double spread)
 {
     constexpr double largest_quick_rise = 30;
     constexpr double leaking_signal = 1000; // may lift every other channel along with it
@@ -30,20 +31,21 @@ std::optional<double> NoiseRise::conclude()
                                               });
     const auto lowest = extremes.first;
     const auto highest = extremes.second;
-    if (lowest->power() < 1 + d_spread) {
+    if (lowest->power() < 1 + spread) {
         d_run = 0;
         return std::nullopt;
     }
     const auto agrees = [&](const QuietLevel& level) {
-        const double chance = d_spread * std::sqrt(1 / level.windows() + 1 / lowest->windows());
+        const double chance = spread * std::sqrt(1 / level.windows() + 1 / lowest->windows());
         return std::log(level.power() / lowest->power()) < 4 * chance;
     };
     const auto witness = [&](const QuietLevel& level) {
         return agrees(level) && level.windows() >= short_run / 2.0;
     };
-    const bool like_noise =
-        witness(d_levels.back()) && std::count_if(d_levels.begin(), d_levels.end(), witness) >= 2 &&
-        lowest->power() < largest_quick_rise && highest->power() < leaking_signal;
+    const bool even = std::count_if(d_levels.begin(), d_levels.end(), witness) >= 2;
+    const bool like_noise = even && witness(d_levels.back()) &&
+                            lowest->power() < largest_quick_rise &&
+                            highest->power() < leaking_signal;
     if (!like_noise && d_run_age < d_long_run)
         return std::nullopt;
 
@@ -54,8 +56,7 @@ std::optional<double> NoiseRise::conclude()
             sum += level.power() * level.windows();
             windows += level.windows();
         }
-    d_run = 0;
-    return sum / windows;
+    return Rise{sum / windows, even};
 }
 
 } // namespace gr::mcdmac::sensing

@@ -1,13 +1,9 @@
 #include "sensing/window_meter.h"
 
-#include "phy/bank/channel_filter.h"
-
-#include <volk/volk.h>
-
 namespace gr::mcdmac::sensing {
 namespace {
 
-constexpr std::size_t meter_piece_samples = 256;
+constexpr std::size_t meter_piece_samples = IqImage::longest_piece;
 
 // The mean over the channel's width of its filter's response to this power.
 double mean_response(int exponent)
@@ -32,67 +28,100 @@ double independent_samples(double channel_samples)
     return channel_samples * noise_bandwidth() * noise_bandwidth() / mean_response(4);
 }
 
-WindowMeter::WindowMeter(const phy::Fft& fft, double dc_offset)
-    : d_fft(fft), d_dc_offset(dc_offset), d_piece(meter_piece_samples)
+WindowMeter::WindowMeter(const Band& band, const std::vector<double>& spurs_hz)
 {
-    if (std::abs(dc_offset) < 0.49)
-        for (std::size_t index = 0; index < meter_piece_samples; ++index)
-            d_dc_ramp.push_back(phy::phasor(-dc_offset * static_cast<double>(index)));
+    constexpr double filter_edge = 0.49;
+    const std::vector<double> centers_hz = phy::listening_centers_hz(band);
+    std::vector<double> carriers_hz = spurs_hz;
+    carriers_hz.push_back(band.center_hz);
+    std::sort(carriers_hz.begin(), carriers_hz.end());
+    carriers_hz.erase(std::unique(carriers_hz.begin(), carriers_hz.end()), carriers_hz.end());
+    for (const double center_hz : centers_hz) {
+        Stream& stream = d_streams.emplace_back();
+        stream.piece.resize(meter_piece_samples);
+        for (const double carrier_hz : carriers_hz)
+            if (const double offset = (carrier_hz - center_hz) / band.channel_width_hz;
+                std::abs(offset) < filter_edge)
+                stream.notches.emplace_back(offset, meter_piece_samples);
+        for (std::size_t other = 0; other < centers_hz.size(); ++other)
+            if (const double shift =
+                    (center_hz + centers_hz[other] - 2 * band.center_hz) / band.channel_width_hz;
+                std::abs(shift) < 2 * filter_edge && centers_hz[other] != center_hz)
+                stream.mirrors.emplace_back(other, IqImage(shift));
+    }
+    d_readings.resize(d_streams.size());
 }
 
-void WindowMeter::begin(bool with_spectrum)
+void WindowMeter::begin()
 {
-    d_with_spectrum = with_spectrum && d_dc_ramp.empty();
-    d_filled = d_measured = 0;
-    d_energy = 0;
-    d_dc_sum = 0;
-    d_reading = {};
+    d_filled = 0;
+    for (Stream& stream : d_streams) {
+        stream.with_spectrum = false;
+        stream.energy = stream.noise_energy = 0;
+    }
+    std::fill(d_readings.begin(), d_readings.end(), WindowReading{});
 }
 
-void WindowMeter::add(const phy::Sample* samples, std::size_t count)
+void WindowMeter::add(const phy::ChannelBlock& block, std::size_t first, std::size_t count)
 {
     while (count > 0) {
-        const std::size_t taken = std::min(count, d_piece.size() - d_filled);
-        std::copy_n(samples, taken, &d_piece[d_filled]);
+        const std::size_t taken = std::min(count, meter_piece_samples - d_filled);
+        for (std::size_t stream = 0; stream < streams(); ++stream)
+            std::copy_n(block.streams[stream] + first, taken, &d_streams[stream].piece[d_filled]);
         d_filled += taken;
-        samples += taken;
+        first += taken;
         count -= taken;
-        if (d_filled == d_piece.size())
+        if (d_filled == meter_piece_samples)
             measure_piece();
     }
 }
 
-WindowReading WindowMeter::finish()
+const Readings& WindowMeter::finish()
 {
-    measure_piece();
-    const auto count = static_cast<double>(d_measured);
-    const double energy = std::max(0.0, d_energy - std::norm(d_dc_sum) / count);
-    d_reading.power = energy / (count * noise_bandwidth());
-    return d_reading;
+    if (d_filled > 0)
+        measure_piece();
+    for (std::size_t stream = 0; stream < streams(); ++stream)
+        d_readings[stream].power =
+            std::max(0.0, d_streams[stream].energy) / std::max(1.0, d_streams[stream].noise_energy);
+    return d_readings;
 }
 
 void WindowMeter::measure_piece()
 {
+    for (std::size_t index = 0; index < streams(); ++index) {
+        Stream& stream = d_streams[index];
+        for (std::size_t first = 0; first < d_filled; first += CoarseSpectrum::transform_size)
+            d_readings[index].silence |= stream.piece[first] == phy::Sample{};
+        stream.noise_energy += static_cast<double>(d_filled) * noise_bandwidth();
+        for (const SpurNotch& notch : stream.notches)
+            stream.noise_energy -= notch.apply(stream.piece.data(), d_filled);
+        stream.piece_energy = phy::energy_of(stream.piece.data(), d_filled);
+        stream.energy += stream.piece_energy;
+        if (stream.with_spectrum)
+            add_spectrum(index);
+    }
+    for (Stream& stream : d_streams)
+        for (const auto& [other, image] : stream.mirrors)
+            if (IqImage::is_possible(stream.piece_energy, d_streams[other].piece_energy)) {
+                stream.energy -= image.energy_in(d_image_fft, stream.piece.data(),
+                                                 d_streams[other].piece.data(), d_filled);
+                stream.noise_energy -= 1; // the fit takes one sample's worth by chance
+            }
+    d_filled = 0;
+}
+
+void WindowMeter::add_spectrum(std::size_t stream)
+{
     constexpr int size = CoarseSpectrum::transform_size;
     constexpr int reach = CoarseSpectrum::reach;
-    d_energy += phy::energy_of(d_piece.data(), d_filled);
-    if (!d_dc_ramp.empty()) {
-        phy::Sample sum;
-        volk_32fc_x2_dot_prod_32fc_u(&sum, d_piece.data(), d_dc_ramp.data(), d_filled);
-        d_dc_sum += sum * phy::phasor(-d_dc_offset * static_cast<double>(d_measured));
-    }
+    CoarseSpectrum& spectrum = d_readings[stream].spectrum;
     for (std::size_t first = 0; first + size <= d_filled; first += size) {
-        d_reading.silence = d_reading.silence || d_piece[first] == phy::Sample{};
-        if (!d_with_spectrum)
-            continue;
         alignas(64) std::array<phy::Sample, size> bins;
-        d_fft(&d_piece[first], bins.data());
+        d_spectrum_fft(&d_streams[stream].piece[first], bins.data());
         for (int bin = -reach; bin <= reach; ++bin)
-            d_reading.spectrum.bins[bin + reach] += std::norm(bins[(bin + size) % size]);
-        ++d_reading.spectrum.transforms;
+            spectrum.bins[bin + reach] += std::norm(bins[(bin + size) % size]);
+        ++spectrum.transforms;
     }
-    d_measured += d_filled;
-    d_filled = 0;
 }
 
 } // namespace gr::mcdmac::sensing

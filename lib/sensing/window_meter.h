@@ -1,10 +1,9 @@
 #pragma once
 
-#include "phy/fft/fft.h"
-#include "phy/samples.h"
+#include "phy/bank/channelizer.h"
 #include "sensing/channel_contour.h"
-
-#include <optional>
+#include "sensing/iq_image.h"
+#include "sensing/spur_notch.h"
 
 namespace gr::mcdmac::sensing {
 
@@ -14,35 +13,46 @@ struct WindowReading {
     CoarseSpectrum spectrum;
 };
 
+// One for each of phy::listening_centers_hz().
+using Readings = std::vector<WindowReading>;
+
 // How many independent samples white noise has in this many of a channel's.
 double independent_samples(double channel_samples);
 
-// Measures one window after another of one channel's stream, whatever pieces it comes in.
+// Measures one window after another of every stream, whatever blocks it comes in. DC, the given
+// spurs and IQ images are left out.
 class WindowMeter
 {
 public:
-    // `dc_offset` is where the radio's centre lies, in channel widths from this channel's.
-    // `fft` is forward, of the coarse spectrum's size, and outlives the meter.
-    WindowMeter(const phy::Fft& fft, double dc_offset);
+    WindowMeter(const Band& band, const std::vector<double>& spurs_hz);
 
-    // Begins a window. The spectrum is the costly part.
-    void begin(bool with_spectrum);
-    void add(const phy::Sample* samples, std::size_t count);
-    WindowReading finish();
+    std::size_t streams() const { return d_streams.size(); }
+
+    void begin();
+    // For the window that has begun. A spectrum is the costly part.
+    void want_spectrum(std::size_t stream) { d_streams[stream].with_spectrum = true; }
+    void add(const phy::ChannelBlock& block, std::size_t first, std::size_t count);
+    const Readings& finish();
 
 private:
-    void measure_piece();
+    struct Stream {
+        std::vector<SpurNotch> notches;
+        std::vector<std::pair<std::size_t, IqImage>> mirrors;
+        phy::AlignedSamples piece;
+        double piece_energy = 0;
+        bool with_spectrum = false;
+        double energy = 0;
+        double noise_energy = 0; // what noise with a power of 1 would have left in `energy`
+    };
 
-    const phy::Fft& d_fft;
-    double d_dc_offset;
-    phy::AlignedSamples d_dc_ramp; // empty unless the channel's filter passes DC
-    phy::AlignedSamples d_piece;
+    void measure_piece();
+    void add_spectrum(std::size_t stream);
+
+    phy::Fft d_spectrum_fft{CoarseSpectrum::transform_size, phy::Fft::Direction::forward};
+    phy::Fft d_image_fft{IqImage::longest_piece, phy::Fft::Direction::forward};
+    std::vector<Stream> d_streams;
+    Readings d_readings;
     std::size_t d_filled = 0;
-    std::size_t d_measured = 0;
-    bool d_with_spectrum = false;
-    double d_energy = 0;
-    std::complex<double> d_dc_sum;
-    WindowReading d_reading;
 };
 
 } // namespace gr::mcdmac::sensing

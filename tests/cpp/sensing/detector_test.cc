@@ -5,9 +5,6 @@
 namespace gr::mcdmac::test {
 namespace {
 
-const std::vector<int> all{0, 1, 2, 3, 4, 5};
-const sensing::DetectorSettings with_hindsight{1e-3, 0.01, 0.25, true};
-
 // Each is 3 dB down at or near the band's edge.
 const std::vector<Droop> droops{
     [](double offset) { return -3 * std::pow(offset / 0.4, 2); },
@@ -17,14 +14,6 @@ const std::vector<Droop> droops{
     [](double offset) { return -1.5 * (1 - std::cos(2 * M_PI * offset)); },
     [](double offset) { return 3 * offset; },
 };
-
-std::vector<int> all_but(const std::vector<int>& channels)
-{
-    std::vector<int> rest;
-    std::set_difference(all.begin(), all.end(), channels.begin(), channels.end(),
-                        std::back_inserter(rest));
-    return rest;
-}
 
 TEST(EnergyDetector, FalseAlarmsComeAtTheSetRateAndTheFloorIsTrue)
 {
@@ -110,7 +99,7 @@ TEST(EnergyDetector, NarrowUsersDoNotBendTheFloor)
 TEST(EnergyDetector, FollowsStepsOfTheNoiseAndKeepsAConstantUserBusy)
 {
     for (const double step_db : {-10.0, -1.0, 0.3, 1.0, 3.0, 10.0}) {
-        Stage stage({}, droops[0]);
+        Stage stage({}, droops[0], step_db > 3 ? following_any_rise : sensing::DetectorSettings{});
         Scene scene = on_channels({2}, std::max(step_db, 0.0) - 3);
         stage.play(150, scene);
         scene.noise_db = step_db;
@@ -121,20 +110,22 @@ TEST(EnergyDetector, FollowsStepsOfTheNoiseAndKeepsAConstantUserBusy)
     }
 }
 
-TEST(EnergyDetector, FollowsAnyChangeOfGainWithinTheLongestSignal)
+TEST(EnergyDetector, FollowsAnyChangeOfGainWithinTheLongestSignalIfAllowed)
 {
-    Stage stage;
+    Stage stage({}, nullptr, following_any_rise);
     stage.play(50);
     stage.play(275, {{}, 40});
     const auto windows = stage.play(200, {{}, 40});
     EXPECT_LT(busy_share(windows, all), 0.02);
     EXPECT_NEAR(to_db(windows.back().noise / Stage::noise), 40, 0.1);
+    EXPECT_EQ(stage.detector().rise().followed, 1);
+    EXPECT_NEAR(stage.detector().rise().followed_db, 40, 0.1);
 }
 
 TEST(EnergyDetector, OneWindowInEightFollowsTheNoiseWithinASlotOrTheLongestSignal)
 {
     for (const auto& [step_db, settling] : {std::pair{-1, 40}, {1, 195}, {10, 195}, {40, 280}}) {
-        Stage stage({}, droops[0]);
+        Stage stage({}, droops[0], step_db > 3 ? following_any_rise : sensing::DetectorSettings{});
         Scene scene = on_channels({2}, std::max(step_db, 0) - 3);
         EXPECT_EQ(stage.play_sparsely(256 + 400, scene).size(), 256 + 400 / 8);
         scene.noise_db = step_db;
@@ -200,16 +191,6 @@ TEST(EnergyDetector, AWindowWithMissingSamplesIsNeverIdleAndTeachesNothing)
     EXPECT_FALSE(windows[0].complete);
     EXPECT_EQ(busy_share({windows[0]}, all), 1);
     EXPECT_LT(busy_share({windows.begin() + 1, windows.end()}, all), 0.025);
-}
-
-std::vector<sensing::SensedWindow> sensed_wide(const Band& band, const Samples& wide)
-{
-    sensing::EnergyDetector detector(band);
-    std::vector<sensing::SensedWindow> windows;
-    phy::Channelizer(band).push(wide.data(), wide.size(), [&](const phy::ChannelBlock& block) {
-        detector.push(block, windows);
-    });
-    return windows;
 }
 
 TEST(EnergyDetector, IgnoresDcThroughTheChannelizerButNotAWeakTone)

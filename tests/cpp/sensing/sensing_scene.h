@@ -18,6 +18,8 @@ struct Occupant {
 struct Scene {
     std::vector<Occupant> occupants;
     double noise_db = 0;
+    double gain_db = 0;   // of noise and occupants alike
+    bool sending = false; // the detector is told that its own radio is
 };
 
 using Droop = double (*)(double offset); // in dB, at an offset over the sample rate
@@ -64,8 +66,20 @@ public:
                 draw(amplitudes[stream], bins);
                 d_fft(bins.data(), streams[stream].data());
             }
-            d_detector.push({d_position, bins.size(), pointers.data(), damaged}, sensed);
+            d_detector.push({d_position, bins.size(), pointers.data(), damaged}, sensed,
+                            scene.sending);
         }
+        return sensed;
+    }
+
+    // `scene_at` is given the time in milliseconds, counted from now.
+    template <typename Script>
+    std::vector<sensing::SensedWindow> play_script(int windows, Script scene_at)
+    {
+        std::vector<sensing::SensedWindow> sensed;
+        for (int window = 0; window < windows; ++window)
+            for (sensing::SensedWindow& each : play(1, scene_at(window)))
+                sensed.push_back(std::move(each));
         return sensed;
     }
 
@@ -105,9 +119,10 @@ private:
                 if (std::abs(offset_of(bin) - occupant.offset) <= occupant.share / 2)
                     density[bin] += added;
         }
+        const double level = noise * from_db(scene.gain_db);
         for (int bin = 0; bin < d_size; ++bin)
             amplitudes[bin] =
-                static_cast<float>(std::sqrt(noise * density[bin] * d_filter[bin] / d_size));
+                static_cast<float>(std::sqrt(level * density[bin] * d_filter[bin] / d_size));
         return amplitudes;
     }
 
@@ -137,6 +152,37 @@ private:
     std::vector<std::vector<double>> d_noise;
     std::int64_t d_position = 0;
 };
+
+inline const std::vector<int> all{0, 1, 2, 3, 4, 5};
+inline const sensing::DetectorSettings with_hindsight{1e-3, 0.01, 0.25, true};
+
+inline sensing::DetectorSettings with_spec(const SensingSpec& spec)
+{
+    sensing::DetectorSettings settings;
+    settings.spec = spec;
+    return settings;
+}
+
+inline const sensing::DetectorSettings following_any_rise = with_spec({0, {}, {}, HUGE_VAL});
+
+inline std::vector<int> all_but(const std::vector<int>& channels)
+{
+    std::vector<int> rest;
+    std::set_difference(all.begin(), all.end(), channels.begin(), channels.end(),
+                        std::back_inserter(rest));
+    return rest;
+}
+
+inline std::vector<sensing::SensedWindow>
+sensed_wide(const Band& band, const Samples& wide, const sensing::DetectorSettings& settings = {})
+{
+    sensing::EnergyDetector detector(band, settings);
+    std::vector<sensing::SensedWindow> windows;
+    phy::Channelizer(band).push(wide.data(), wide.size(), [&](const phy::ChannelBlock& block) {
+        detector.push(block, windows);
+    });
+    return windows;
+}
 
 inline double busy_share(const std::vector<sensing::SensedWindow>& windows,
                          const std::vector<int>& channels)
