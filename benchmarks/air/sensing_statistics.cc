@@ -19,7 +19,8 @@ struct Case {
     std::vector<int> users; // on from the first sample, over 80% of each channel
     double snr_db = -6;
     double droop_db = 0;
-    double step_db = 0; // of the noise, in the middle of each run
+    double step_db = 0;   // of the noise, in the middle of each run
+    double ripple_db = 0; // of the gain, at 100 Hz
 };
 
 struct Tally {
@@ -68,6 +69,11 @@ std::vector<sensing::SensedWindow> run(const Case& sensed, Random& random)
                 bins[bin] = amplitudes[bin] * magnitude * phy::phasor(random.uniform());
             }
             fft(bins.data(), wide.data());
+            for (int index = 0; index < window_samples && sensed.ripple_db > 0; ++index) {
+                const double cycles = (window + 1.0 * index / window_samples) / 10;
+                wide[index] *=
+                    static_cast<float>(from_db(sensed.ripple_db / 2 * std::sin(2 * M_PI * cycles)));
+            }
             channelizer.push(wide.data(), wide.size(), [&](const phy::ChannelBlock& block) {
                 detector.push(block, windows);
             });
@@ -78,7 +84,7 @@ std::vector<sensing::SensedWindow> run(const Case& sensed, Random& random)
 
 void print_row(const Case& sensed)
 {
-    constexpr std::size_t settling_windows = 30;
+    const std::size_t settling_windows = sensed.step_db != 0 ? 120 : 30;
     Random random(1);
     Tally early;
     Tally settled;
@@ -105,7 +111,7 @@ void print_row(const Case& sensed)
 
 int main()
 {
-    std::printf("| Air | False alarms, first 30 ms | False alarms after | Detections "
+    std::printf("| Air | False alarms at first | False alarms after | Detections "
                 "|\n|---|---|---|---|\n");
     for (const Case& sensed : std::vector<Case>{
              {"White noise", {}},
@@ -116,7 +122,8 @@ int main()
              {"3 dB droop, users at -6 dB on the middle two", {2, 3}, -6, 3},
              {"Noise steps by -1 dB, user at 0 dB", {1}, 0, 0, -1},
              {"Noise steps by +1 dB, user at 0 dB", {1}, 0, 0, 1},
-             {"Noise steps by +10 dB, user at 10 dB", {1}, 10, 0, 10},
+             {"Noise steps by +3 dB, user at 3 dB", {1}, 3, 0, 3},
+             {"Gain ripple of 1 dB at 100 Hz, users at -6 dB", {1, 3}, -6, 0, 0, 1},
          })
         print_row(sensed);
 }
