@@ -12,11 +12,17 @@ _ADVICE = {
     "underflows": "underflows (U): the computer or the link does not keep up",
     "stream_breaks": "overflows (O): the computer or the link does not keep up",
     "clipped_samples": "clipped samples: lower --rx-gain, unless they were the node's own",
+    "ccc_off_frequency": "control frames lay {ccc_frequency_offset_hz:+.0f} Hz off, out of the "
+                         "receiver's range: share a reference, or use wider channels",
+    "ccc_iq_swapped": "control frames had I and Q swapped",
+    "unexplained_rise_db": "dB rise of the whole band kept the node silent: a wide user, or a "
+                           "receive gain that does not suit sensing.noise_dbfs",
 }
 
 
 def describe_faults(counters: Counters) -> list[str]:
-    return [f"{counters[name]:.0f} {advice}" for name, advice in _ADVICE.items() if counters[name]]
+    return [f"{counters[name]:.0f} {advice.format(**counters)}"
+            for name, advice in _ADVICE.items() if counters[name]]
 
 
 class StatusLine:
@@ -49,5 +55,7 @@ class StatusLine:
                 "queued {queued_packets:.0f} dropped {dropped_packets:.0f} | "
                 "no CTS {cts_timeouts:.0f} no ACK {ack_timeouts:.0f} | "
                 "L {late_bursts:.0f} U {underflows:.0f} O {stream_breaks:.0f}").format(**counters)
+        if rise_db := counters["unexplained_rise_db"]:
+            line = f"silent: the band is {rise_db:.0f} dB up | {line}"
         columns = shutil.get_terminal_size().columns
         self._write(f"\r{line[:columns - 1]}\033[K" if self._terminal else f"{line}\n")

@@ -71,9 +71,10 @@ class Playback:
                  offset_hz: float = 0, check: Callable[[Channels], None] | None = None) -> None:
         self.recording = recording = Recording(args)
         self._args = args
+        self._overrides = list(overrides)
         self._offset_hz = offset_hz
         try:
-            scenario = _load_scenario(args, recording, list(overrides))
+            scenario = _load_scenario(args, recording, self._overrides)
         except ValueError as error:
             recording.problems.append(str(error))
             scenario = None
@@ -106,6 +107,10 @@ class Playback:
         control_hz = outside_hz if channels.control_hz is None else channels.control_hz
         return _blocks.with_band(scenario, bank.center_hz, bank.rate_hz, channels.width_hz,
                                  control_hz, channels.data_hz)
+
+    def settings_with(self, overrides: list[str]) -> Any:
+        return self._retuned(
+            _load_scenario(self._args, self.recording, self._overrides + overrides))
 
     def new_source(self, swap_again: bool = False) -> Any:
         return _blocks.RecordingSource(

@@ -1,4 +1,4 @@
-"""What `sense` makes of the detector's windows."""
+"""What `sense` makes of the detector's windows: a table, and what verdicts alone do not say."""
 
 import math
 from dataclasses import dataclass
@@ -7,8 +7,17 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from . import _blocks
+from .band_rise import longest_rise
+from .recording import in_hertz
+from .snapshots import Snapshots
+
 _STRIP_COLUMNS = 40
 _STRIP_MARKS = ".-+#"
+# A carrier matters only where its channel is busy this often.
+_CARRIER_BUSY_SHARE = 0.1
+# No node's transmission lasts this long.
+_LASTING_S = 0.25
 
 
 def _strip(busy: NDArray[np.bool_]) -> str:
@@ -27,12 +36,18 @@ class Findings:
     settings: Any
     window_s: float
     log: Any
+    counters: dict[str, float]  # the detector's
+    snapshots: Snapshots
 
     def __post_init__(self) -> None:
         self.centers_hz: list[float] = self.settings.data_channels_hz()
         self._channels = self.log.channels()
         self.busy = np.array([np.array(channel.busy, bool) for channel in self._channels])
         self.windows = self.busy.shape[1]
+        self.rise = longest_rise(self.busy, self.window_s, self.snapshots)
+        carriers_hz = self.snapshots.carriers_hz(_blocks.spurs_hz(self.settings))
+        self.carriers_hz = [found if busy.sum() > _CARRIER_BUSY_SHARE * self.windows else []
+                            for found, busy in zip(carriers_hz, self.busy)]
 
     def as_json(self) -> dict[str, Any]:
         return {"window_s": self.window_s, "channel_width_hz": self.settings.channel_width_hz(),
@@ -52,3 +67,43 @@ class Findings:
                          f"{_mean_db(channel.power_sum, self.windows):11.1f} "
                          f"{_mean_db(channel.floor_sum, self.windows):11.1f}  {_strip(busy)}")
         return lines
+
+    def remarks(self) -> list[str]:
+        remarks = self._rises()
+        if self.windows and not remarks and not _blocks.knows_noise(self.settings):
+            remarks.append("no noise level is known, so a user who fills the band from the first "
+                           "sample would read as noise; give --noise-dbfs, the floor of one "
+                           "channel with the antenna terminated")
+        return remarks + self._carriers()
+
+    def _carriers(self) -> list[str]:
+        named = [(number, hz) for number, found in enumerate(self.carriers_hz) for hz in found]
+        if not named:
+            return []
+        listed = ", ".join(f"{hz:.0f}" for hz in
+                           [*_blocks.spurs_hz(self.settings), *(hz for _, hz in named)])
+        return [*(f"channel {number} holds a steady carrier at {in_hertz(hz)}"
+                  for number, hz in named),
+                "a carrier may be a user; one that stays with the antenna terminated is a spur: "
+                f"give --spur HZ for each, or set sensing.spurs_hz: [{listed}] in the scenario"]
+
+    def _rises(self) -> list[str]:
+        remarks = []
+        if followed := int(self.counters["rises_followed"]):
+            remarks.append(
+                f"followed {followed} rise{'s' * (followed > 1)} of the whole band, of "
+                f"{'up to ' * (followed > 1)}{self.counters['rise_followed_db']:.1f} dB, as noise; "
+                "a user who fills the band would look the same, and a node would stay silent "
+                "(--hold-floor judges as it does)")
+        unexplained_db = self.counters["unexplained_rise_db"]
+        if self.rise and (unexplained_db or self.rise.end_s - self.rise.start_s >= _LASTING_S):
+            cause = (f"the whole band rose {self.rise.rise_db:.1f} dB from {self.rise.start_s:.3f} "
+                     f"to {self.rise.end_s:.3f} s")
+        elif unexplained_db:
+            cause = f"the whole band lies {unexplained_db:.1f} dB above its noise floor"
+        else:
+            return remarks
+        cure = ("check --noise-dbfs" if _blocks.knows_noise(self.settings)
+                else "give --set sensing.max_rise_db=any")
+        return [*remarks, f"{cause}, and that was taken for a wide user"
+                + ("" if followed else f"; if the receiver's gain changed, {cure}")]

@@ -17,6 +17,7 @@ from .sense_findings import Findings
 _MOST_COLUMNS = 1000
 _BUSY_COLOUR = "#ff3b30"
 _BORDER_COLOUR = "#4db8ff"
+_CARRIER_COLOUR = "#e6a800"
 
 
 class Spectrogram(gr.sync_block):  # type: ignore[misc]
@@ -88,6 +89,9 @@ def draw(findings: Findings, spectrogram: Spectrogram, path: PathLike,
     _draw_verdicts(axes, findings)
     keys = [Patch(color=_BUSY_COLOUR, label="busy"),
             Line2D([], [], color=_BORDER_COLOUR, label="edge of a channel")]
+    if carriers_mhz := [hz / 1e6 for found in findings.carriers_hz for hz in found]:
+        keys += axes.plot([0] * len(carriers_mhz), carriers_mhz, ">", color=_CARRIER_COLOUR,
+                          clip_on=False, label="steady carrier")
 
     centers_mhz = [hz / 1e6 for hz in findings.centers_hz]
     margin_mhz = 4 * findings.settings.channel_width_hz() / 1e6

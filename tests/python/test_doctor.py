@@ -1,6 +1,8 @@
 """`doctor` and `sense --args` on a virtual USRP."""
 
 import pytest
+import yaml
+from recordings import noise, tone, write_sigmf
 from virtual_network import PAIR, SLOW_MOTION, slow_testbed
 
 NOISE_DBFS = -75  # docs/air.md
@@ -46,6 +48,18 @@ def test_it_reports_clipping_and_a_rate_that_the_radio_cannot_make(cli, bed):
     assert checks["sample rate"]["status"] == "failed"
     assert radio["clipped_share"] > 0.1
     assert "lower --rx-gain" in checks["clipping"]["detail"]
+
+
+def test_terminated_it_gives_the_noise_level_and_names_a_spur(cli, tmp_path):
+    samples = noise(250_000, 1) + 0.5 * tone(250_000, 2.5e6, 410e3)
+    quiet = write_sigmf(tmp_path, samples, 2.5e6, name="quiet")
+    with slow_testbed(tmp_path, nodes=PAIR, air={"noise_file": quiet}) as bed:
+        radio, checks = doctor(cli, bed.address(1), "--terminated")
+        _, live_checks = doctor(cli, bed.address(1))
+    section = yaml.safe_load(checks["sensing"]["detail"].split("scenario: ")[1])["sensing"]
+    assert section["noise_dbfs"] == pytest.approx(NOISE_DBFS, abs=1)
+    assert section["spurs_hz"] == radio["carriers_hz"] == [pytest.approx(915.41e6, abs=200)]
+    assert "--terminated" in live_checks["carriers"]["detail"] and "sensing" not in live_checks
 
 
 def test_asked_to_it_times_bursts(cli, bed):

@@ -50,6 +50,11 @@ void bind_playback(py::module_& module)
     });
     module.def("inputs_of",
                [](const settings& settings) { return as_bytes(scenario_of(settings).inputs); });
+    module.def("knows_noise", [](const settings& settings) {
+        return scenario_of(settings).sensing.noise_dbfs.has_value();
+    });
+    module.def("spurs_hz",
+               [](const settings& settings) { return scenario_of(settings).sensing.spurs_hz; });
 }
 
 } // namespace

@@ -15,6 +15,7 @@ from ..output import note, print_json
 EXAMPLE = """
 gr-mcdmac doctor
 gr-mcdmac doctor --args type=b200 --config lab.yaml --rx-gain 40 --transmit
+gr-mcdmac doctor --args type=b200 --config lab.yaml --rx-gain 40 --terminated
 """
 
 # Below this the converter's own noise counts; above it a near sender clips.
@@ -27,6 +28,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     arguments.add_overrides(parser)
     parser.add_argument("--seconds", type=arguments.number(0.1, 600), default=2.0,
                         help="how long to listen; default: 2")
+    parser.add_argument("--terminated", action="store_true",
+                        help="the antenna port is terminated: print a `sensing` section")
     parser.add_argument("--transmit", action="store_true",
                         help="measure the round trip with timed bursts; needs band.center_hz")
     radio_arguments.add_transmitter(parser)
@@ -62,6 +65,18 @@ def _findings(found: dict[str, Any], rate_problem: str | None) -> list[Check]:
                   f"recommended mac.turnaround_s: {found['recommended_turnaround_s']:g}")]
 
 
+def _sensing(found: dict[str, Any], terminated: bool) -> list[Check]:
+    carriers = ", ".join(map(str, found["carriers_hz"]))
+    if terminated and found["terminated_noise_dbfs"] is not None:
+        spurs = f", spurs_hz: [{carriers}]" if carriers else ""
+        return [Check("sensing", "ok", "for this gain, put in the scenario: sensing: "
+                      f"{{noise_dbfs: {found['terminated_noise_dbfs']}{spurs}}}")]
+    if not carriers:
+        return []
+    return [Check("carriers", "note", f"steady at {carriers} Hz, so their channels read busy; "
+                  "those that stay with the antenna terminated are spurs: see --terminated")]
+
+
 def _measure(args: argparse.Namespace) -> tuple[dict[str, Any], list[Check]]:
     scenario = (_core.load_scenario(args.config, args.overrides, False, False) if args.config else
                 _core.parse_scenario("{}", args.overrides, False, False, "the default band"))
@@ -74,6 +89,7 @@ def _measure(args: argparse.Namespace) -> tuple[dict[str, Any], list[Check]]:
     from ..flowgraph import new_flowgraph
     from ..radio import Radio
     from ..radio_survey import survey
+    from ..snapshots import Snapshots
 
     settings = (mcdmac.settings.from_file(args.config, args.overrides) if args.config else
                 mcdmac.settings.from_text("{}", args.overrides))
@@ -82,13 +98,21 @@ def _measure(args: argparse.Namespace) -> tuple[dict[str, Any], list[Check]]:
     radio.select_references(args.clock_source, args.time_source)
     radio.configure(settings.sample_rate_hz(), settings.center_hz(), args)
     probe = _blocks.RadioProbe(settings, radio.source.get_samp_rate(), args.transmit)
+    snapshots = Snapshots(flowgraph, radio.source, settings,
+                          round(args.seconds * settings.sample_rate_hz()))
     found = survey(flowgraph, radio, probe, args.seconds)
-    return found, _findings(found, radio.rate_problem(settings.sample_rate_hz()))
+    declared_hz = [] if args.terminated else _blocks.spurs_hz(settings)
+    found["carriers_hz"] = sorted(hz for each in snapshots.carriers_hz(declared_hz) for hz in each)
+    noise_dbfs = snapshots.noise_dbfs() if args.terminated else None
+    found["terminated_noise_dbfs"] = noise_dbfs and round(noise_dbfs, 1)
+    return found, [*_findings(found, radio.rate_problem(settings.sample_rate_hz())),
+                   *_sensing(found, args.terminated)]
 
 
 def run(args: argparse.Namespace) -> int:
-    if args.transmit and not args.uhd_args:
-        raise ValueError("--transmit needs a radio: give --args")
+    for option in ("transmit", "terminated"):
+        if getattr(args, option) and not args.uhd_args:
+            raise ValueError(f"--{option} needs a radio: give --args")
     checks, found = check_installation(), None
     if args.uhd_args and all(check.status != "failed" for check in checks):
         found, findings = _measure(args)

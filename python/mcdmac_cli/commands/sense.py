@@ -3,6 +3,7 @@
 import argparse
 import math
 from collections.abc import Sequence
+from functools import cached_property
 from typing import Any
 
 from gnuradio import gr, mcdmac
@@ -15,6 +16,7 @@ from ..playback import Playback, has_scenario, note_bad_samples, play, width_ove
 from ..progress import progress_bar
 from ..recording import Recording, in_hertz
 from ..sense_findings import Findings
+from ..snapshots import Snapshots
 
 EXAMPLE = """
 gr-mcdmac sense capture.sigmf-meta --plot verdicts.png
@@ -38,6 +40,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--false-alarm", metavar="P", type=arguments.number(1e-9, 0.5),
                         help="the share of idle windows that may read busy "
                              "(default: the scenario's mac.false_alarm, 0.01)")
+    parser.add_argument("--margin-db", metavar="DB", type=arguments.number(0, 30),
+                        help="raise the threshold by this much")
+    parser.add_argument("--noise-dbfs", metavar="DB", type=arguments.number(-190, 60),
+                        help="the known noise in one channel, with the antenna terminated")
+    parser.add_argument("--spur", metavar="HZ", type=arguments.hertz(-1e9, 1e11), action="append",
+                        help="a carrier that the receiver makes itself; may be repeated")
+    parser.add_argument("--hold-floor", action="store_true",
+                        help="as a node does, take even what looks like a rise of gain for a user")
     parser.add_argument("--plot", metavar="FILE", help="draw the verdicts over the spectrogram")
     radio_arguments.add_receiver(parser, required=False)
     parser.add_argument("--seconds", type=arguments.number(1e-3, 3600),
@@ -47,7 +57,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def _overrides(args: argparse.Namespace) -> list[str]:
-    stated = {"mac.false_alarm": args.false_alarm}
+    stated = {"mac.false_alarm": args.false_alarm, "sensing.margin_db": args.margin_db,
+              "sensing.noise_dbfs": args.noise_dbfs, "sensing.spurs_hz": args.spur}
     return [f"{key}={value}" for key, value in stated.items() if value is not None]
 
 
@@ -79,27 +90,34 @@ class _Sensor:
         self.blocks = [self.channelizer, self._detector, self._log]
         top.connect(source, self.channelizer, self._detector)
         top.msg_connect(self._detector, "windows", self._log, "windows")
+        samples = round(duration_s * settings.sample_rate_hz())
+        self._snapshots = Snapshots(top, source, settings, samples)
         if args.plot:
             from ..plotting import check_plot_path
             from ..sense_plot import Spectrogram
 
             check_plot_path(args.plot, inputs)
-            self._spectrogram = Spectrogram(top, source, settings,
-                                            round(duration_s * settings.sample_rate_hz()))
+            self._spectrogram = Spectrogram(top, source, settings, samples)
+
+    @cached_property
+    def findings(self) -> Findings:
+        """Once the flowgraph has stopped."""
+        return Findings(self._settings, self._window_s, self._log, self._detector.counters(),
+                        self._snapshots)
 
     def report(self, assumptions: list[str]) -> None:
         note_bad_samples(self.channelizer)
-        findings = Findings(self._settings, self._window_s, self._log)
+        findings, remarks = self.findings, self.findings.remarks()
         if self._args.plot:
             from ..sense_plot import draw
 
             draw(findings, self._spectrogram, self._args.plot, self._inputs)
         if self._args.json:
-            for line in [*assumptions, findings.table()[0]]:
+            for line in [*assumptions, findings.table()[0], *remarks]:
                 note(line)
             print_json(findings.as_json())
         else:
-            print(*assumptions, *findings.table(), sep="\n")
+            print(*assumptions, *findings.table(), *[""] * bool(remarks), *remarks, sep="\n")
 
 
 def _sense_recording(args: argparse.Namespace) -> None:
@@ -119,12 +137,20 @@ def _sense_recording(args: argparse.Namespace) -> None:
     if playback.duration_s < window_s and not has_scenario(args):
         raise ValueError(f"{args.recording}: lasts {playback.duration_s:.3g} s, which is less "
                          f"than one window of {window_s:g} s")
-    top = new_flowgraph()
-    source = playback.new_source()
-    sensor = _Sensor(args, top, source, playback.settings, window_s, playback.duration_s,
-                     playback.inputs)
-    with progress_bar("sense") as show:
-        play(top, source, sensor.blocks, show)
+
+    def sense_with(settings: Any) -> _Sensor:
+        top = new_flowgraph()
+        source = playback.new_source()
+        sensor = _Sensor(args, top, source, settings, window_s, playback.duration_s,
+                         playback.inputs)
+        with progress_bar("sense") as show:
+            play(top, source, sensor.blocks, show)
+        return sensor
+
+    sensor = sense_with(playback.settings)
+    rise = sensor.findings.rise
+    if rise and rise.like_gain and not (args.hold_floor or _blocks.knows_noise(playback.settings)):
+        sensor = sense_with(playback.settings_with(["sensing.max_rise_db=any"]))
     sensor.report(playback.assumptions())
 
 
