@@ -39,6 +39,7 @@ std::vector<double> listening_centers_hz(const Band& band)
 Channelizer::Channelizer(const Band& band, const std::vector<double>& centers_hz)
     : d_plan(require_plan(band)), d_wide_fft(d_plan.wide(d_plan.size), Fft::Direction::forward),
       d_channel_fft(d_plan.size, Fft::Direction::inverse), d_wide(d_plan.wide(d_plan.size)),
+      d_blanker(band.sample_rate_hz, d_wide.size(), d_plan.wide(d_plan.hop())),
       d_wide_bins(d_wide.size()), d_channel_bins(d_plan.size),
       d_outputs(centers_hz.size(), AlignedSamples(d_plan.size))
 {
@@ -53,6 +54,7 @@ void Channelizer::reset()
 {
     d_filled = d_plan.wide(d_plan.margin);
     std::fill_n(d_wide.begin(), d_filled, Sample{});
+    d_blanker.reset();
     d_damaged_until = 0;
     d_position = 0;
 }
@@ -99,11 +101,29 @@ void Channelizer::sanitise(std::size_t first, std::size_t count)
     }
 }
 
-void Channelizer::make_streams(Demand demand)
+// On a copy, so that the next block judges the overlap afresh.
+const Sample* Channelizer::blank_impulses()
+{
+    const std::vector<ImpulseBlanker::Span>& impulses = d_blanker.find(d_wide.data());
+    if (impulses.empty())
+        return d_wide.data();
+    d_blanked = d_wide;
+    const std::size_t margin = d_plan.wide(d_plan.margin);
+    const auto inside_margins = [&](std::size_t index) {
+        return std::clamp(index, margin, d_wide.size() - margin);
+    };
+    for (const auto& [first, end] : impulses) {
+        std::fill(d_blanked.data() + first, d_blanked.data() + end, Sample{});
+        d_counters.blanked_samples += inside_margins(end) - inside_margins(first);
+    }
+    return d_blanked.data();
+}
+
+void Channelizer::make_streams(const Sample* wide, Demand demand)
 {
     if (demand == Demand::none || d_filters.empty())
         return;
-    d_wide_fft(d_wide.data(), d_wide_bins.data());
+    d_wide_fft(wide, d_wide_bins.data());
     for (std::size_t stream = demand == Demand::all ? 0 : streams() - 1; stream < streams();
          ++stream) {
         d_filters[stream].extract(d_wide_bins.data(), d_channel_bins.data());
@@ -115,7 +135,7 @@ void Channelizer::make_streams(Demand demand)
 void Channelizer::emit_block(std::size_t count, const Sink& sink)
 {
     const ChannelBlock block{d_position, count, d_streams.data(), d_damaged_until > 0};
-    make_streams(d_asker ? d_asker(block) : Demand::all);
+    make_streams(blank_impulses(), d_asker ? d_asker(block) : Demand::all);
 
     const std::size_t hop = d_plan.wide(d_plan.hop());
     d_filled = d_wide.size() - hop;

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "phy/bank/channel_filter.h"
+#include "phy/bank/impulse_blanker.h"
 
 #include <cstdint>
 #include <functional>
@@ -32,7 +33,8 @@ std::vector<double> listening_centers_hz(const Band& band);
 
 // Splits a wide stream into channels, each sampled at its width, with a gain of 1 and no delay:
 // channel sample k has the time of wide sample k * sample_rate / width. Each comes out within
-// channelizer_latency_s(), and does not depend on how the input is cut into calls.
+// channelizer_latency_s(), and does not depend on how the input is cut into calls. Impulses are
+// blanked first.
 class Channelizer
 {
 public:
@@ -60,7 +62,8 @@ public:
 
 private:
     void sanitise(std::size_t first, std::size_t count);
-    void make_streams(Demand demand);
+    const Sample* blank_impulses();
+    void make_streams(const Sample* wide, Demand demand);
     void emit_block(std::size_t count, const Sink& sink);
 
     BankPlan d_plan;
@@ -69,6 +72,8 @@ private:
     std::vector<ChannelFilter> d_filters;
     Asker d_asker;
     AlignedSamples d_wide;
+    ImpulseBlanker d_blanker;
+    AlignedSamples d_blanked;
     AlignedSamples d_wide_bins;
     AlignedSamples d_channel_bins;
     std::vector<AlignedSamples> d_outputs;
