@@ -37,7 +37,7 @@ def thresholds(folder: Path) -> list[Figure]:
 
 
 def impairments(folder: Path) -> list[Figure]:
-    cases = [("offset_hz", hz, f"{hz / 1e3:g} kHz off") for hz in (30e3, 55e3, 70e3)]
+    cases = [("offset_hz", hz, f"{hz / 1e3:g} kHz off") for hz in (50e3, 98e3, 150e3)]
     cases += [("delay_spread_s", s, f"echoes of {s * 1e6:g} us") for s in (0.5e-6, 1e-6, 2e-6)]
     return [Figure(f"snr_db:{rate}:{key}={value:g}", f"10% lost, {rate}, {label}", snr_db, "dB")
             for key, value, label in cases

@@ -63,8 +63,8 @@ float energy_of(const Sample* samples, std::size_t count)
             for (std::size_t lane = 0; lane < half; ++lane)
                 sums[lane] += sums[lane + half];
         float sum = (sums[0] + sums[1]) + (sums[2] + sums[3]);
-        for (; first < 2 * count; ++first)
-            sum += values[first] * values[first];
+        for (std::size_t lane = 0; lane < 2 * count % width; ++lane)
+            sum += values[first + lane] * values[first + lane];
         energy = sum;
     });
     return energy;

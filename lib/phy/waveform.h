@@ -14,6 +14,10 @@ constexpr std::size_t max_frame_bytes = 2047;
 // From a frame's start until the receiver reports a busy channel, at the latest.
 constexpr int carrier_sense_samples = 6 * symbol_samples;
 
+// The largest carrier offset that is received, in channel widths. Beyond it the channel's filter
+// takes too many of a frame's carriers.
+constexpr double max_carrier_offset = 0.125;
+
 // A burst's padding and filter tails before its first frame and after its last.
 constexpr double burst_lead_s = 250e-6;
 constexpr double burst_tail_s = 150e-6;

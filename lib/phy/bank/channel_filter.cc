@@ -99,7 +99,7 @@ void ChannelFilter::mix_down(Sample* block, std::int64_t first) const
 {
     if (!d_ramp.empty())
         volk_32fc_x2_multiply_conjugate_32fc_u(block, block, d_ramp.data(), d_ramp.size());
-    turn(block, block, -d_cycles_per_sample * static_cast<double>(first));
+    rotate(block, block, -d_cycles_per_sample * static_cast<double>(first));
 }
 
 const Sample* ChannelFilter::mix_up(const Sample* block, std::int64_t first, Sample* spare) const
@@ -108,10 +108,10 @@ const Sample* ChannelFilter::mix_up(const Sample* block, std::int64_t first, Sam
         volk_32fc_x2_multiply_32fc_u(spare, block, d_ramp.data(), d_ramp.size());
         block = spare;
     }
-    return turn(block, spare, d_cycles_per_sample * static_cast<double>(first));
+    return rotate(block, spare, d_cycles_per_sample * static_cast<double>(first));
 }
 
-const Sample* ChannelFilter::turn(const Sample* block, Sample* out, double cycles) const
+const Sample* ChannelFilter::rotate(const Sample* block, Sample* out, double cycles) const
 {
     if (cycles == std::round(cycles))
         return block;

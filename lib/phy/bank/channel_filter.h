@@ -42,7 +42,7 @@ private:
         int count;
     };
 
-    const Sample* turn(const Sample* block, Sample* out, double cycles) const;
+    const Sample* rotate(const Sample* block, Sample* out, double cycles) const;
 
     double d_cycles_per_sample;
     AlignedSamples d_weights;

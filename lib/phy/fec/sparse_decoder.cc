@@ -85,8 +85,8 @@ std::size_t follow_signs(unsigned state, const std::int8_t* soft, std::size_t co
     return count;
 }
 
-// Most errors are one bit that was nearly in doubt. Says whether turning it over mends a trial's
-// length, and only then writes the sextets.
+// Most errors are one bit with a soft value near 0. Says whether flipping it removes every
+// contradiction over the trial's length, and only then writes the sextets.
 template <CodeRate rate>
 bool mend_lone_error(unsigned state, const std::int8_t* soft, std::uint8_t* sextets)
 {

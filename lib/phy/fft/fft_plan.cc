@@ -39,9 +39,9 @@ FftPlan::FftPlan(int size, bool inverse) : inverse(inverse), groups(size / group
             const std::size_t first = last_twiddles.size();
             last_twiddles.resize(first + 2 * lanes);
             for (int lane = 0; lane < lanes; ++lane) {
-                const Sample turn = twiddle((group * lanes + lane_order[lane]) * row, size);
-                last_twiddles[first + lane] = turn.real();
-                last_twiddles[first + lanes + lane] = turn.imag();
+                const Sample factor = twiddle((group * lanes + lane_order[lane]) * row, size);
+                last_twiddles[first + lane] = factor.real();
+                last_twiddles[first + lanes + lane] = factor.imag();
             }
         }
     }

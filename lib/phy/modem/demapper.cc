@@ -43,30 +43,31 @@ Demapper::Demapper(const ChannelEstimate& channel, Constellation constellation, 
         d_units[slot] = limited(scale * strengths[slot], largest_value / (1 << most_planes));
 }
 
-void Demapper::set_tilt(float radians)
+void Demapper::set_timing_step(float radians)
 {
     constexpr int edge = used_carriers / 2;
-    std::array<Sample, used_carriers + 1> turns;
-    fill_rotations(rotation(radians * edge), -radians, turns.data(), used_carriers + 1);
+    std::array<Sample, used_carriers + 1> phase_ramp;
+    fill_rotations(rotation(radians * edge), -radians, phase_ramp.data(), used_carriers + 1);
     for (int slot = 0; slot < data_carriers; ++slot)
-        set_slot(d_tilts, slot, turns[slot_carriers[slot] + edge]);
+        set_slot(d_timing_step, slot, phase_ramp[slot_carriers[slot] + edge]);
 }
 
-void Demapper::tilt()
+void Demapper::advance_timing()
 {
     for (int slot = 0; slot < data_carriers; ++slot)
-        set_slot(d_weights, slot, times(slot_value(d_weights, slot), slot_value(d_tilts, slot)));
+        set_slot(d_weights, slot,
+                 times(slot_value(d_weights, slot), slot_value(d_timing_step, slot)));
 }
 
 template <int planes>
-void Demapper::demap_portable(const Symbol& spectrum, Sample turn, std::int8_t* soft) const
+void Demapper::demap_portable(const Symbol& spectrum, Sample correction, std::int8_t* soft) const
 {
     std::array<Sample, data_carriers> slots;
     for (int slot = 0; slot < data_carriers; ++slot)
         copy_samples(&spectrum[bin_of(slot_carriers[slot])], 1, &slots[slot]);
     Axes<std::int16_t> values, units;
     for (int slot = 0; slot < data_carriers; ++slot) {
-        const Sample value = times(slots[slot], times(slot_value(d_weights, slot), turn));
+        const Sample value = times(slots[slot], times(slot_value(d_weights, slot), correction));
         values[slot] = limited(value.real(), largest_value);
         values[data_carriers + slot] = limited(value.imag(), largest_value);
         units[slot] = units[data_carriers + slot] = d_units[slot];
@@ -90,19 +91,19 @@ void Demapper::demap_portable(const Symbol& spectrum, Sample turn, std::int8_t* 
             soft[planes * axis + plane] = bits[plane][axis + plane * plane_offset];
 }
 
-void Demapper::demap(const Symbol& spectrum, Sample turn, std::int8_t* soft) const
+void Demapper::demap(const Symbol& spectrum, Sample correction, std::int8_t* soft) const
 {
 #ifdef __x86_64__
     if (d_kernels == Kernels::avx2)
-        return demap_avx2(spectrum, turn, soft);
+        return demap_avx2(spectrum, correction, soft);
 #endif
     switch (d_constellation.planes()) {
     case 1:
-        return demap_portable<1>(spectrum, turn, soft);
+        return demap_portable<1>(spectrum, correction, soft);
     case 2:
-        return demap_portable<2>(spectrum, turn, soft);
+        return demap_portable<2>(spectrum, correction, soft);
     default:
-        return demap_portable<3>(spectrum, turn, soft);
+        return demap_portable<3>(spectrum, correction, soft);
     }
 }
 

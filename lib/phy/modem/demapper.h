@@ -13,11 +13,13 @@ class Demapper
 public:
     Demapper(const ChannelEstimate& channel, Constellation constellation, Kernels kernels);
 
-    // Sets the phase that each tilt() takes off a carrier, for each step from the centre.
-    void set_tilt(float radians);
-    void tilt();
+    // A timing error is a phase ramp across the carriers. Each advance_timing() corrects this many
+    // radians more from one carrier to the next.
+    void set_timing_step(float radians);
+    void advance_timing();
 
-    void demap(const Symbol& spectrum, Sample turn, std::int8_t* soft) const;
+    // The spectrum is first multiplied by the correction of its phase and level.
+    void demap(const Symbol& spectrum, Sample correction, std::int8_t* soft) const;
 
 private:
     // A level of 1 on a carrier of mean strength becomes this, which is 16 steps of a soft bit.
@@ -26,13 +28,13 @@ private:
     static constexpr float largest_value = INT16_MAX;
 
     template <int planes>
-    void demap_portable(const Symbol& spectrum, Sample turn, std::int8_t* soft) const;
+    void demap_portable(const Symbol& spectrum, Sample correction, std::int8_t* soft) const;
 #ifdef __x86_64__
-    MCDMAC_AVX2 void demap_avx2(const Symbol& spectrum, Sample turn, std::int8_t* soft) const;
+    MCDMAC_AVX2 void demap_avx2(const Symbol& spectrum, Sample correction, std::int8_t* soft) const;
 #endif
 
     alignas(32) Axes<float> d_weights{};
-    alignas(32) Axes<float> d_tilts{};
+    alignas(32) Axes<float> d_timing_step{};
     alignas(32) std::array<std::int16_t, data_carriers> d_units{}; // what a level of 1 becomes
     Constellation d_constellation;
     Kernels d_kernels;

@@ -83,11 +83,11 @@ MCDMAC_AVX2_INLINE void merge_planes(const __m128i (&bits)[most_planes][axis_row
 
 } // namespace
 
-void Demapper::demap_avx2(const Symbol& spectrum, Sample turn, std::int8_t* soft) const
+void Demapper::demap_avx2(const Symbol& spectrum, Sample correction, std::int8_t* soft) const
 {
     __m128i values[most_axes / group_slots];
-    const __m256 turn_real = _mm256_set1_ps(turn.real()),
-                 turn_imaginary = _mm256_set1_ps(turn.imag());
+    const __m256 correction_real = _mm256_set1_ps(correction.real()),
+                 correction_imaginary = _mm256_set1_ps(correction.imag());
 #pragma GCC unroll 6
     for (int slot = 0; slot < data_carriers; slot += group_slots) {
         const __m256 some =
@@ -98,8 +98,10 @@ void Demapper::demap_avx2(const Symbol& spectrum, Sample turn, std::int8_t* soft
         const __m256 imaginary = _mm256_shuffle_ps(some, others, 0xdd);
         const __m256 weight_real = _mm256_load_ps(&d_weights[slot]);
         const __m256 weight_imaginary = _mm256_load_ps(&d_weights[data_carriers + slot]);
-        const __m256 along = weight_real * turn_real - weight_imaginary * turn_imaginary;
-        const __m256 across = weight_real * turn_imaginary + weight_imaginary * turn_real;
+        const __m256 along =
+            weight_real * correction_real - weight_imaginary * correction_imaginary;
+        const __m256 across =
+            weight_real * correction_imaginary + weight_imaginary * correction_real;
         values[slot / group_slots] = to_integers(real * along - imaginary * across, largest_value);
         values[(data_carriers + slot) / group_slots] =
             to_integers(real * across + imaginary * along, largest_value);

@@ -9,12 +9,12 @@ namespace gr::mcdmac::phy {
 bool Diagnosis::is_fault() const
 {
     constexpr std::uint64_t least_frames = 2;
-    return off_frequency >= least_frames || iq_swapped >= least_frames + frames;
+    return off_frequency >= least_frames || (iq_swapped >= least_frames && preambles == 0);
 }
 
 std::string Diagnosis::message() const
 {
-    if (iq_swapped > off_frequency)
+    if (preambles == 0 && iq_swapped > off_frequency)
         return "frames arrive with I and Q swapped (a mirrored spectrum): conjugate the samples";
     std::ostringstream text;
     text << "frames arrive at a frequency offset of " << std::showpos << std::fixed
@@ -30,7 +30,7 @@ Diagnosis diagnose(const std::vector<Demodulator>& demodulators, double channel_
     std::uint64_t most = 0;
     for (const Demodulator& demodulator : demodulators) {
         const DemodulatorCounters& counters = demodulator.counters();
-        diagnosis.frames += counters.frames;
+        diagnosis.preambles += counters.preambles;
         diagnosis.off_frequency += counters.off_frequency;
         diagnosis.iq_swapped += counters.iq_swapped;
         if (counters.off_frequency > most) {

@@ -8,7 +8,7 @@ namespace gr::mcdmac::phy {
 
 // Why frames that are on the air are not received, over the demodulators of one radio.
 struct Diagnosis {
-    std::uint64_t frames = 0;        // received intact
+    std::uint64_t preambles = 0;     // of frames that could be received
     std::uint64_t off_frequency = 0; // found outside the receiver's range
     double offset_hz = 0;            // of those, from the channel's centre; 0 without any
     std::uint64_t iq_swapped = 0;

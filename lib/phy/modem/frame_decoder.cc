@@ -1,6 +1,8 @@
 #include "phy/modem/frame_decoder.h"
 
+#include "common/units.h"
 #include "phy/fec/sparse_decoder.h"
+#include "phy/modem/decision_feedback.h"
 #include "phy/modem/demapper.h"
 
 #include <algorithm>
@@ -11,20 +13,29 @@ namespace {
 
 constexpr int header_body_offset = header_offset + prefix_samples;
 
-// At 40 ppm the outermost carrier turns by 0.03 rad in this many symbols.
-constexpr int symbols_per_tilt = 4;
+// At 40 ppm the outermost carrier moves by 0.03 rad in this many symbols.
+constexpr int symbols_per_timing_step = 4;
 
-// Squaring takes the data off BPSK, so all 52 carriers give the phase. That leaves half a turn
+// Squaring takes the data off BPSK, so all 52 carriers give the phase. That leaves 180 degrees
 // open, but the training is too recent for so large an error.
-Sample header_turn(const Symbol& spectrum, Sample expected_turn, const ChannelEstimate& channel)
+Sample header_correction(const Symbol& spectrum, Sample expected, const ChannelEstimate& channel)
 {
     Sample squares;
     for (int bin = 0; bin < fft_size; ++bin) {
         const Sample value = times(spectrum[bin], std::conj(channel.response[bin]));
         squares += times(value, value);
     }
-    const float error = std::arg(times(squares, times(expected_turn, expected_turn))) / 2;
-    return times(expected_turn, rotation(-error));
+    const float error = std::arg(times(squares, times(expected, expected))) / 2;
+    return times(expected, rotation(-error));
+}
+
+// Far under its rate's threshold a frame is lost to noise, whatever else is corrected.
+bool is_worth_more_tries(const Acquisition& acquisition, const Header& header)
+{
+    constexpr double hopeless_db = -3;
+    const float noise = acquisition.channel.noise;
+    return to_db(acquisition.signal_power(noise) / acquisition.noise_power(noise)) >
+           rates[header.rate].threshold_db + hopeless_db;
 }
 
 } // namespace
@@ -47,11 +58,11 @@ std::optional<Header> FrameDecoder::decode_header(const Sample* frame,
 {
     Symbol spectrum;
     acquisition.window.transform(frame, header_body_offset, spectrum);
-    const Sample turn =
-        header_turn(spectrum, acquisition.window.turn(header_body_offset), acquisition.channel);
+    const Sample correction = header_correction(
+        spectrum, acquisition.window.phase_correction(header_body_offset), acquisition.channel);
     const Scheme& scheme = schemes[header_rate];
     Demapper(acquisition.channel, scheme.constellation, d_kernels)
-        .demap(spectrum, turn, d_soft.data());
+        .demap(spectrum, correction, d_soft.data());
 
     // The header's code is a circle. In the middle of five rounds, the ends no longer matter.
     constexpr int rounds = 5;
@@ -68,15 +79,29 @@ void FrameDecoder::demap_payload(const ChannelEstimate& channel, Constellation c
 {
     Demapper demapper(channel, constellation, d_kernels);
     const float drift = d_tracker.drift_radians();
-    demapper.set_tilt(drift * (PilotTracker::first_symbol_time + (symbols_per_tilt + 1) / 2.0F));
-    demapper.tilt();
-    demapper.set_tilt(drift * symbols_per_tilt);
+    demapper.set_timing_step(
+        drift * (PilotTracker::first_symbol_time + (symbols_per_timing_step + 1) / 2.0F));
+    demapper.advance_timing();
+    demapper.set_timing_step(drift * symbols_per_timing_step);
     for (int symbol = 1; symbol <= symbols; ++symbol) {
-        demapper.demap(d_spectra[symbol], d_tracker.turn(symbol),
+        // Only QAM needs the level. Without it, the bits of a faded symbol stay as unsure as they
+        // are.
+        const float level = constellation.planes() > 1 ? d_tracker.level(symbol) : 1;
+        demapper.demap(d_spectra[symbol], d_tracker.phase_correction(symbol) * (1 / level),
                        &d_soft[(symbol - 1) * constellation.coded_bits()]);
-        if (symbol % symbols_per_tilt == 0)
-            demapper.tilt();
+        if (symbol % symbols_per_timing_step == 0)
+            demapper.advance_timing();
     }
+}
+
+// A carrier that has moved since the training leaks each bin into its neighbours, which no
+// correction after the transform can undo.
+void FrameDecoder::retune_symbols(const Sample* frame, const Acquisition& acquisition, int symbols)
+{
+    for (int symbol = 0; symbol <= symbols; ++symbol)
+        acquisition.window.retuned(d_tracker.symbol_radians_at(symbol) / symbol_samples)
+            .transform(frame, header_body_offset + symbol * symbol_samples, d_spectra[symbol]);
+    d_tracker.track(d_spectra.data(), symbols + 1, acquisition.window, acquisition.channel);
 }
 
 bool FrameDecoder::decode_bytes(CodeRate code, Bytes& bytes)
@@ -91,6 +116,37 @@ bool FrameDecoder::decode_bytes(CodeRate code, Bytes& bytes)
         return true;
     d_viterbi.decode(code, d_soft.data(), count, d_sextets.data());
     return unpack();
+}
+
+bool FrameDecoder::try_harder(const Sample* frame, const Acquisition& acquisition,
+                              const Header& header, Bytes& bytes)
+{
+    const Scheme& scheme = schemes[header.rate];
+    const int symbols = header.data_symbols();
+    retune_symbols(frame, acquisition, symbols);
+    demap_payload(acquisition.channel, scheme.constellation, symbols);
+    bool intact = decode_bytes(scheme.code, bytes);
+
+    const auto try_feedback = [&](const std::uint8_t* coded) {
+        const bool mended =
+            demap_with_decision_feedback(d_spectra.data(), symbols + 1, coded, scheme.constellation,
+                                         acquisition.channel, d_tracker, d_kernels, d_soft.data());
+        intact = decode_bytes(scheme.code, bytes);
+        return mended;
+    };
+    // At first without mending gaps, which would confirm a try that was wrong over a long stretch.
+    if (!intact)
+        try_feedback(nullptr);
+    // Each round has fewer wrong bits to mend them with.
+    constexpr int most_rounds = 2;
+    for (int round = 0; round < most_rounds && !intact; ++round) {
+        encoder_for(header.rate)
+            .encode(0, d_sextets.data(), symbols * rates[header.rate].bits_per_symbol / sextet_bits,
+                    d_coded.data());
+        if (!try_feedback(d_coded.data()))
+            break;
+    }
+    return intact;
 }
 
 ReceivedFrame FrameDecoder::decode_payload(const Sample* frame, const Acquisition& acquisition,
@@ -110,7 +166,9 @@ ReceivedFrame FrameDecoder::decode_payload(const Sample* frame, const Acquisitio
     ReceivedFrame received;
     received.rate = header.rate;
     received.bytes.resize(header.bytes);
-    received.intact = decode_bytes(scheme.code, received.bytes);
+    received.intact = decode_bytes(scheme.code, received.bytes) ||
+                      (is_worth_more_tries(acquisition, header) &&
+                       try_harder(frame, acquisition, header, received.bytes));
     // A burst vastly stronger than the frame can overflow the pilots' sums.
     const bool tracked = std::isfinite(d_tracker.noise());
     const float noise = tracked ? d_tracker.noise() : std::numeric_limits<float>::max();

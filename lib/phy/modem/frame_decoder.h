@@ -31,13 +31,17 @@ public:
 
 private:
     void demap_payload(const ChannelEstimate& channel, Constellation constellation, int symbols);
+    void retune_symbols(const Sample* frame, const Acquisition& acquisition, int symbols);
     bool decode_bytes(CodeRate code, Bytes& bytes);
+    bool try_harder(const Sample* frame, const Acquisition& acquisition, const Header& header,
+                    Bytes& bytes);
 
     Kernels d_kernels;
     ViterbiDecoder d_viterbi;
     PilotTracker d_tracker;
     std::vector<Symbol> d_spectra;
     CodedBits<std::int8_t> d_soft{};
+    CodedBits<std::uint8_t> d_coded{};
     PayloadSextets d_sextets{};
 };
 

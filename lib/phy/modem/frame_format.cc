@@ -43,6 +43,17 @@ std::uint32_t with_header_crc(std::uint32_t fields)
 
 } // namespace
 
+const Encoder& encoder_for(int rate)
+{
+    static const auto* const encoders = [] {
+        auto* all = new std::vector<Encoder>;
+        for (const Scheme& scheme : schemes)
+            all->emplace_back(scheme.code, scheme.constellation.planes());
+        return all;
+    }();
+    return (*encoders)[rate];
+}
+
 HeaderSextets pack_header(const Header& header)
 {
     std::uint32_t word = with_header_crc(header.rate << length_bits | header.bytes);

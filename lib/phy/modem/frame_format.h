@@ -1,7 +1,7 @@
 #pragma once
 
 #include "common/bytes.h"
-#include "phy/fec/convolutional_code.h"
+#include "phy/fec/encoder.h"
 #include "phy/modem/constellation.h"
 
 #include <optional>
@@ -22,6 +22,8 @@ constexpr std::array<Scheme, rates.size()> schemes{{{{1}, CodeRate::half},
                                                     {{4}, CodeRate::three_quarters},
                                                     {{6}, CodeRate::two_thirds},
                                                     {{6}, CodeRate::three_quarters}}};
+
+const Encoder& encoder_for(int rate);
 
 constexpr int header_rate = 0;
 

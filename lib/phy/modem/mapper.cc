@@ -20,7 +20,7 @@ Mapper::Mapper(Constellation constellation, Sample gain)
                 along[real] + Sample(-along[imaginary].imag(), along[imaginary].real());
 }
 
-void Mapper::write(const std::uint8_t* coded, int symbol, Sample* out)
+const Symbol& Mapper::map(const std::uint8_t* coded, int symbol)
 {
     std::array<std::uint8_t, data_carriers> points;
     if (d_constellation.axes() == data_carriers) {
@@ -42,7 +42,12 @@ void Mapper::write(const std::uint8_t* coded, int symbol, Sample* out)
         copy_samples(&d_points[points[slot]], 1, &d_spectrum[bin_of(slot_carriers[slot])]);
     for (int pilot = 0; pilot < static_cast<int>(pilot_carriers.size()); ++pilot)
         d_spectrum[bin_of(pilot_carriers[pilot])] = d_pilot * pilot_sign(symbol, pilot);
+    return d_spectrum;
+}
 
+void Mapper::write(const std::uint8_t* coded, int symbol, Sample* out)
+{
+    map(coded, symbol);
     Sample* const body = out + prefix_samples;
     if (Fft::is_aligned(body)) {
         to_samples(d_spectrum, body);

@@ -13,6 +13,8 @@ public:
     Mapper(Constellation constellation, Sample gain);
 
     // Each of the symbol's bytes of code holds one bit of each plane. The header is symbol 0.
+    const Symbol& map(const std::uint8_t* coded, int symbol);
+    // Likewise, but gives the samples with their prefix.
     void write(const std::uint8_t* coded, int symbol, Sample* out);
 
 private:

@@ -1,6 +1,5 @@
 #include "phy/modem/modulator.h"
 
-#include "phy/fec/encoder.h"
 #include "phy/modem/frame_format.h"
 #include "phy/modem/mapper.h"
 
@@ -37,17 +36,6 @@ Training make_training()
     repeat_symbol(long_training, short_training_samples, long_symbol_offset, header_offset,
                   training);
     return training;
-}
-
-const Encoder& encoder_for(int rate)
-{
-    static const auto* const encoders = [] {
-        auto* all = new std::vector<Encoder>;
-        for (const Scheme& scheme : schemes)
-            all->emplace_back(scheme.code, scheme.constellation.planes());
-        return all;
-    }();
-    return (*encoders)[rate];
 }
 
 } // namespace

@@ -96,10 +96,10 @@ inline void fill_rotations(Sample first, double step_radians, Sample* out, int c
     std::complex<double> step = std::polar(1.0, step_radians);
     out[0] = first;
     for (int done = 1; done < count; done *= 2, step *= step) {
-        const Sample turn(step);
+        const Sample factor(step);
         const int more = std::min(done, count - done);
         for (int index = 0; index < more; ++index)
-            out[done + index] = times(out[index], turn);
+            out[done + index] = times(out[index], factor);
     }
 }
 

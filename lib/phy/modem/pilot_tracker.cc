@@ -13,8 +13,14 @@ constexpr int drift_segment_symbols = 32;
 
 constexpr int frequency_fit_symbols = 32;
 
-// Each symbol's phase is the mean over this many on either side: 0.6 ms in all at 1.25 MS/s.
-constexpr int smoothing_reach = 5;
+// The gain is modelled as a random walk, whose variance for each symbol is given over that of one
+// symbol's estimate. With the least, the smoother averages about thirteen symbols.
+constexpr float least_walk_variance = 0.1F;
+// A step with this many times the usual variance is a jump, and is not smoothed over.
+constexpr float jump_over_usual = 9;
+
+// Keeps the corrections finite in a complete fade.
+constexpr float least_level = 1e-3F;
 
 } // namespace
 
@@ -22,17 +28,20 @@ void PilotTracker::track(const Symbol* spectra, int count, const SymbolWindow& w
                          const ChannelEstimate& channel)
 {
     d_count = count;
-    if (static_cast<int>(d_turns.size()) < count) {
-        d_turns.resize(count);
-        d_sums.resize(count);
+    if (static_cast<int>(d_gains.size()) < count) {
         for (auto& values : d_pilots)
             values.resize(count);
+        d_gains.resize(count);
+        d_ramp.resize(count);
+        d_step_variances.resize(count);
+        d_forward.resize(count);
+        d_corrections.resize(count);
+        d_levels.resize(count);
     }
 
-    const Sample first_turn = window.turn(header_offset + prefix_samples);
-    const double window_radians = window.step_radians() * symbol_samples;
-    fill_rotations(first_turn, -window_radians, d_turns.data(), count);
-    std::array<float, pilots> strengths{};
+    fill_rotations(window.phase_correction(header_offset + prefix_samples),
+                   -window.step_radians() * symbol_samples, d_corrections.data(), count);
+    PerPilot strengths{};
     float strength = 0;
     for (int pilot = 0; pilot < pilots; ++pilot) {
         const int bin = bin_of(pilot_carriers[pilot]);
@@ -42,34 +51,44 @@ void PilotTracker::track(const Symbol* spectra, int count, const SymbolWindow& w
         for (int symbol = 0; symbol < count; ++symbol)
             values[symbol] = spectra[symbol][bin] * pilot_sign(symbol, pilot);
         for (int symbol = 0; symbol < count; ++symbol)
-            values[symbol] = times(times(values[symbol], expected), d_turns[symbol]);
+            values[symbol] = times(times(values[symbol], expected), d_corrections[symbol]);
     }
 
     fit_drift(strengths, channel.noise);
     for (int pilot = 0; pilot < pilots; ++pilot)
-        remove_slope(pilot, d_drift_radians * pilot_carriers[pilot]);
-    add_pilots();
-    const float signal = std::max(channel.received_power - channel.noise, channel.noise / 4);
-    fit_frequency(2 * used_carriers * signal, std::sqrt(channel.noise / signal / 32));
-
-    // A step between neighbours holds no error of the channel's estimate. Steps overlap, so each
-    // is worth two thirds of a fresh sample.
-    const float worth = (count - 1) * pilots * 2.0F / 3;
-    d_noise = (used_carriers * channel.noise + worth * mean_square_step() / (2 * strength)) /
-              (used_carriers + worth);
-
-    fill_rotations(rotation(-d_symbol_radians * first_symbol_time), -d_symbol_radians,
-                   d_turns.data(), count);
+        remove_slope(d_pilots[pilot].data(), d_drift_radians * pilot_carriers[pilot]);
     for (int symbol = 0; symbol < count; ++symbol)
-        d_sums[symbol] = times(d_sums[symbol], d_turns[symbol]);
-    fill_rotations(times(d_turns[0], first_turn), -d_symbol_radians - window_radians,
-                   d_turns.data(), count);
-    smooth_phase();
+        d_gains[symbol] = (d_pilots[0][symbol] + d_pilots[1][symbol] + d_pilots[2][symbol] +
+                           d_pilots[3][symbol]) *
+                          (1 / strength);
+    const float signal = std::max(channel.received_power - channel.noise, channel.noise / 4);
+    fit_frequency(2 * used_carriers * signal / strength, std::sqrt(channel.noise / signal / 32));
+
+    // Steps overlap, so each is worth two thirds of a fresh sample.
+    const float worth = (count - 1) * (pilots - 1) * 2.0F / 3;
+    d_noise =
+        (used_carriers * channel.noise + worth * pilot_noise(strengths)) / (used_carriers + worth);
+
+    remove_slope(d_gains.data(), d_symbol_radians);
+    smooth_gains(d_noise / strength);
+    for (int symbol = 0; symbol < count; ++symbol) {
+        d_levels[symbol] = std::max(least_level, std::sqrt(std::norm(d_gains[symbol])));
+        d_corrections[symbol] = times(times(d_corrections[symbol], d_ramp[symbol]),
+                                      std::conj(d_gains[symbol]) * (1 / d_levels[symbol]));
+    }
+}
+
+float PilotTracker::symbol_radians_at(int symbol) const
+{
+    Sample steps;
+    for (int later = std::max(1, symbol); later <= std::min(symbol + 1, d_count - 1); ++later)
+        steps += times(d_gains[later], std::conj(d_gains[later - 1]));
+    return d_symbol_radians + std::arg(steps);
 }
 
 // A line through the origin, by least squares. Products of two pilots are free of the common
 // phase. Each segment is measured against the line so far, so that no phase can wrap.
-void PilotTracker::fit_drift(const std::array<float, pilots>& strengths, float noise)
+void PilotTracker::fit_drift(const PerPilot& strengths, float noise)
 {
     float strength = 0, leverage = 0;
     for (int upper = 0; upper < pilots; ++upper) {
@@ -87,17 +106,22 @@ void PilotTracker::fit_drift(const std::array<float, pilots>& strengths, float n
         const int length = std::min(drift_segment_symbols, d_count - first);
         const float time = first_symbol_time + first + (length - 1) / 2.0F;
         const Sample back = rotation(-d_drift_radians * time * pilot_spacing);
-        Sample turn = 1;
-        float excess = 0;
+        Sample correction = 1;
+        float excess = 0, power = 0;
         for (int apart = 1; apart < pilots; ++apart) {
             Sample product;
             for (int upper = apart; upper < pilots; ++upper)
                 for (int symbol = first; symbol < first + length; ++symbol)
                     product +=
                         times(d_pilots[upper][symbol], std::conj(d_pilots[upper - apart][symbol]));
-            turn = times(turn, back);
-            excess += pilot_spacing * apart * times(product, turn).imag() / (leverage * length);
+            correction = times(correction, back);
+            const float span = pilot_spacing * apart;
+            const Sample error = times(product, correction) / (leverage * length);
+            excess += span * error.imag();
+            power += span * span * error.real();
         }
+        // A level that has risen since the training would overstate the error.
+        excess /= std::max(1.0F, power);
         // Interference must not throw the line further than any clock could.
         constexpr float most_excess = 1.0F / (3 * pilot_spacing);
         moment += length * time *
@@ -117,7 +141,7 @@ void PilotTracker::fit_frequency(float training_weight, float spread_radians)
         const Sample back = rotation(-radians);
         Sample sum;
         for (int symbol = count; symbol-- > 0;)
-            sum = times(sum, back) + d_sums[symbol];
+            sum = times(sum, back) + d_gains[symbol];
         const Sample total = times(sum, rotation(-radians * first_symbol_time)) + training_weight;
         return std::sqrt(std::norm(total));
     };
@@ -133,45 +157,73 @@ void PilotTracker::fit_frequency(float training_weight, float spread_radians)
     d_symbol_radians = (peak - &scores[reach] + between) * grid;
 }
 
-void PilotTracker::remove_slope(int pilot, double symbol_radians)
+// Leaves the factors that it applied in d_ramp.
+void PilotTracker::remove_slope(Sample* values, double symbol_radians)
 {
-    fill_rotations(rotation(-symbol_radians * first_symbol_time), -symbol_radians, d_turns.data(),
+    fill_rotations(rotation(-symbol_radians * first_symbol_time), -symbol_radians, d_ramp.data(),
                    d_count);
     for (int symbol = 0; symbol < d_count; ++symbol)
-        d_pilots[pilot][symbol] = times(d_pilots[pilot][symbol], d_turns[symbol]);
+        values[symbol] = times(values[symbol], d_ramp[symbol]);
 }
 
-void PilotTracker::add_pilots()
+// From the steps between neighbouring symbols, which hold no error of the channel's estimate. What
+// the pilots' steps have in common is a change of gain, not noise.
+float PilotTracker::pilot_noise(const PerPilot& strengths) const
 {
-    for (int symbol = 0; symbol < d_count; ++symbol)
-        d_sums[symbol] =
-            d_pilots[0][symbol] + d_pilots[1][symbol] + d_pilots[2][symbol] + d_pilots[3][symbol];
-}
-
-float PilotTracker::mean_square_step() const
-{
-    const Sample step = rotation(d_symbol_radians);
     float sum = 0;
-    for (const auto& values : d_pilots)
+    for (int pilot = 0; pilot < pilots; ++pilot) {
+        const Sample* const values = d_pilots[pilot].data();
+        float squares = 0;
         for (int symbol = 1; symbol < d_count; ++symbol)
-            sum += std::norm(values[symbol] - times(values[symbol - 1], step));
-    return sum / (d_count - 1);
+            squares += std::norm(values[symbol] - values[symbol - 1] -
+                                 strengths[pilot] * (d_gains[symbol] - d_gains[symbol - 1]));
+        sum += squares / strengths[pilot];
+    }
+    return sum / (2 * (pilots - 1) * (d_count - 1));
 }
 
-void PilotTracker::smooth_phase()
+// Gains that lie `lag` symbols apart differ by twice their noise and `lag` steps of the walk. Only
+// what exceeds the noise by two standard errors counts.
+float PilotTracker::fit_random_walk(float gain_noise) const
 {
-    std::complex<double> sum;
-    for (int symbol = 0; symbol < std::min(smoothing_reach, d_count); ++symbol)
-        sum += d_sums[symbol];
+    float variance = least_walk_variance;
+    for (int lag = 1; lag <= std::min(16, d_count); lag *= 4) {
+        float squares = std::norm(d_gains[lag - 1] - 1.0F);
+        for (int symbol = lag; symbol < d_count; ++symbol)
+            squares += std::norm(d_gains[symbol] - d_gains[symbol - lag]);
+        const float pairs = d_count - lag + 1;
+        const float from_noise = 2 * (1 + 2 * std::sqrt(1.5F / pairs));
+        variance = std::max(variance, (squares / (pairs * gain_noise) - from_noise) / lag);
+    }
+    return variance;
+}
+
+// A Kalman smoother: one filter runs forward from the training, and one backward from the end.
+void PilotTracker::smooth_gains(float gain_noise)
+{
+    const float walk = fit_random_walk(gain_noise);
     for (int symbol = 0; symbol < d_count; ++symbol) {
-        if (symbol + smoothing_reach < d_count)
-            sum += d_sums[symbol + smoothing_reach];
-        if (symbol > smoothing_reach)
-            sum -= d_sums[symbol - smoothing_reach - 1];
-        const Sample mean(sum);
-        const float size = std::sqrt(std::norm(mean));
-        if (size > 0)
-            d_turns[symbol] = times(d_turns[symbol], std::conj(mean) * (1 / size));
+        const float step = std::norm(d_gains[symbol] - (symbol > 0 ? d_gains[symbol - 1] : 1));
+        d_step_variances[symbol] =
+            walk + std::max(0.0F, step / gain_noise - jump_over_usual * (2 + walk));
+    }
+    const auto predict = [](Estimate estimate, float step_variance) {
+        return Estimate{estimate.gain, estimate.weight / (1 + estimate.weight * step_variance)};
+    };
+    const auto combine = [](Estimate a, Estimate b) {
+        const float weight = a.weight + b.weight;
+        return Estimate{a.gain + (b.gain - a.gain) * (b.weight / weight), weight};
+    };
+
+    Estimate forward{1, 2.0F * used_carriers / pilots};
+    for (int symbol = 0; symbol < d_count; ++symbol)
+        d_forward[symbol] = forward =
+            combine(predict(forward, d_step_variances[symbol]), {d_gains[symbol], 1});
+    Estimate backward;
+    for (int symbol = d_count; symbol-- > 0;) {
+        const Estimate own{d_gains[symbol], 1};
+        d_gains[symbol] = combine(d_forward[symbol], backward).gain;
+        backward = predict(combine(backward, own), d_step_variances[symbol]);
     }
 }
 

@@ -57,7 +57,7 @@ bool PreambleDetector::take_period(const Sample* period)
             latest = {std::norm(correlation), correlation};
     }
     d_repeating = latest.match > 0 ? d_repeating + 1 : std::max(0, d_repeating - 4);
-    return hears_tone() || (score(candidate_age).match > 0 && candidate());
+    return hears_narrowband() || (score(candidate_age).match > 0 && candidate());
 }
 
 int PreambleDetector::take(const Sample* first, int periods, double& total_energy, Kernels kernels)

@@ -16,7 +16,8 @@ public:
     static constexpr int delay_samples = short_training_samples + 12 * short_period;
 
     // Takes periods of samples, with the one before the first still in memory, and adds their
-    // energy to the total. It stops early at a candidate or a tone, and says how many it took.
+    // energy to the total. It stops early at a candidate or a narrowband signal, and says how many
+    // it took.
     int take(const Sample* first, int periods, double& total_energy, Kernels kernels);
 
     // If a frame may have started delay_samples ago, the phase that a period adds.
@@ -25,7 +26,9 @@ public:
     float period_energy() const { return d_window.period[energy]; }
     float recent_power() const { return d_window.total[energy] / (window * short_period); }
 
-    // Whether the samples have mostly repeated for this long: a preamble soon stops.
+    // Whether the samples have mostly repeated for longer than a preamble does.
+    bool hears_narrowband() const { return d_repeating > 3 * window; }
+    // Whether they have done so for long enough to search for a tone.
     static constexpr int tone_samples = ToneCanceller::search_samples + short_period;
     bool hears_tone() const { return d_repeating * short_period > tone_samples; }
     void forget_tone() { d_repeating = 0; }

@@ -13,6 +13,20 @@ constexpr int centred_advance = prefix_samples / 2;
 // It is 0.55 for a frame at 0 dB, and at most 0.25 for one that is sought a symbol off.
 constexpr float least_agreement = 0.3F;
 
+// Foreign signals can repeat as well. But a narrowband one fills few carriers, and a wideband one
+// is spread over all delays once the training's signs are taken off.
+constexpr float least_filled_carriers = 13;
+constexpr float least_share_of_repeating = 0.6F;
+
+// The short training gives the carrier's offset only up to multiples of this many carriers.
+constexpr int offset_ambiguity = fft_size / short_period;
+
+// Shifts in carriers, as a range in steps of offset_ambiguity.
+struct Shifts {
+    int first;
+    int last;
+};
+
 struct Alignment {
     int shift = 0; // in carriers
     int start = 0;
@@ -26,17 +40,45 @@ struct Fit {
     float mean_delay = 0;     // from the strongest path
 };
 
-// The short training gives the carrier's offset only up to multiples of four carriers, so both
-// likely values are tried. The start comes out up to multiples of a symbol.
-Alignment align(const Sample* frame, float period_radians, float gain)
+Sample autocorrelation(const Sample* samples, int count, int lag)
+{
+    Sample sum;
+    for (int index = 0; index < count; ++index)
+        sum += times(samples[index + lag], std::conj(samples[index]));
+    return sum;
+}
+
+// Most false candidates fail this, which spares them the search of the whole channel.
+bool long_training_repeats(const Sample* supposed_start)
+{
+    constexpr float least_correlation = 0.15F;
+    constexpr int count = header_offset - short_training_samples - fft_size;
+    const Sample* const first = supposed_start + short_training_samples;
+    return 2 * std::abs(autocorrelation(first, count, fft_size)) >
+           least_correlation * (energy_of(first, count) + energy_of(first + fft_size, count));
+}
+
+// The number of equally strong carriers that would be as concentrated as these.
+float filled_carriers(const std::array<Symbol, 2>& responses)
+{
+    float sum = 0, squares = 0;
+    for (int bin = 0; bin < fft_size; ++bin) {
+        const float power = std::norm(responses[0][bin]) + std::norm(responses[1][bin]);
+        sum += power;
+        squares += power * power;
+    }
+    return sum * sum / squares;
+}
+
+// The shift that shows the strongest path. The start comes out up to multiples of a symbol.
+Alignment align(const Sample* frame, float period_radians, float gain, Shifts shifts)
 {
     constexpr int middle = (short_training_samples + header_offset - fft_size) / 2;
-    constexpr int ambiguity = fft_size / short_period;
     Symbol spectrum, response, paths;
     SymbolWindow(period_radians / short_period, gain, 0).transform(frame, middle, spectrum);
 
     Alignment best;
-    for (const int shift : {0, period_radians > 0 ? -ambiguity : ambiguity}) {
+    for (int shift = shifts.first; shift <= shifts.last; shift += offset_ambiguity) {
         for (int bin = 0; bin < fft_size; ++bin)
             response[bin] = spectrum[bin_of(bin + shift)] * long_training[bin];
         to_samples(response, paths.data());
@@ -53,12 +95,13 @@ Alignment align(const Sample* frame, float period_radians, float gain)
 
 Fit fit_at(const Sample* supposed_start, int start, const SymbolWindow& window)
 {
+    const std::array<Symbol, 2> responses{window.training_response(supposed_start + start, 0),
+                                          window.training_response(supposed_start + start, 1)};
     std::array<Symbol, 2> paths;
     for (int which = 0; which < 2; ++which)
-        to_samples(window.training_response(supposed_start + start, which), paths[which].data());
-    float energy = 0;
-    for (int delay = 0; delay < fft_size; ++delay)
-        energy += (std::norm(paths[0][delay]) + std::norm(paths[1][delay])) / 2;
+        to_samples(responses[which], paths[which].data());
+    const float energy =
+        (energy_of(paths[0].data(), fft_size) + energy_of(paths[1].data(), fft_size)) / 2;
     if (!std::isnormal(energy))
         return {};
 
@@ -72,6 +115,12 @@ Fit fit_at(const Sample* supposed_start, int start, const SymbolWindow& window)
     const float shared = std::abs(near);
     if (shared < least_agreement * energy)
         return {};
+    Sample repeating;
+    for (int delay = 0; delay < fft_size; ++delay)
+        repeating += product_at(delay);
+    if (shared < least_share_of_repeating * std::abs(repeating) ||
+        !(filled_carriers(responses) >= least_filled_carriers))
+        return {};
 
     const float noise = std::max(0.0F, energy - shared) / fft_size;
     float weights = 0, moment = 0;
@@ -84,45 +133,10 @@ Fit fit_at(const Sample* supposed_start, int start, const SymbolWindow& window)
     return {start, shared / energy, std::arg(near), weights > 0 ? moment / weights : 0};
 }
 
-} // namespace
-
-SymbolWindow::SymbolWindow(double step_radians, float gain, int advance)
-    : d_step_radians(step_radians), d_gain(gain), d_advance(advance)
+std::optional<Synchronisation> search(const Sample* supposed_start, float period_radians,
+                                      float gain, Shifts shifts)
 {
-    fill_rotations(gain, -step_radians, d_turns.data(), fft_size);
-}
-
-void SymbolWindow::transform(const Sample* frame, int offset, Symbol& spectrum) const
-{
-    // Not a Symbol, which would first be filled with zeros.
-    alignas(Symbol) float storage[2 * fft_size];
-    auto* const samples = reinterpret_cast<Sample*>(storage);
-    // Always the unaligned kernel: the choice must not depend on where the samples lie.
-    volk_32fc_x2_multiply_32fc_u(samples, frame + offset - d_advance, d_turns.data(), fft_size);
-    to_spectrum(samples, spectrum);
-}
-
-Symbol SymbolWindow::training_response(const Sample* frame, int which) const
-{
-    const int offset = long_symbol_offset + which * fft_size;
-    const Sample phase = turn(offset);
-    Symbol response;
-    transform(frame, offset, response);
-    for (int bin = 0; bin < fft_size; ++bin)
-        response[bin] = times(response[bin], phase) * long_training[bin];
-    return response;
-}
-
-std::optional<Synchronisation> synchronise(const Sample* supposed_start, float period_radians)
-{
-    float energy = 0;
-    for (int index = short_training_samples; index < header_offset; index += 2)
-        energy += std::norm(supposed_start[index]);
-    if (energy == 0)
-        return std::nullopt;
-    const float gain = 1 / std::sqrt(energy);
-
-    const Alignment alignment = align(supposed_start, period_radians, gain);
+    const Alignment alignment = align(supposed_start, period_radians, gain, shifts);
     const double step = period_radians / short_period + 2 * M_PI * alignment.shift / fft_size;
     const SymbolWindow window(step, gain, centred_advance);
     Fit best = fit_at(supposed_start, alignment.start, window);
@@ -140,7 +154,83 @@ std::optional<Synchronisation> synchronise(const Sample* supposed_start, float p
         std::clamp<int>(centred_advance - std::lround(best.mean_delay), 0, prefix_samples);
     return Synchronisation{best.start,
                            SymbolWindow(step + best.symbol_radians / fft_size, gain, advance),
-                           advance + best.mean_delay};
+                           advance + best.mean_delay, best.agreement};
+}
+
+} // namespace
+
+SymbolWindow::SymbolWindow(double step_radians, float gain, int advance)
+    : d_step_radians(step_radians), d_gain(gain), d_advance(advance)
+{
+    fill_rotations(gain, -step_radians, d_oscillator.data(), fft_size);
+}
+
+SymbolWindow SymbolWindow::retuned(double extra_radians) const
+{
+    SymbolWindow window = *this;
+    fill_rotations(d_gain * rotation(extra_radians * (fft_size - 1) / 2),
+                   -d_step_radians - extra_radians, window.d_oscillator.data(), fft_size);
+    return window;
+}
+
+void SymbolWindow::transform(const Sample* frame, int offset, Symbol& spectrum) const
+{
+    // Not a Symbol, which would first be filled with zeros.
+    alignas(Symbol) float storage[2 * fft_size];
+    auto* const samples = reinterpret_cast<Sample*>(storage);
+    // Always the unaligned kernel: the choice must not depend on where the samples lie.
+    volk_32fc_x2_multiply_32fc_u(samples, frame + offset - d_advance, d_oscillator.data(),
+                                 fft_size);
+    to_spectrum(samples, spectrum);
+}
+
+Symbol SymbolWindow::training_response(const Sample* frame, int which) const
+{
+    const int offset = long_symbol_offset + which * fft_size;
+    const Sample phase = phase_correction(offset);
+    Symbol response;
+    transform(frame, offset, response);
+    for (int bin = 0; bin < fft_size; ++bin)
+        response[bin] = times(response[bin], phase) * long_training[bin];
+    return response;
+}
+
+float measure_period_radians(const Sample* supposed_start)
+{
+    return std::arg(autocorrelation(supposed_start + short_period,
+                                    short_training_samples - 3 * short_period, short_period));
+}
+
+std::optional<Synchronisation> synchronise(const Sample* supposed_start, float period_radians)
+{
+    float energy = 0;
+    for (int index = short_training_samples; index < header_offset; index += 2)
+        energy += std::norm(supposed_start[index]);
+    if (energy == 0)
+        return std::nullopt;
+    const float gain = 1 / std::sqrt(energy);
+
+    const Shifts nearest =
+        period_radians > 0 ? Shifts{-offset_ambiguity, 0} : Shifts{0, offset_ambiguity};
+    if (auto found = search(supposed_start, period_radians, gain, nearest))
+        return found;
+    if (!long_training_repeats(supposed_start))
+        return std::nullopt;
+    // All that put the carrier within half a width of the centre.
+    return search(supposed_start, period_radians, gain,
+                  {nearest.last - fft_size / 2, nearest.first + fft_size / 2});
+}
+
+std::optional<Synchronisation> synchronise_mirrored(const Sample* supposed_start,
+                                                    float period_radians)
+{
+    if (!long_training_repeats(supposed_start))
+        return std::nullopt;
+    std::array<Sample, header_offset + 2 * max_start_error> mirrored;
+    std::transform(supposed_start - max_start_error,
+                   supposed_start + header_offset + max_start_error, mirrored.begin(),
+                   [](Sample sample) { return std::conj(sample); });
+    return synchronise(&mirrored[max_start_error], -period_radians);
 }
 
 } // namespace gr::mcdmac::phy::ofdm

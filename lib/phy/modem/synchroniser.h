@@ -14,9 +14,13 @@ public:
     SymbolWindow(double step_radians, float gain, int advance);
 
     // The spectrum of the symbol whose prefix ends `offset` samples into the frame. It has still
-    // to be turned by turn(offset), which callers fold into a product that they need anyway.
+    // to be multiplied by phase_correction(offset), which callers fold into another product.
     void transform(const Sample* frame, int offset, Symbol& spectrum) const;
-    Sample turn(int offset) const { return rotation(-d_step_radians * offset); }
+    Sample phase_correction(int offset) const { return rotation(-d_step_radians * offset); }
+
+    // For a symbol whose carrier is off by this much more for each sample. The phase in the middle
+    // of the symbol stays as it is.
+    SymbolWindow retuned(double extra_radians) const;
 
     // The channel as one of the two long training symbols saw it, by bin.
     Symbol training_response(const Sample* frame, int which) const;
@@ -25,7 +29,7 @@ public:
     float gain() const { return d_gain; }
 
 private:
-    Symbol d_turns{};
+    Symbol d_oscillator{};
     double d_step_radians = 0;
     float d_gain = 1;
     int d_advance = 0; // how far the window reaches back into the prefix
@@ -35,12 +39,21 @@ struct Synchronisation {
     int start = 0; // of the strongest path, from the supposed start
     SymbolWindow window;
     float mean_delay = 0; // of all paths, in samples from the window's start
+    float agreement = 0;  // the share of the long training's energy that fits a frame's
 };
 
 constexpr int max_start_error = 48;
 
-// Finds a frame's exact start and carrier from its long training, or finds that it has none. It
-// reads no further than max_start_error past the supposed end of the training.
+// The phase that one period of the short training adds.
+float measure_period_radians(const Sample* supposed_start);
+
+// Finds a frame's exact start and carrier from its long training, or finds that it has none. The
+// carrier may lie anywhere in the channel. It reads no further than max_start_error past the
+// supposed end of the training.
 std::optional<Synchronisation> synchronise(const Sample* supposed_start, float period_radians);
+
+// Likewise for a frame with I and Q swapped. The result is that of the conjugated samples.
+std::optional<Synchronisation> synchronise_mirrored(const Sample* supposed_start,
+                                                    float period_radians);
 
 } // namespace gr::mcdmac::phy::ofdm

@@ -12,11 +12,11 @@ constexpr float least_tone_share = 0.15F;
 // The notch is then about a fiftieth of a carrier wide.
 constexpr float tone_loop_gain = 1.0F / 64;
 
-Sample mean_against(const Sample* samples, const Sample* turns, int count)
+Sample correlate(const Sample* samples, const Sample* oscillator, int count)
 {
     Sample sum;
     for (int index = 0; index < count; ++index)
-        sum += times(samples[index], std::conj(turns[index]));
+        sum += times(samples[index], std::conj(oscillator[index]));
     return sum / static_cast<float>(count);
 }
 
@@ -25,9 +25,9 @@ Sample mean_against(const Sample* samples, const Sample* turns, int count)
 void ToneCanceller::search(const Sample* samples)
 {
     static const Fft* const fft = new Fft(search_samples, Fft::Direction::forward);
-    alignas(32) std::array<Sample, search_samples> turns, spectrum;
-    copy_samples(samples, search_samples, turns.data());
-    (*fft)(turns.data(), spectrum.data());
+    alignas(32) std::array<Sample, search_samples> oscillator, spectrum;
+    copy_samples(samples, search_samples, oscillator.data());
+    (*fft)(oscillator.data(), spectrum.data());
     int peak = 0;
     float power = 0;
     for (int index = 0; index < search_samples; ++index) {
@@ -38,26 +38,26 @@ void ToneCanceller::search(const Sample* samples)
 
     constexpr int half = search_samples / 2;
     double step = 2 * M_PI * peak / search_samples;
-    fill_rotations(1, step, turns.data(), search_samples);
-    step += std::arg(times(mean_against(samples + half, &turns[half], half),
-                           std::conj(mean_against(samples, turns.data(), half)))) /
+    fill_rotations(1, step, oscillator.data(), search_samples);
+    step += std::arg(times(correlate(samples + half, &oscillator[half], half),
+                           std::conj(correlate(samples, oscillator.data(), half)))) /
             half;
-    fill_rotations(rotation(-step * search_samples), step, turns.data(), search_samples);
-    const Sample amplitude = mean_against(samples, turns.data(), search_samples);
+    fill_rotations(rotation(-step * search_samples), step, oscillator.data(), search_samples);
+    const Sample amplitude = correlate(samples, oscillator.data(), search_samples);
     if (std::norm(amplitude) <= least_tone_share * power)
         return;
 
     if (d_tones.size() == most_tones)
         d_tones.erase(d_tones.begin());
     Tone& tone = d_tones.emplace_back(Tone{amplitude, step, std::norm(amplitude), power, {}});
-    fill_rotations(1, step, tone.turns.data(), short_period + 1);
+    fill_rotations(1, step, tone.oscillator.data(), short_period + 1);
 }
 
 void ToneCanceller::subtract(Sample* period, int first, int last) const
 {
     for (const Tone& tone : d_tones)
         for (int index = first; index < last; ++index)
-            period[index] -= times(tone.amplitude, tone.turns[index]);
+            period[index] -= times(tone.amplitude, tone.oscillator[index]);
 }
 
 void ToneCanceller::follow(const Sample* period, float energy)
@@ -65,14 +65,14 @@ void ToneCanceller::follow(const Sample* period, float energy)
     for (Tone& tone : d_tones) {
         // A frame much stronger than the tone says little about it.
         const float usual_energy = 2 * short_period * tone.channel_power;
-        const float trust = energy > usual_energy ? usual_energy / energy : 1;
+        const float weight = energy > usual_energy ? usual_energy / energy : 1;
         const Sample change =
-            tone_loop_gain * trust * mean_against(period, tone.turns.data(), short_period);
-        const float turned = times(change, std::conj(tone.amplitude)).imag() /
-                             std::max(tone.found_power, std::norm(tone.amplitude));
-        tone.amplitude = times(tone.amplitude + change, tone.turns[short_period]);
-        tone.step_radians += tone_loop_gain / 4 * turned / short_period;
-        fill_rotations(1, tone.step_radians, tone.turns.data(), short_period + 1);
+            tone_loop_gain * weight * correlate(period, tone.oscillator.data(), short_period);
+        const float phase_error = times(change, std::conj(tone.amplitude)).imag() /
+                                  std::max(tone.found_power, std::norm(tone.amplitude));
+        tone.amplitude = times(tone.amplitude + change, tone.oscillator[short_period]);
+        tone.step_radians += tone_loop_gain / 4 * phase_error / short_period;
+        fill_rotations(1, tone.step_radians, tone.oscillator.data(), short_period + 1);
     }
     const auto gone = [](const Tone& tone) {
         return std::norm(tone.amplitude) < tone.found_power / 16;

@@ -31,7 +31,7 @@ private:
         double step_radians;
         float found_power;
         float channel_power; // with the tone, when it was found
-        std::array<Sample, short_period + 1> turns;
+        std::array<Sample, short_period + 1> oscillator;
     };
 
     std::vector<Tone> d_tones;

@@ -3,17 +3,6 @@
 namespace gr::mcdmac::phy {
 namespace {
 
-TestSignal spaced_frames(int rate, std::size_t size, int count, std::uint64_t seed = 1)
-{
-    TestSignal signal(seed);
-    signal.silence(3000);
-    for (int index = 0; index < count; ++index) {
-        signal.frame(rate, size);
-        signal.silence(37);
-    }
-    return signal;
-}
-
 TEST(Impairments, EachThresholdIsWhereItsRateBeginsToWork)
 {
     for (int rate = 0; rate <= top_rate; ++rate)

@@ -46,6 +46,23 @@ void TestSignal::add_tone(double hz, double power_db)
         samples[index] += amplitude * tone_at(hz, index);
 }
 
+void TestSignal::add_fm(const std::function<double(double)>& hz, double power_db)
+{
+    const float amplitude = amplitude_of(power_db);
+    double cycles = 0;
+    for (std::size_t index = 0; index < samples.size(); ++index) {
+        cycles += hz(index / test_width_hz) / test_width_hz;
+        cycles -= std::round(cycles);
+        samples[index] += std::polar<float>(amplitude, 2 * M_PI * cycles);
+    }
+}
+
+void TestSignal::modulate(const std::function<std::complex<double>(double)>& gain)
+{
+    for (std::size_t index = 0; index < samples.size(); ++index)
+        samples[index] *= Sample(gain(index / test_width_hz));
+}
+
 void TestSignal::scale(double gain_db) { filter({amplitude_of(gain_db)}); }
 
 void TestSignal::shift(double hz)
@@ -108,6 +125,17 @@ std::size_t TestSignal::delivered(const DemodulatorReports& reports) const
             reports.frames.begin(), reports.frames.end(),
             [&](const ReceivedFrame& frame) { return frame.intact && frame.bytes == bytes; });
     });
+}
+
+TestSignal spaced_frames(int rate, std::size_t size, int count, std::uint64_t seed, std::size_t gap)
+{
+    TestSignal signal(seed);
+    signal.silence(3000);
+    for (int index = 0; index < count; ++index) {
+        signal.frame(rate, size);
+        signal.silence(gap);
+    }
+    return signal;
 }
 
 void expect_identical(const DemodulatorReports& first, const DemodulatorReports& second)

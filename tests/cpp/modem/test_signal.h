@@ -6,6 +6,8 @@
 
 #include <gtest/gtest.h>
 
+#include <functional>
+
 namespace gr::mcdmac::phy {
 
 constexpr double test_width_hz = 1.25e6;
@@ -29,6 +31,10 @@ public:
 
     void add_noise(double power_db);
     void add_tone(double hz, double power_db);
+    // A signal of constant power, whose frequency is given for each time in seconds.
+    void add_fm(const std::function<double(double)>& hz, double power_db);
+    // Multiplies by a gain that is given for each time in seconds, in rising order.
+    void modulate(const std::function<std::complex<double>(double)>& gain);
     void scale(double gain_db);
     void shift(double hz);
     void filter(const std::vector<Sample>& taps);
@@ -49,6 +55,10 @@ private:
     Random d_random;
     Modulator d_modulator;
 };
+
+// Frames of unit power with short gaps, after some silence.
+TestSignal spaced_frames(int rate, std::size_t size, int count, std::uint64_t seed = 1,
+                         std::size_t gap = 37);
 
 void expect_identical(const DemodulatorReports& first, const DemodulatorReports& second);
 
