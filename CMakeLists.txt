@@ -31,7 +31,7 @@ include(cmake/Layout.cmake)
 include(cmake/Targets.cmake)
 include(cmake/Python.cmake)
 
-foreach(part common input mac phy sensing scenario sim traffic air recording blocks virtual_usrp)
+foreach(part common input mac phy sensing scenario node sim traffic air recording blocks virtual_usrp)
     add_subdirectory(lib/${part})
 endforeach()
 # BUILD/python is kept for the packages themselves.

@@ -1,11 +1,11 @@
 #pragma once
 
-#include "blocks/messages/frame_message.h"
+#include "node/reports.h"
 #include "traffic/pcap_writer.h"
 
 namespace gr::mcdmac {
 
-inline void capture(traffic::PcapWriter& pcap, FrameMessage frame, mac::NodeId capturing_node)
+inline void capture(traffic::PcapWriter& pcap, PhyFrame frame, mac::NodeId capturing_node)
 {
     // Frames are heard at their end and issued ahead of their start, but filed by their start.
     constexpr Nanos reordering_time = 2 * second;

@@ -1,9 +1,7 @@
 #pragma once
 
-#include "common/band.h"
-#include "common/units.h"
+#include "phy/bank/channelizer.h"
 
-#include <gnuradio/mcdmac/settings.h>
 #include <pmt/pmt.h>
 
 // The Channelizer's output. An item is one block of the filter bank: a stretch of each data
@@ -19,22 +17,16 @@ inline const pmt::pmt_t last_block = pmt::intern("mcdmac_last_block");
 
 struct ChannelLayout {
     // Throws InputError for a band that the filter bank cannot serve.
-    explicit ChannelLayout(const Band& band);
+    explicit ChannelLayout(const Band& band)
+        : streams(phy::listening_centers_hz(band).size()),
+          block_samples(phy::require_plan(band).hop())
+    {
+    }
 
     std::size_t vector_length() const { return streams * block_samples; }
 
     std::size_t streams;
     std::size_t block_samples;
 };
-
-// What the wide radio, or the control radio, is tuned to.
-Band radio_band(const settings& settings, bool control_radio);
-// Likewise. Throws InputError if the CCC lies outside it.
-Band radio_band_with_ccc(const settings& settings, bool control_radio);
-
-inline Nanos duration_of(std::int64_t samples, double rate_hz)
-{
-    return std::llround(static_cast<double>(samples) * (1e9 / rate_hz));
-}
 
 } // namespace gr::mcdmac

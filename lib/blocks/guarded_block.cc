@@ -1,14 +1,27 @@
 #include "blocks/guarded_block.h"
 
 #include <boost/thread/thread.hpp>
-#include <gnuradio/block_registry.h>
 
 namespace gr::mcdmac {
 namespace {
 
 const pmt::pmt_t system_port_name = pmt::intern("system");
 
-pmt::pmt_t done_message() { return pmt::cons(pmt::intern("done"), pmt::from_long(1)); }
+// Values of the runtime's message ("done" . value). Any other block reads them as false or true.
+constexpr long feed_started = 0;
+constexpr long publisher_ended = 1;
+constexpr long feed_stopped = 2;
+
+pmt::pmt_t done_message(long value)
+{
+    return pmt::cons(pmt::intern("done"), pmt::from_long(value));
+}
+
+bool is_fed_port(const std::string& name)
+{
+    return name == "reports" || name == "events" || name == "bursts" || name == "frames" ||
+           name == "windows";
+}
 
 } // namespace
 
@@ -19,10 +32,12 @@ GuardedBlock::GuardedBlock()
 
 std::map<std::string, double> GuardedBlock::counters() const
 {
-    const std::lock_guard lock(d_monitor_mutex);
+    std::unique_lock lock(d_monitor_mutex);
+    const Counters copy = d_counters;
+    lock.unlock();
     std::map<std::string, double> all;
-    for (const Reading& reading : d_counters)
-        all.emplace(reading.name, reading.value);
+    for (const Counter& counter : copy)
+        all.emplace(std::string(counter.prefix).append(counter.name), counter.value);
     return all;
 }
 
@@ -32,71 +47,44 @@ std::string GuardedBlock::failure() const
     return d_failure;
 }
 
-// The runtime starts every block before it lets any run, so the counts are complete in time.
+// The runtime starts every block before it lets any run, so this comes before any other message.
 bool GuardedBlock::start()
 {
-    d_listeners.clear();
-    const pmt::pmt_t ports = message_ports_out();
-    for (std::size_t index = 0; index < pmt::length(ports); ++index) {
-        const pmt::pmt_t port = pmt::vector_ref(ports, index);
-        for (pmt::pmt_t targets = message_subscribers(port); pmt::is_pair(targets);
-             targets = pmt::cdr(targets)) {
-            const auto target = std::dynamic_pointer_cast<GuardedBlock>(
-                global_block_registry.block_lookup(pmt::caar(targets)));
-            const bool is_fed = target && target->d_feed_port == pmt::cdar(targets);
-            d_listeners.push_back({port, is_fed, is_fed ? target : nullptr});
-            if (is_fed) {
-                ++target->d_feeds;
-                ++target->d_live_feeds;
-            }
-        }
-    }
+    tell_fed_blocks(feed_started);
     return true;
 }
 
 bool GuardedBlock::stop()
 {
-    for (const Listener& listener : d_listeners)
-        if (const auto target = listener.block.lock(); target && --target->d_live_feeds == 0)
-            target->ask_to_end();
-    d_feeds = 0;
+    tell_fed_blocks(feed_stopped);
     return true;
 }
 
-void GuardedBlock::ask_to_end() { _post(system_port_name, done_message()); }
+void GuardedBlock::tell_fed_blocks(long state)
+{
+    const pmt::pmt_t ports = message_ports_out();
+    for (std::size_t index = 0; index < pmt::length(ports); ++index)
+        for (pmt::pmt_t edges = message_subscribers(pmt::vector_ref(ports, index));
+             pmt::is_pair(edges); edges = pmt::cdr(edges))
+            if (is_fed_port(pmt::symbol_to_string(pmt::cdar(edges))))
+                message_port_sub(d_lifetime_port, pmt::cons(pmt::caar(edges), system_port_name));
+    message_port_pub(d_lifetime_port, done_message(state));
+    while (is_heard(d_lifetime_port))
+        message_port_unsub(d_lifetime_port, pmt::car(message_subscribers(d_lifetime_port)));
+}
 
 void GuardedBlock::on_system(const pmt::pmt_t& message)
 {
-    if (d_live_feeds > 0 || (d_outlives_others && d_feeds == 0))
+    if (pmt::equal(message, done_message(feed_started)) && !d_failed) {
+        d_feeds = ++d_live_feeds;
+        return system_handler(message);
+    }
+    if (pmt::equal(message, done_message(feed_stopped)) && d_live_feeds > 0)
+        --d_live_feeds;
+    if (d_live_feeds > 0 || d_failed)
         return;
     drain_inputs();
     system_handler(message);
-}
-
-bool GuardedBlock::is_heard(const pmt::pmt_t& port) const
-{
-    return std::any_of(d_listeners.begin(), d_listeners.end(),
-                       [&](const Listener& listener) { return listener.port == port; });
-}
-
-bool GuardedBlock::only_feeds_hear(const pmt::pmt_t& port) const
-{
-    return std::all_of(d_listeners.begin(), d_listeners.end(), [&](const Listener& listener) {
-        return listener.port != port || listener.is_fed;
-    });
-}
-
-void GuardedBlock::feed(const pmt::pmt_t& port, const pmt::pmt_t& message)
-{
-    if (!only_feeds_hear(port))
-        return message_port_pub(port, message);
-    for (const Listener& listener : d_listeners) {
-        const auto target = listener.port == port ? listener.block.lock() : nullptr;
-        if (target && target->d_takes_calls)
-            target->d_feed_handler(message);
-        else if (target)
-            target->_post(target->d_feed_port, message);
-    }
 }
 
 void GuardedBlock::drain_inputs()
@@ -106,25 +94,26 @@ void GuardedBlock::drain_inputs()
             dispatch_msg(port, queued);
 }
 
-void GuardedBlock::add_input(const char* name, Handler handler)
+void GuardedBlock::add_input(const char* name, std::function<void(const pmt::pmt_t&)> handler)
 {
     d_inputs.push_back(pmt::intern(name));
     message_port_register_in(d_inputs.back());
     set_msg_handler(d_inputs.back(),
-                    [this, name, handler = std::move(handler)](const pmt::pmt_t& message) {
+                    [this, name, handle = std::move(handler)](const auto& message) {
                         // The runtime would drain the whole queue before it noticed a stop.
                         boost::this_thread::interruption_point();
-                        handle(name, handler, message);
+                        attempt([&] {
+                            try {
+                                handle(message);
+                            } catch (const std::logic_error& error) {
+                                count("malformed_messages");
+                                ++d_malformed;
+                                if ((d_malformed & (d_malformed - 1)) == 0)
+                                    d_logger->warn("ignored a message on `{}` ({} so far): {:.200}",
+                                                   name, d_malformed, error.what());
+                            }
+                        });
                     });
-}
-
-void GuardedBlock::add_feed(const char* name, Handler handler)
-{
-    add_input(name, handler);
-    d_feed_port = d_inputs.back();
-    d_feed_handler = [this, name, handler = std::move(handler)](const pmt::pmt_t& message) {
-        handle(name, handler, message);
-    };
 }
 
 pmt::pmt_t GuardedBlock::add_output(const char* name)
@@ -134,62 +123,47 @@ pmt::pmt_t GuardedBlock::add_output(const char* name)
     return port;
 }
 
-void GuardedBlock::handle(const char* port, const Handler& handler, const pmt::pmt_t& message)
-{
-    const std::lock_guard lock(d_handler_mutex);
-    if (d_failed)
-        return;
-    try {
-        handler(message);
-    } catch (const std::logic_error& error) {
-        count("malformed_messages");
-        ++d_malformed;
-        if ((d_malformed & (d_malformed - 1)) == 0)
-            d_logger->warn("ignored a message on `{}` ({} so far): {:.200}", port, d_malformed,
-                           error.what());
-    } catch (const std::exception& error) {
-        fail(error.what());
-    }
-}
-
 // They are set in the same order each time, so the search begins after the last one found.
-double& GuardedBlock::counter(std::string_view name)
+double& GuardedBlock::value_of(const Counter& counter)
 {
     for (std::size_t tried = 0; tried < d_counters.size(); ++tried) {
         if (d_next_counter == d_counters.size())
             d_next_counter = 0;
-        Reading& reading = d_counters[d_next_counter++];
-        if (reading.name.size() == name.size() &&
-            (reading.name.data() == name.data() || reading.name == name))
-            return reading.value;
+        Counter& kept = d_counters[d_next_counter++];
+        if (kept.name == counter.name && kept.prefix == counter.prefix)
+            return kept.value;
     }
-    return d_counters.emplace_back(name, 0).value;
+    return d_counters.emplace_back(counter).value;
 }
 
 void GuardedBlock::count(std::string_view name)
 {
     const std::lock_guard lock(d_monitor_mutex);
-    ++counter(name);
+    ++value_of({name, 0});
 }
 
-void GuardedBlock::set_counters(std::initializer_list<Reading> readings)
+void GuardedBlock::set_counters(const Counters& counters)
 {
     const std::lock_guard lock(d_monitor_mutex);
-    for (const Reading& reading : readings)
-        counter(reading.name) = reading.value;
+    for (const Counter& counter : counters)
+        value_of(counter) = counter.value;
+}
+
+std::function<void(const std::string&)> GuardedBlock::warning_log()
+{
+    return [this](const std::string& text) { d_logger->warn("{}", text); };
 }
 
 void GuardedBlock::fail(const std::string& cause)
 {
-    if (d_failed)
+    if (std::exchange(d_failed, true))
         return;
     {
         const std::lock_guard lock(d_monitor_mutex);
         d_failure = cause;
     }
-    d_failed = true;
     d_logger->error("{}", cause);
-    system_handler(done_message());
+    system_handler(done_message(publisher_ended));
 }
 
 } // namespace gr::mcdmac

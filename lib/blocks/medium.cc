@@ -1,4 +1,3 @@
-#include "blocks/medium_control.h"
 #include "blocks/medium_ports.h"
 #include "common/input_error.h"
 #include "scenario/settings_access.h"

@@ -1,178 +1,135 @@
-#include "blocks/guests.h"
-#include "blocks/shared_run.h"
-#include "scenario/profiles.h"
+#include "node/node.h"
+
+#include "blocks/engine_block.h"
+#include "blocks/radio_block.h"
+#include "blocks/transmitter_block.h"
+#include "blocks/watchers.h"
 #include "scenario/settings_access.h"
 
-#include <gnuradio/mcdmac/aggregating_transmitter.h>
-#include <gnuradio/mcdmac/ccc_receiver.h>
-#include <gnuradio/mcdmac/ccc_transmitter.h>
-#include <gnuradio/mcdmac/channelizer.h>
-#include <gnuradio/mcdmac/dcul_manager.h>
+#include <gnuradio/blocks/null_sink.h>
 
 namespace gr::mcdmac {
 namespace {
 
 // A wider band at full load could take more than one slow core.
 constexpr double most_rate_for_one_thread_hz = 16e6;
+constexpr std::array burst_ports{"wide_radio", "control_radio"};
 
-class Node final : public node
+// The Node object as a block. Nothing ever comes out of its stream output.
+class NodeCoreBlock final : public EngineBlock, public RadioBlock
 {
 public:
-    // The parts are made first: a hierarchical block whose constructor throws is never released.
-    struct Parts {
-        Parts(const settings& settings, const NodeOptions& options)
-            : two_radios(settings.radios() == 2),
-              hosts_data_receiver(settings.sample_rate_hz() <= most_rate_for_one_thread_hz),
-              listening(std::make_shared<ListeningPlan>()),
-              sensing(std::make_shared<SensingPlan>(mac_params(scenario_of(settings)))),
-              engine(make_engine(settings, options, listening)),
-              manager(make_manager(settings, options.id, sensing)),
-              detector(make_guest_detector(settings, sensing, listening)),
-              control_receiver(two_radios ? std::dynamic_pointer_cast<ChannelReader>(
-                                                ccc_receiver::make(settings, true))
-                                          : make_guest_ccc_receiver(settings)),
-              data_receiver(make_planned_receiver(settings, listening, hosts_data_receiver)),
-              wide_channelizer(make_host_channelizer(settings, guests())),
-              control_channelizer(two_radios ? channelizer::make(settings, true) : nullptr),
-              wide_transmitter(aggregating_transmitter::make(settings)),
-              control_transmitter(two_radios ? ccc_transmitter::make(settings, true) : nullptr)
-        {
-        }
-
-        std::vector<Guest> guests() const
-        {
-            std::vector<Guest> all{detector};
-            if (!two_radios)
-                all.push_back(control_receiver);
-            if (hosts_data_receiver)
-                all.push_back(data_receiver);
-            return all;
-        }
-
-        bool two_radios;
-        bool hosts_data_receiver;
-        std::shared_ptr<ListeningPlan> listening;
-        std::shared_ptr<SensingPlan> sensing;
-        ccc_engine::sptr engine;
-        dcul_manager::sptr manager;
-        Guest detector;
-        std::shared_ptr<ChannelReader> control_receiver;
-        std::shared_ptr<ChannelReader> data_receiver;
-        channelizer::sptr wide_channelizer;
-        channelizer::sptr control_channelizer;
-        aggregating_transmitter::sptr wide_transmitter;
-        ccc_transmitter::sptr control_transmitter;
-    };
-
-    explicit Node(const Parts& parts)
-        : gr::hier_block2("node", complex_streams(parts.two_radios ? 2 : 1),
-                          complex_streams(parts.two_radios ? 2 : 1)),
-          d_parts(parts)
+    NodeCoreBlock(const Scenario& scenario, const NodeOptions& options, int radios)
+        : gr::block("node_core", complex_streams(radios), complex_streams(1)),
+          EngineBlock(scenario, options),
+          d_node(scenario, options.id, *this, flows(), warning_log(),
+                 scenario.band.sample_rate_hz > most_rate_for_one_thread_hz ? make_worker_thread()
+                                                                            : nullptr)
     {
-        connect_receivers();
-        connect_transmitters();
-        connect_ports();
+        set_radios(d_node.radios());
+        add_input("gain_changed", [this](const pmt::pmt_t&) { d_node.gain_changed(); });
+        add_output("dcul");
+        publish_progress(d_node.counters());
+    }
+
+    bool start() override
+    {
+        set_radios(d_node.radios());
+        d_node.watch(publishing_watchers(*this, params()));
+        return GuardedBlock::start();
+    }
+
+    int general_work(int /*outputs*/, gr_vector_int& inputs, gr_vector_const_void_star& in,
+                     gr_vector_void_star& /*out*/) override
+    {
+        const bool well = attempt([&] {
+            read_radios(inputs, in);
+            publish_progress(d_node.counters());
+        });
+        return well && !have_radios_ended() ? 0 : WORK_DONE;
+    }
+
+private:
+    CccEngine& engine() override { return d_node.engine(); }
+
+    void issue(mac::Burst burst, std::size_t radio) override
+    {
+        message_port_pub(d_burst_ports.at(radio), opaque_message(outgoing(std::move(burst))));
+    }
+
+    Node d_node;
+    std::array<pmt::pmt_t, 2> d_burst_ports{add_output(burst_ports[0]), add_output(burst_ports[1])};
+};
+
+class NodeBlock final : public node
+{
+public:
+    using Transmitters = std::vector<std::shared_ptr<TransmitterBlock>>;
+
+    NodeBlock(const std::shared_ptr<NodeCoreBlock>& core, const Transmitters& transmitters)
+        : gr::hier_block2("node", core->input_signature(), core->input_signature()), d_core(core),
+          d_transmitters(transmitters)
+    {
+        connect(core, 0, gr::blocks::null_sink::make(sizeof(gr_complex)), 0);
+        for (int radio = 0; radio < static_cast<int>(transmitters.size()); ++radio) {
+            connect(self(), radio, core, radio);
+            msg_connect(core, burst_ports.at(radio), transmitters[radio], "bursts");
+            connect(transmitters[radio], 0, self(), radio);
+        }
+        // A message edge keeps its blocks, so with self() a node would own itself for ever.
+        const gr::basic_block_sptr outside(gr::basic_block_sptr(), this);
+        for (const char* port : {"send", "async_msgs", "gain_changed"}) {
+            message_port_register_hier_in(pmt::intern(port));
+            msg_connect(outside, port, core, port);
+        }
+        for (const char* port :
+             {"received", "dropped", "grant", "status", "promise", "dcul", "frames"}) {
+            message_port_register_hier_out(pmt::intern(port));
+            msg_connect(core, port, outside, port);
+        }
     }
 
     std::map<std::string, double> counters() const override
     {
-        std::map<std::string, double> all;
-        for (const auto& [prefix, part] : watched())
-            for (const auto& [name, value] : part->counters())
-                all[name == "malformed_messages" ? name : prefix + name] += value;
+        std::map<std::string, double> all = d_core->counters();
+        for (const auto& transmitter : d_transmitters)
+            for (const auto& [name, value] : transmitter->counters())
+                all[name == "malformed_messages" ? name : "tx_" + name] += value;
         return all;
     }
 
     std::string failure() const override
     {
-        for (const auto& [prefix, part] : watched())
-            if (std::string cause = part->failure(); !cause.empty())
-                return cause;
-        return {};
+        std::string cause = d_core->failure();
+        for (const auto& transmitter : d_transmitters)
+            cause = cause.empty() ? transmitter->failure() : cause;
+        return cause;
     }
 
-    std::string report() const override { return d_parts.engine->report(); }
+    std::string report() const override { return d_core->flow_report(); }
 
 private:
-    // Each part, with what sets its counters apart. Those of equal name are added up.
-    std::vector<std::pair<std::string, const monitored*>> watched() const
-    {
-        std::vector<std::pair<std::string, const monitored*>> parts{
-            {"", d_parts.wide_channelizer.get()},
-            {"", d_parts.detector.get()},
-            {"ccc_", d_parts.control_receiver.get()},
-            {"data_", d_parts.data_receiver.get()},
-            {"", d_parts.manager.get()},
-            {"", d_parts.engine.get()},
-            {"tx_", d_parts.wide_transmitter.get()}};
-        if (d_parts.two_radios) {
-            parts.emplace_back("ccc_", d_parts.control_channelizer.get());
-            parts.emplace_back("tx_", d_parts.control_transmitter.get());
-        }
-        return parts;
-    }
-
-    void connect_receivers()
-    {
-        connect(self(), 0, d_parts.wide_channelizer, 0);
-        if (!d_parts.hosts_data_receiver)
-            connect(d_parts.wide_channelizer, 0, d_parts.data_receiver, 0);
-        if (d_parts.two_radios) {
-            connect(self(), 1, d_parts.control_channelizer, 0);
-            connect(d_parts.control_channelizer, 0, d_parts.control_receiver, 0);
-        }
-        msg_connect(d_parts.detector, "reports", d_parts.manager, "reports");
-        msg_connect(d_parts.control_receiver, "reports", d_parts.manager, "reports");
-        msg_connect(d_parts.data_receiver, "reports", d_parts.manager, "reports");
-        msg_connect(d_parts.manager, "events", d_parts.engine, "events");
-    }
-
-    // With one radio both kinds of burst share a queue, which keeps them in time order.
-    void connect_transmitters()
-    {
-        msg_connect(d_parts.engine, "data_bursts", d_parts.wide_transmitter, "bursts");
-        connect(d_parts.wide_transmitter, 0, self(), 0);
-        if (!d_parts.two_radios)
-            return msg_connect(d_parts.engine, "control_bursts", d_parts.wide_transmitter,
-                               "bursts");
-        msg_connect(d_parts.engine, "control_bursts", d_parts.control_transmitter, "bursts");
-        connect(d_parts.control_transmitter, 0, self(), 1);
-    }
-
-    void connect_ports()
-    {
-        // A message edge keeps its blocks, so with self() a node would own itself for ever.
-        const gr::basic_block_sptr outside(gr::basic_block_sptr(), this);
-        for (const char* port : {"send", "async_msgs"}) {
-            message_port_register_hier_in(pmt::intern(port));
-            msg_connect(outside, port, d_parts.engine, port);
-        }
-        message_port_register_hier_in(pmt::intern("gain_changed"));
-        msg_connect(outside, "gain_changed", d_parts.detector, "gain_changed");
-        for (const char* port : {"received", "dropped", "grant", "status", "promise"}) {
-            message_port_register_hier_out(pmt::intern(port));
-            msg_connect(d_parts.engine, port, outside, port);
-        }
-        message_port_register_hier_out(pmt::intern("dcul"));
-        msg_connect(d_parts.manager, "dcul", outside, "dcul");
-        message_port_register_hier_out(pmt::intern("frames"));
-        msg_connect(d_parts.manager, "frames", outside, "frames");
-        msg_connect(d_parts.engine, "frames", outside, "frames");
-    }
-
-    Parts d_parts;
+    std::shared_ptr<NodeCoreBlock> d_core;
+    Transmitters d_transmitters;
 };
 
 } // namespace
 
+// The parts are made first: a hierarchical block whose constructor throws is never released.
 node::sptr make_node(const settings& settings, const NodeOptions& options)
 {
-    return gnuradio::make_block_sptr<Node>(Node::Parts(settings, options));
+    const Scenario& scenario = scenario_of(settings);
+    const auto core =
+        gnuradio::make_block_sptr<NodeCoreBlock>(scenario, options, settings.radios());
+    NodeBlock::Transmitters transmitters{make_node_transmitter(scenario.band)};
+    if (settings.radios() == 2)
+        transmitters.push_back(make_node_transmitter(control_radio_band(scenario.band)));
+    return gnuradio::make_block_sptr<NodeBlock>(core, transmitters);
 }
 
 node::sptr node::make(const settings& settings, int id, int destination, int ip_prefix_length)
 {
-    return make_node(settings, {id, destination, ip_prefix_length, std::nullopt});
+    return make_node(settings, {id, destination, ip_prefix_length});
 }
 
 } // namespace gr::mcdmac

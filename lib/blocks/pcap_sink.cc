@@ -1,6 +1,7 @@
-#include "blocks/addressing.h"
 #include "blocks/capture.h"
 #include "blocks/guarded_block.h"
+#include "blocks/messages/report_batch.h"
+#include "node/addressing.h"
 #include "scenario/settings_access.h"
 
 #include <gnuradio/mcdmac/pcap_sink.h>
@@ -8,15 +9,15 @@
 namespace gr::mcdmac {
 namespace {
 
-class PcapSink final : public pcap_sink, public GuardedBlock
+class PcapSinkBlock final : public pcap_sink, public GuardedBlock
 {
 public:
-    PcapSink(const Scenario& scenario, const std::string& path, int id)
+    PcapSinkBlock(const Scenario& scenario, const std::string& path, int id)
         : gr::block("pcap_sink", no_streams(), no_streams()), d_path(path),
           d_inputs(scenario.inputs), d_id(checked_node_id(id)),
           d_writer(std::in_place, path, d_inputs)
     {
-        add_feed("frames", [this](const pmt::pmt_t& message) {
+        add_input("frames", [this](const pmt::pmt_t& message) {
             capture(*d_writer, read_frame(message, max_data_channels), d_id);
             count("frames");
         });
@@ -49,7 +50,7 @@ private:
 
 pcap_sink::sptr pcap_sink::make(const settings& settings, const std::string& path, int id)
 {
-    return gnuradio::make_block_sptr<PcapSink>(scenario_of(settings), path, id);
+    return gnuradio::make_block_sptr<PcapSinkBlock>(scenario_of(settings), path, id);
 }
 
 } // namespace gr::mcdmac

@@ -1,54 +1,81 @@
-#include "blocks/burst_source.h"
-#include "blocks/channel_stream.h"
-#include "blocks/messages/allocation_message.h"
-#include "mac/link/segmentation.h"
+#include "blocks/messages/engine_messages.h"
+#include "blocks/messages/radio_link.h"
+#include "blocks/transmitter_block.h"
+#include "node/timed_channelizer.h"
+#include "scenario/settings_access.h"
 
 #include <gnuradio/mcdmac/aggregating_transmitter.h>
 #include <gnuradio/mcdmac/ccc_transmitter.h>
 
 namespace gr::mcdmac {
+
+TransmitterBlock::TransmitterBlock(const Band& band,
+                                   OutgoingBurst (*read_message)(const pmt::pmt_t&))
+    : d_transmitter(band)
+{
+    constexpr long buffer_samples = 1 << 16;
+    set_min_output_buffer(0, buffer_samples);
+    add_input("bursts", [this, read_message](const pmt::pmt_t& message) {
+        d_transmitter.enqueue(read_message(message));
+    });
+    set_counters(d_transmitter.counters());
+}
+
+int TransmitterBlock::general_work(int outputs, gr_vector_int& /*inputs*/,
+                                   gr_vector_const_void_star& /*in*/, gr_vector_void_star& out)
+{
+    // Pieces start short, so that a burst is soon on its way, and double, so that they are few.
+    constexpr int first_piece = 8192;
+    std::size_t produced = 0;
+    const bool well = attempt([&] {
+        if (const std::optional<Transmitter::Header> header = d_transmitter.begin_next()) {
+            if (header->time)
+                add_item_tag(0, nitems_written(0), tag::tx_time, time_to_pmt(*header->time));
+            add_item_tag(0, nitems_written(0), tag::length, pmt::from_long(header->samples));
+            d_piece = first_piece;
+        }
+        d_piece = std::min(outputs, d_piece);
+        produced = d_transmitter.render(static_cast<gr_complex*>(out[0]), d_piece);
+        d_piece *= 2;
+    });
+    set_counters(d_transmitter.counters());
+    return well ? static_cast<int>(produced) : WORK_DONE;
+}
+
 namespace {
 
-class CccTransmitter final : public ccc_transmitter, public BurstSource
+class NodeTransmitterBlock final : public TransmitterBlock
 {
 public:
-    explicit CccTransmitter(const Band& band)
-        : gr::block("ccc_transmitter", no_streams(), complex_streams(1)), BurstSource(band)
+    explicit NodeTransmitterBlock(const Band& band)
+        : gr::block("node_transmitter", no_streams(), complex_streams(1)),
+          TransmitterBlock(
+              band, [](const pmt::pmt_t& message) { return *read_opaque<OutgoingBurst>(message); })
+    {
+    }
+};
+
+class CccTransmitterBlock final : public ccc_transmitter, public TransmitterBlock
+{
+public:
+    explicit CccTransmitterBlock(const Band& band)
+        : gr::block("ccc_transmitter", no_streams(), complex_streams(1)),
+          TransmitterBlock(band, read_burst)
     {
         add_input("pdus", [this](const pmt::pmt_t& message) {
             Pdu pdu = read_pdu(message);
-            enqueue(requested_time(pdu.metadata), {{control_channel, 0, 1, std::move(pdu.bytes)}});
+            d_transmitter.enqueue(
+                {requested_time(pdu.metadata), {{control_channel, 0, 1, std::move(pdu.bytes)}}});
         });
     }
 };
 
-// Consecutive pieces on ascending channels, so sized that all channels end at about the same time.
-std::vector<phy::OutgoingFrame> spread_over(const std::vector<mac::GrantedChannel>& channels,
-                                            const Bytes& bytes)
-{
-    std::vector<std::size_t> bits{0}; // of a symbol on all channels before each
-    for (const mac::GrantedChannel& channel : channels)
-        bits.push_back(bits.back() + phy::rates.at(channel.mcs).bits_per_symbol);
-    const auto room = [&](std::size_t index, Nanos, std::size_t offset) {
-        return std::min<std::size_t>(bytes.size() * bits[index + 1] / bits.back() - offset,
-                                     phy::max_frame_bytes);
-    };
-    const auto no_airtime = [](std::size_t, std::size_t) { return 0; }; // fills channels in turn
-    std::vector<phy::OutgoingFrame> frames;
-    for (const auto& placed : mac::cut_over_channels({{0, {0, bytes.size()}}}, channels.size(), 0,
-                                                     bytes.size(), room, no_airtime)) {
-        const auto [channel, mcs, power] = channels[placed.granted];
-        const auto [start, end] = placed.fragment.range;
-        frames.push_back({channel, mcs, power, {bytes.data() + start, bytes.data() + end}});
-    }
-    return frames;
-}
-
-class AggregatingTransmitter final : public aggregating_transmitter, public BurstSource
+class AggregatingTransmitterBlock final : public aggregating_transmitter, public TransmitterBlock
 {
 public:
-    explicit AggregatingTransmitter(const Band& band)
-        : gr::block("aggregating_transmitter", no_streams(), complex_streams(1)), BurstSource(band)
+    explicit AggregatingTransmitterBlock(const Band& band)
+        : gr::block("aggregating_transmitter", no_streams(), complex_streams(1)),
+          TransmitterBlock(band, read_burst)
     {
         const int data_channels = static_cast<int>(band.data_hz.size());
         add_input("allocation", [this, data_channels](const pmt::pmt_t& message) {
@@ -59,14 +86,13 @@ public:
     }
 
 private:
-    static constexpr std::size_t most_pdu_bytes = 1 << 16;
-
     void accept(Pdu pdu)
     {
-        if (pdu.bytes.empty() || pdu.bytes.size() > most_pdu_bytes)
+        constexpr std::size_t most_bytes = 1 << 16;
+        if (pdu.bytes.empty() || pdu.bytes.size() > most_bytes)
             throw std::invalid_argument("a PDU must hold from 1 to 65536 bytes");
-        if (d_waiting.size() >= most_queued_bursts)
-            return count("dropped_bursts");
+        if (d_waiting.size() >= Transmitter::most_queued)
+            return d_transmitter.count_dropped();
         d_waiting.emplace_back(requested_time(pdu.metadata), std::move(pdu.bytes));
         send_waiting();
     }
@@ -76,7 +102,7 @@ private:
         while (!d_allocation.empty() && !d_waiting.empty()) {
             const auto [time, bytes] = std::move(d_waiting.front());
             d_waiting.pop_front();
-            enqueue(time, spread_over(d_allocation, bytes));
+            d_transmitter.enqueue({time, spread_over(d_allocation, bytes)});
         }
     }
 
@@ -86,14 +112,20 @@ private:
 
 } // namespace
 
+std::shared_ptr<TransmitterBlock> make_node_transmitter(const Band& band)
+{
+    return gnuradio::make_block_sptr<NodeTransmitterBlock>(band);
+}
+
 ccc_transmitter::sptr ccc_transmitter::make(const settings& settings, bool control_radio)
 {
-    return gnuradio::make_block_sptr<CccTransmitter>(radio_band_with_ccc(settings, control_radio));
+    return gnuradio::make_block_sptr<CccTransmitterBlock>(
+        band_with_ccc(scenario_of(settings).band, control_radio));
 }
 
 aggregating_transmitter::sptr aggregating_transmitter::make(const settings& settings)
 {
-    return gnuradio::make_block_sptr<AggregatingTransmitter>(radio_band(settings, false));
+    return gnuradio::make_block_sptr<AggregatingTransmitterBlock>(scenario_of(settings).band);
 }
 
 } // namespace gr::mcdmac

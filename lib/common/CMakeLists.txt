@@ -1,1 +1,1 @@
-mcdmac_library(common)
+mcdmac_library(common Threads::Threads)

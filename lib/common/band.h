@@ -23,5 +23,9 @@ struct Band {
 
 // What the control radio of a two-radio node is tuned to: a narrow band with the CCC beside DC.
 Band control_radio_band(const Band& band);
+inline Band radio_band(const Band& band, bool control_radio)
+{
+    return control_radio ? control_radio_band(band) : band;
+}
 
 } // namespace gr::mcdmac

@@ -24,6 +24,8 @@ inline double to_db(double ratio) { return 10.0 * std::log10(ratio); }
 struct Interval {
     Nanos start = 0;
     Nanos end = 0;
+
+    void shift(Nanos offset) { *this = {start + offset, end + offset}; }
 };
 
 } // namespace gr::mcdmac

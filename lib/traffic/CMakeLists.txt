@@ -1,2 +1,2 @@
-mcdmac_library(traffic mcdmac_sim mcdmac_mac)
+mcdmac_library(traffic mcdmac_sim mcdmac_node)
 target_link_libraries(mcdmac_traffic PRIVATE nlohmann_json::nlohmann_json)

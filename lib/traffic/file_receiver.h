@@ -1,9 +1,7 @@
 #pragma once
 
-#include "common/output_file.h"
+#include "common/worker.h"
 #include "traffic/ledger.h"
-
-#include <memory>
 
 namespace gr::mcdmac::traffic {
 
@@ -11,18 +9,27 @@ namespace gr::mcdmac::traffic {
 class FileReceiver
 {
 public:
-    // An empty `save_as` only checks that nothing is missing.
-    FileReceiver(FlowKey key, std::string save_as) : d_key(key), d_save_as(std::move(save_as)) {}
+    using OnFailure = std::function<void(const std::string& cause)>;
+
+    // An empty `save_as` only checks that nothing is missing. The worker, which must outlive this,
+    // does the writing, and calls `on_failure` if it cannot.
+    FileReceiver(FlowKey key, std::string save_as, Worker& worker, OnFailure on_failure)
+        : d_key(key), d_save_as(std::move(save_as)), d_worker(worker),
+          d_on_failure(std::move(on_failure))
+    {
+    }
 
     FlowKey key() const { return d_key; }
     const FileState& take(const Bytes& packet);
 
 private:
-    void append(const Bytes& packet, bool last);
+    struct Saving;
 
     FlowKey d_key;
     std::string d_save_as;
-    std::unique_ptr<OutputFile> d_file;
+    Worker& d_worker;
+    OnFailure d_on_failure;
+    std::shared_ptr<Saving> d_saving; // only the worker looks inside
     std::uint64_t d_chunks = 0;
     FileState d_state;
 };

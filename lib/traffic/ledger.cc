@@ -150,11 +150,17 @@ void Ledger::file_progress(Nanos now, FlowKey key, const FileState& state)
         file.bytes = state.bytes;
         d_end.file_progressed(now);
     }
-    if (state.finished) {
-        file.finished = true;
+    if (state.finished && file.error.empty())
         file.error = state.error;
+    file.finished = state.finished || !file.error.empty();
+    if (file.finished)
         d_end.file_finished(now);
-    }
+}
+
+void Ledger::file_unsaved(FlowKey key, const std::string& cause)
+{
+    const std::lock_guard lock(d_mutex);
+    d_flows.at(key).totals.file.error = cause;
 }
 
 Totals Ledger::totals() const

@@ -55,6 +55,8 @@ public:
     // Only what is sent before `limit`, on the sender's clock, counts.
     void burst(Nanos now, mac::NodeId from, const mac::Burst& burst, Nanos limit);
     void file_progress(Nanos now, FlowKey key, const FileState& state);
+    // It ends the flow at its next progress, and fails it even if all of it has arrived.
+    void file_unsaved(FlowKey key, const std::string& cause);
 
     Totals totals() const;
 

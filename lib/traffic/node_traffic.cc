@@ -1,9 +1,5 @@
 #include "traffic/node_traffic.h"
 
-#include "mac/engine.h"
-#include "mac/view.h"
-#include "traffic/file_receiver.h"
-#include "traffic/flow_source.h"
 #include "traffic/pcap_writer.h"
 #include "traffic/timeline.h"
 
@@ -25,121 +21,116 @@ std::size_t queue_share(const Scenario& scenario, const FlowSpec& flow, std::siz
 
 } // namespace
 
-NodeTraffic::NodeTraffic(ScenarioRun& run, mac::NodeId id, Nanos start, sim::NodeClock clock,
-                         const mac::View& view, mac::Output& air)
-    : d_run(run), d_id(id), d_clock(clock), d_view(view), d_air(air), d_now(start)
+void NodeTraffic::started(mac::NodeId id, Nanos now, const mac::View& view)
 {
-    const Scenario& scenario = run.scenario();
+    d_id = id;
+    d_now = now;
+    d_view = &view;
+    if (d_starts_run)
+        d_clock = sim::NodeClock(now, 0);
+    Ledger& ledger = d_run.ledger();
+    const Scenario& scenario = d_run.scenario();
     for (std::size_t index = 0; index < scenario.flows.size(); ++index) {
         const FlowSpec& flow = scenario.flows[index];
-        const FlowKey key = run.ledger().keys()[index];
+        const FlowKey key = ledger.keys()[index];
         if (flow.from == id)
-            d_sources.emplace_back(flow, key, start,
-                                   queue_share(scenario, flow, run.d_params.queue_packets));
+            d_sources.emplace_back(flow, key, now,
+                                   queue_share(scenario, flow, d_run.d_params.queue_packets));
         if (flow.to == id && flow.kind == FlowSpec::Kind::file)
-            d_receivers.push_back(std::make_unique<FileReceiver>(key, flow.save_as));
+            d_receivers.emplace_back(
+                key, flow.save_as, *d_run.d_writer,
+                [&ledger, key](const std::string& cause) { ledger.file_unsaved(key, cause); });
     }
     if (!d_sources.empty())
-        d_next_arrival = start;
-    run.ledger().node_started(clock.true_time(start), id);
+        d_next_arrival = now;
+    ledger.node_started(d_clock.true_time(now), id);
 }
 
-NodeTraffic::~NodeTraffic() = default;
-
-void NodeTraffic::advance(mac::Engine& engine, Nanos now)
+void NodeTraffic::reached(Nanos now)
 {
-    for (Nanos next; (next = std::min(engine.next_timer(), d_next_arrival)) <= now;) {
-        d_now = std::max(d_now, next);
-        engine.advance(d_now);
-        if (d_next_arrival <= d_now)
-            offer_arrivals(engine);
-        refill(engine);
-    }
-    d_now = std::max(d_now, now);
-    engine.advance(now);
-
+    d_now = now;
     if (d_run.d_timeline && d_id == d_run.scenario().nodes.front().id) {
-        const Interval sensing = d_view.clock.sensing_at(d_now);
+        const Interval sensing = d_view->clock.sensing_at(now);
         d_run.d_timeline->add_sensing(
             {d_clock.true_time(sensing.start), d_clock.true_time(sensing.end)});
     }
 }
 
-void NodeTraffic::offer_arrivals(mac::Engine& engine)
+void NodeTraffic::offer_arrivals(mac::Engine& engine, Nanos now)
 {
     d_next_arrival = never;
     for (FlowSource& source : d_sources) {
-        while (source.next_arrival() <= d_now)
+        while (source.next_arrival() <= now)
             if (std::optional<mac::Packet> packet = source.next_packet())
                 engine.submit(std::move(*packet));
         d_next_arrival = std::min(d_next_arrival, source.next_arrival());
     }
 }
 
-void NodeTraffic::refill(mac::Engine& engine)
+void NodeTraffic::offer(mac::Engine& engine, Nanos now)
 {
+    if (d_next_arrival <= now)
+        offer_arrivals(engine, now);
     // One packet from each flow in turn, so that flows that share a queue share it evenly.
-    while (std::exchange(d_hungry, false))
+    while (std::exchange(d_may_have_room, false))
         for (FlowSource& source : d_sources) {
             if (!source.wants_room() || engine.room(source.key().to) == 0)
                 continue;
-            d_hungry = true;
+            d_may_have_room = true;
             if (std::optional<mac::Packet> packet = source.next_packet())
                 engine.submit(std::move(*packet));
             else
-                d_run.ledger().file_progress(d_clock.true_time(d_now), source.key(),
+                d_run.ledger().file_progress(d_clock.true_time(now), source.key(),
                                              source.file_state());
         }
 }
 
-void NodeTraffic::transmit(mac::Burst burst)
+void NodeTraffic::sent(Nanos now, const mac::Burst& burst)
 {
     Ledger& ledger = d_run.ledger();
-    const Nanos now = d_clock.true_time(d_now);
+    now = d_clock.true_time(now);
     const Nanos limit = ledger.end().limit();
     ledger.burst(now, d_id, burst, limit == never ? never : d_clock.device_time(limit));
     if (ledger.covers(now))
         capture(burst, now);
-    d_air.transmit(std::move(burst));
 }
 
 void NodeTraffic::capture(const mac::Burst& burst, Nanos issued_at)
 {
     if (d_run.d_timeline)
         d_run.d_timeline->add_burst(d_id, burst, d_clock);
-    PcapWriter* const pcap = d_run.pcap();
+    PcapWriter* const pcap = d_run.d_pcap.get();
     if (!pcap)
         return;
     for (const mac::BurstFrame& frame : burst.frames)
         if (const Nanos time = d_clock.true_time(frame.time.start);
             time < d_run.ledger().end().limit())
-            pcap->add({time, true, frame.channel, frame.mcs, frame.power, d_id, frame.bytes});
+            d_run.d_writer->post([pcap, time, frame, id = d_id] {
+                pcap->add({time, true, frame.channel, frame.mcs, frame.power, id, frame.bytes});
+            });
     // No other node is further behind than this.
-    pcap->settle(issued_at - 4 * d_run.d_params.turnaround);
+    const Nanos settled = issued_at - 4 * d_run.d_params.turnaround;
+    d_run.d_writer->post([pcap, settled] { pcap->settle(settled); });
 }
 
-void NodeTraffic::deliver(mac::Delivery delivery)
+void NodeTraffic::delivered(const mac::Delivery& delivery)
 {
     Ledger& ledger = d_run.ledger();
     const Nanos now = d_clock.true_time(delivery.time);
     ledger.delivery(now, delivery);
-    if (delivery.port == outside_port)
-        return d_air.deliver(std::move(delivery));
-    for (const auto& receiver : d_receivers) {
-        const FlowKey key = receiver->key();
+    for (FileReceiver& receiver : d_receivers) {
+        const FlowKey key = receiver.key();
         if (key.from == delivery.from && key.to == delivery.to && key.port == delivery.port &&
             ledger.covers(now))
-            ledger.file_progress(now, key, receiver->take(delivery.bytes));
+            ledger.file_progress(now, key, receiver.take(delivery.bytes));
     }
 }
 
-void NodeTraffic::report(const mac::Outcome& outcome)
+void NodeTraffic::reported(const mac::Outcome& outcome)
 {
     const Nanos now = d_clock.true_time(outcome.time);
     d_run.ledger().outcome(now, d_id, outcome);
-    d_hungry = true;
-    if (outcome.port == outside_port)
-        return d_air.report(outcome);
+    d_may_have_room = true;
     for (FlowSource& source : d_sources) {
         if (source.key().to != outcome.to || source.key().port != outcome.port)
             continue;
@@ -150,10 +141,9 @@ void NodeTraffic::report(const mac::Outcome& outcome)
     }
 }
 
-void NodeTraffic::granted(const mac::Transmission& transmission)
+void NodeTraffic::granted(Nanos now, const mac::Transmission& transmission)
 {
-    d_run.ledger().grant(d_clock.true_time(d_now), d_id, transmission);
-    d_air.granted(transmission);
+    d_run.ledger().grant(d_clock.true_time(now), d_id, transmission);
 }
 
 } // namespace gr::mcdmac::traffic

@@ -1,70 +1,53 @@
 #pragma once
 
-#include "mac/actions.h"
+#include "node/client.h"
 #include "sim/node_clock.h"
+#include "traffic/file_receiver.h"
+#include "traffic/flow_source.h"
 #include "traffic/run.h"
-
-#include <memory>
-#include <vector>
-
-namespace gr::mcdmac::mac {
-class Engine;
-struct View;
-} // namespace gr::mcdmac::mac
 
 namespace gr::mcdmac::traffic {
 
-class FileReceiver;
-class FlowSource;
-
-// Packets from outside the scenario, such as a TUN interface's. The flows use the other ports.
-constexpr std::uint8_t outside_port = 0;
-
-// One node's flows, from its start until it stops or restarts. It stands between the engine and
-// the air: give it to the engine as its Output. Everything is entered in the run's ledger, and all
-// but the flows' own deliveries and outcomes is passed on. Times are the engine's.
-//
-//   traffic.advance(engine, time_of(event) - 1);   // in place of engine.advance()
-//   view = ...;
-//   engine.observe(event);
-//   traffic.refill(engine);
-class NodeTraffic : public mac::Output
+// One node's flows, from its start until it stops or restarts. It enters all that the node does in
+// the run's ledger.
+class NodeTraffic final : public NodeClient
 {
 public:
-    // `clock` turns the engine's time into the run's; NodeClock(start, 0) does for a lone node.
-    // `run`, `view` and `air` must outlive this.
-    NodeTraffic(ScenarioRun& run, mac::NodeId id, Nanos start, sim::NodeClock clock,
-                const mac::View& view, mac::Output& air);
-    ~NodeTraffic() override;
+    // The run must outlive this. `clock` turns the node's time into the run's; without one, the
+    // run starts when the node does.
+    NodeTraffic(ScenarioRun& run, std::optional<sim::NodeClock> clock)
+        : d_run(run), d_clock(clock.value_or(sim::NodeClock())), d_starts_run(!clock)
+    {
+    }
 
-    // Fires the engine's timers and offers the flows' packets, in time order, up to and including
-    // `now`. The result does not depend on the steps in which time is advanced.
-    void advance(mac::Engine& engine, Nanos now);
-    // Tops up the saturated and file flows.
-    void refill(mac::Engine& engine);
-    // When a flow next offers a packet by itself; `never` if none will.
-    Nanos next_arrival() const { return d_next_arrival; }
+    const sim::NodeClock& clock() const { return d_clock; }
+    // How far the node has come, in the run's time.
+    Nanos elapsed() const { return d_view ? d_clock.true_time(d_now) : 0; }
 
-    void transmit(mac::Burst burst) override;
-    void deliver(mac::Delivery delivery) override;
-    void report(const mac::Outcome& outcome) override;
-    void granted(const mac::Transmission& transmission) override;
-    void expect(Interval time) override { d_air.expect(time); }
+    void started(mac::NodeId id, Nanos now, const mac::View& view) override;
+    void offer(mac::Engine& engine, Nanos now) override;
+    Nanos next_offer() const override { return d_next_arrival; }
+    void reached(Nanos now) override;
+
+    void sent(Nanos now, const mac::Burst& burst) override;
+    void granted(Nanos now, const mac::Transmission& transmission) override;
+    void delivered(const mac::Delivery& delivery) override;
+    void reported(const mac::Outcome& outcome) override;
 
 private:
-    void offer_arrivals(mac::Engine& engine);
+    void offer_arrivals(mac::Engine& engine, Nanos now);
     void capture(const mac::Burst& burst, Nanos issued_at);
 
     ScenarioRun& d_run;
-    mac::NodeId d_id;
     sim::NodeClock d_clock;
-    const mac::View& d_view;
-    mac::Output& d_air;
+    bool d_starts_run;
+    mac::NodeId d_id = 0;
+    const mac::View* d_view = nullptr;
     std::vector<FlowSource> d_sources;
-    std::vector<std::unique_ptr<FileReceiver>> d_receivers;
-    Nanos d_now;
+    std::vector<FileReceiver> d_receivers;
+    Nanos d_now = 0;
     Nanos d_next_arrival = never;
-    bool d_hungry = true;
+    bool d_may_have_room = true;
 };
 
 } // namespace gr::mcdmac::traffic

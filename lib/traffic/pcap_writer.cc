@@ -68,7 +68,6 @@ PcapWriter::PcapWriter(const std::string& path, const std::vector<std::string>& 
 
 void PcapWriter::add(CapturedFrame frame)
 {
-    const std::lock_guard lock(d_mutex);
     const std::tuple order{frame.time, frame.node, frame.channel};
     if (d_open)
         d_waiting.emplace(order, std::move(frame));
@@ -84,7 +83,6 @@ void PcapWriter::write_before(Nanos time)
 
 void PcapWriter::settle(Nanos time)
 {
-    const std::lock_guard lock(d_mutex);
     try {
         write_before(time);
     } catch (const std::runtime_error&) {
@@ -95,7 +93,6 @@ void PcapWriter::settle(Nanos time)
 
 void PcapWriter::close()
 {
-    const std::lock_guard lock(d_mutex);
     if (!std::exchange(d_open, false))
         return;
     write_before(never);

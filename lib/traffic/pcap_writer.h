@@ -6,7 +6,6 @@
 #include "mac/params.h"
 
 #include <map>
-#include <mutex>
 #include <tuple>
 
 namespace gr::mcdmac::traffic {
@@ -23,7 +22,7 @@ struct CapturedFrame {
 
 // A pcap file of LINKTYPE_USER0 with nanosecond timestamps. Each frame follows a big-endian
 // pseudo-header: version u8, flags u8, channel i8, rate u8, power in 0.01 dB i16, node u16.
-// Thread-safe; frames are written in time order whichever thread adds them first.
+// Frames are written in time order, whichever is added first.
 class PcapWriter
 {
 public:
@@ -38,7 +37,6 @@ public:
 private:
     void write_before(Nanos time);
 
-    std::mutex d_mutex;
     bool d_open = true;
     OutputFile d_file;
     std::multimap<std::tuple<Nanos, mac::NodeId, int>, CapturedFrame> d_waiting;

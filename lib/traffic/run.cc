@@ -24,7 +24,8 @@ void check_writable(const std::string& path, const std::vector<std::string>& inp
 
 ScenarioRun::ScenarioRun(const Scenario& scenario, const RunOptions& options)
     : d_scenario(scenario), d_options(options), d_params(mac_params(scenario)),
-      d_ledger(std::make_unique<Ledger>(d_scenario, options.only_node))
+      d_ledger(std::make_unique<Ledger>(d_scenario, options.only_node)),
+      d_writer(options.writes_on_own_thread ? make_worker_thread() : std::make_unique<Worker>())
 {
     for (const FlowSpec& flow : scenario.flows) {
         if (flow.save_as.empty() || options.only_node.value_or(flow.to) != flow.to)
@@ -74,6 +75,7 @@ std::string ScenarioRun::timeline(Nanos now, const sim::PrimaryUsers& primary_us
 
 void ScenarioRun::close()
 {
+    await_writes();
     if (d_pcap)
         d_pcap->close();
 }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "common/worker.h"
 #include "scenario/scenario.h"
 #include "sim/air_record.h"
 
@@ -20,6 +21,7 @@ struct RunOptions {
     std::optional<mac::NodeId> only_node;
     std::string pcap_path; // every frame sent; empty: none
     bool timeline = false;
+    bool writes_on_own_thread = false; // so that a slow disk cannot hold up the samples
 };
 
 // What only the air or the radio knows.
@@ -53,12 +55,13 @@ public:
     std::string report(Nanos now, const AirFacts& facts = {}) const;
     // What the plot draws, as JSON. Needs RunOptions::timeline.
     std::string timeline(Nanos now, const sim::PrimaryUsers& primary_users) const;
-    // Completes the capture. Throws std::runtime_error if it could not be written.
+    // Returns once all that has arrived is written, or has failed to be.
+    void await_writes() { d_writer->wait(); }
+    // Also completes the capture. Throws std::runtime_error if it could not be written.
     void close();
 
     const Scenario& scenario() const { return d_scenario; }
     Ledger& ledger() const { return *d_ledger; }
-    PcapWriter* pcap() const { return d_pcap.get(); } // may be null
 
 private:
     friend class NodeTraffic;
@@ -69,6 +72,7 @@ private:
     std::unique_ptr<Ledger> d_ledger;
     std::unique_ptr<PcapWriter> d_pcap;
     std::unique_ptr<Timeline> d_timeline;
+    std::unique_ptr<Worker> d_writer; // last, so that its jobs end before what they use
 };
 
 } // namespace gr::mcdmac::traffic

@@ -28,16 +28,18 @@ def channel_power(samples, channel, share=1.0):
     return spectrum[distance_hz < share * DEFAULTS.channel_width_hz() / 2].sum()
 
 
-def test_allocator_keeps_to_the_allowed_rates_the_caps_and_the_budget():
+@pytest.mark.parametrize("tolerated", [0, 0.25])
+def test_allocator_keeps_to_the_allowed_rates_the_caps_and_the_budget(tolerated):
     problem = {"gain": [1e4, 0, 1e4, 1e4, 1e4, 0], "max_power": [1, 1, 0, 1, 1, 1],
                "interference": [0, 0, 0, 0, 3, 0]}
-    [answer] = allocate(settings("mac.rates=[qpsk-3/4]"), problem).dictionaries()
+    chosen = settings("mac.rates=[qpsk-3/4]", f"mac.tolerated_interference={tolerated}")
+    [answer] = allocate(chosen, problem).dictionaries()
     assert [(used["channel"], used["rate"]) for used in answer["channels"]] == [(0, 3), (3, 3),
                                                                                 (4, 3)]
     clean, _, disturbed = (used["power"] for used in answer["channels"])
-    assert disturbed == pytest.approx(4 * clean)  # equation 14
+    assert disturbed == pytest.approx((4 + tolerated) / (1 + tolerated) * clean)  # equation 14
     assert answer["rate_bps"] == pytest.approx(3 * 72 / (72 / 1.25e6))
-    assert answer["power"] == pytest.approx(6 * clean) and answer["power"] <= 1
+    assert answer["power"] == pytest.approx(2 * clean + disturbed) and answer["power"] <= 1
 
 
 def test_allocation_shapes_the_waveform_and_the_pdu_comes_back():

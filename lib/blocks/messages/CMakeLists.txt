@@ -1,1 +1,1 @@
-mcdmac_library(messages mcdmac_mac gnuradio::gnuradio-runtime)
+mcdmac_library(messages mcdmac_node gnuradio::gnuradio-runtime)

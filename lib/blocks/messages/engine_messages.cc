@@ -1,13 +1,11 @@
 #include "blocks/messages/engine_messages.h"
 
-#include "blocks/addressing.h"
-#include "blocks/messages/allocation_message.h"
-#include "blocks/messages/frame_message.h"
 #include "blocks/messages/radio_link.h"
+#include "phy/waveform.h"
 
 namespace gr::mcdmac {
 
-pmt::pmt_t burst_message(const mac::Burst& burst, Nanos offset)
+pmt::pmt_t burst_message(const mac::Burst& burst)
 {
     std::vector<pmt::pmt_t> frames;
     frames.reserve(burst.frames.size());
@@ -19,39 +17,83 @@ pmt::pmt_t burst_message(const mac::Burst& burst, Nanos offset)
                              .pdu(frame.bytes));
     return Dictionary()
         .items("frames", frames)
-        .integer("end_ns", burst.time.end - offset)
-        .integer("time_ns", burst.time.start - offset)
+        .integer("end_ns", burst.time.end)
+        .integer("time_ns", burst.time.start)
         .message();
 }
 
-pmt::pmt_t sent_frame_message(mac::BurstFrame frame, Nanos offset)
+OutgoingBurst read_burst(const pmt::pmt_t& message)
 {
-    FrameMessage message;
-    message.time = {frame.time.start - offset, frame.time.end - offset};
-    message.channel = frame.channel;
-    message.mcs = frame.mcs;
-    message.power = frame.power;
-    message.sent = true;
-    message.bytes = std::move(frame.bytes);
-    return to_pmt(message);
+    const Fields fields(message);
+    OutgoingBurst burst{requested_time(fields), {}};
+    for (const pmt::pmt_t& item : fields.items("frames")) {
+        auto [frame, bytes] = read_pdu(item);
+        burst.frames.push_back(
+            {static_cast<int>(frame.integer("channel", control_channel, max_data_channels - 1)),
+             static_cast<int>(frame.integer("rate", 0, phy::rates.size() - 1)),
+             frame.real("power", 0, 2), std::move(bytes)});
+    }
+    return burst;
+}
+
+std::optional<Nanos> requested_time(const Fields& metadata)
+{
+    return metadata.has("time_ns") ? std::optional(metadata.nanos("time_ns")) : std::nullopt;
 }
 
 // Without a `to`, so that passing the packet on to a `send` port uses that block's destination.
-pmt::pmt_t delivery_message(const mac::Delivery& delivery, Nanos offset)
+pmt::pmt_t delivery_message(const mac::Delivery& delivery)
 {
     return Dictionary()
-        .integer("time_ns", delivery.time - offset)
+        .integer("time_ns", delivery.time)
         .flag("broadcast", delivery.to == mac::broadcast_id)
         .integer("from", delivery.from)
         .pdu(delivery.bytes);
 }
 
+Dictionary describe_allocation(const std::vector<mac::GrantedChannel>& channels,
+                               const std::vector<mac::Mcs>& mcs_table)
+{
+    std::vector<pmt::pmt_t> entries;
+    double rate_bps = 0;
+    double power = 0;
+    for (const mac::GrantedChannel& channel : channels) {
+        entries.push_back(Dictionary()
+                              .real("power", channel.power)
+                              .real("rate_bps", mcs_table.at(channel.mcs).bps)
+                              .integer("rate", channel.mcs)
+                              .integer("channel", channel.channel)
+                              .message());
+        rate_bps += mcs_table.at(channel.mcs).bps;
+        power += channel.power;
+    }
+    return Dictionary().items("channels", entries).real("power", power).real("rate_bps", rate_bps);
+}
+
+std::vector<mac::GrantedChannel> read_allocation(const pmt::pmt_t& message, int data_channels)
+{
+    constexpr double p_max = 1 + 1e-6; // with room for rounding
+    std::vector<mac::GrantedChannel> channels;
+    double power = 0;
+    for (const pmt::pmt_t& entry : Fields(message).items("channels")) {
+        const Fields fields(entry);
+        const int lowest = channels.empty() ? 0 : channels.back().channel + 1;
+        channels.push_back({static_cast<int>(fields.integer("channel", lowest, data_channels - 1)),
+                            static_cast<int>(fields.integer("rate", 0, phy::rates.size() - 1)),
+                            fields.real("power", 0, p_max)});
+        power += channels.back().power;
+    }
+    if (power > p_max)
+        throw std::invalid_argument("the powers add up to more than P_max, which is 1");
+    return channels;
+}
+
 pmt::pmt_t grant_message(const mac::Transmission& transmission,
-                         const std::vector<mac::Mcs>& mcs_table, Nanos offset)
+                         const std::vector<mac::Mcs>& mcs_table)
 {
     return describe_allocation(transmission.grant.channels, mcs_table)
-        .integer("end_ns", transmission.time.end - offset)
-        .integer("start_ns", transmission.time.start - offset)
+        .integer("end_ns", transmission.time.end)
+        .integer("start_ns", transmission.time.start)
         .integer("to", transmission.to)
         .message();
 }
@@ -60,8 +102,25 @@ pmt::pmt_t drop_message(std::optional<mac::NodeId> to, std::size_t bytes, const 
 {
     Dictionary message;
     if (to)
-        message.integer("to", public_address(*to));
+        message.integer("to", *to == mac::broadcast_id ? -1 : *to);
     return message.integer("bytes", static_cast<long>(bytes)).symbol("reason", reason).message();
+}
+
+pmt::pmt_t dcul_message(const std::vector<mac::DculEntry>& entries, Nanos time,
+                        const std::vector<double>& data_hz)
+{
+    std::vector<pmt::pmt_t> channels;
+    channels.reserve(entries.size());
+    for (const mac::DculEntry& entry : entries)
+        channels.push_back(Dictionary()
+                               .real("max_power", entry.max_power)
+                               .real("interference", entry.interference)
+                               .flag("neighbour", entry.neighbour)
+                               .flag("primary_user", entry.primary_user)
+                               .real("center_hz", data_hz.at(entry.channel))
+                               .integer("channel", entry.channel)
+                               .message());
+    return Dictionary().items("channels", channels).integer("time_ns", time).message();
 }
 
 pmt::pmt_t status_message(Nanos device_time, const std::map<std::string, double>& counters)
@@ -72,18 +131,18 @@ pmt::pmt_t status_message(Nanos device_time, const std::map<std::string, double>
     return message.integer("time_ns", device_time).message();
 }
 
-SinkEvents read_sink_events(const pmt::pmt_t& message)
+TxEvent read_tx_event(const pmt::pmt_t& message)
 {
     const Fields fields(pmt::cdr(message));
     const pmt::pmt_t codes = fields.at("event_code");
     const auto has = [&](const char* code) { return pmt::list_has(codes, pmt::intern(code)); };
-    SinkEvents events{has("time_error"), has("underflow") || has("underflow_in_packet"), {}};
+    TxEvent event{has("time_error"), has("underflow") || has("underflow_in_packet"), {}};
     if (fields.has("time_spec")) {
         const pmt::pmt_t time = fields.at("time_spec");
         const auto seconds = static_cast<std::uint64_t>(pmt::to_long(pmt::car(time)));
-        events.time = time_from_pmt(pmt::make_tuple(pmt::from_uint64(seconds), pmt::cdr(time)));
+        event.time = time_from_pmt(pmt::make_tuple(pmt::from_uint64(seconds), pmt::cdr(time)));
     }
-    return events;
+    return event;
 }
 
 } // namespace gr::mcdmac

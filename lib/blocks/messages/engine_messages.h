@@ -1,36 +1,32 @@
 #pragma once
 
-#include "mac/actions.h"
-
-#include <pmt/pmt.h>
+#include "blocks/messages/fields.h"
+#include "node/ccc_engine.h"
+#include "node/transmitter.h"
 
 #include <map>
 #include <string>
 
-// What the CCC Engine publishes. `offset` is the protocol's time less the device's.
+// The messages around the MAC: bursts, packets, allocations and what can be watched.
 namespace gr::mcdmac {
 
-// The opaque form, for our own transmitters: hundreds of PDUs would make a long burst late.
-struct IssuedBurst {
-    mac::Burst burst;
-    Nanos offset = 0;
-};
-
-pmt::pmt_t burst_message(const mac::Burst& burst, Nanos offset);
-pmt::pmt_t sent_frame_message(mac::BurstFrame frame, Nanos offset);
-pmt::pmt_t delivery_message(const mac::Delivery& delivery, Nanos offset);
-pmt::pmt_t grant_message(const mac::Transmission& transmission,
-                         const std::vector<mac::Mcs>& mcs_table, Nanos offset);
-pmt::pmt_t drop_message(std::optional<mac::NodeId> to, std::size_t bytes, const char* reason);
-pmt::pmt_t status_message(Nanos device_time, const std::map<std::string, double>& counters);
-
-struct SinkEvents {
-    bool late = false;
-    bool underflow = false;
-    std::optional<Nanos> time; // on the device's clock
-};
-
+pmt::pmt_t burst_message(const mac::Burst& burst);
+OutgoingBurst read_burst(const pmt::pmt_t& message);
+std::optional<Nanos> requested_time(const Fields& metadata);
 // From the `async_msgs` port of gr-uhd's sink.
-SinkEvents read_sink_events(const pmt::pmt_t& message);
+TxEvent read_tx_event(const pmt::pmt_t& message);
+
+pmt::pmt_t delivery_message(const mac::Delivery& delivery);
+pmt::pmt_t drop_message(std::optional<mac::NodeId> to, std::size_t bytes, const char* reason);
+
+// The allocator's answer, and the core of a grant. Unused channels are left out.
+Dictionary describe_allocation(const std::vector<mac::GrantedChannel>& channels,
+                               const std::vector<mac::Mcs>& mcs_table);
+std::vector<mac::GrantedChannel> read_allocation(const pmt::pmt_t& message, int data_channels);
+pmt::pmt_t grant_message(const mac::Transmission& transmission,
+                         const std::vector<mac::Mcs>& mcs_table);
+pmt::pmt_t dcul_message(const std::vector<mac::DculEntry>& entries, Nanos time,
+                        const std::vector<double>& data_hz);
+pmt::pmt_t status_message(Nanos device_time, const std::map<std::string, double>& counters);
 
 } // namespace gr::mcdmac

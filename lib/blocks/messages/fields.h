@@ -53,15 +53,20 @@ struct Pdu {
     Bytes bytes;
 };
 
-// What pmt::make_any() was given as a pointer to const; null for any other message.
+// For private ports: a message that holds a C++ object.
+template <typename Content>
+pmt::pmt_t opaque_message(Content content)
+{
+    return pmt::make_any(std::make_shared<const Content>(std::move(content)));
+}
+
 template <typename Content>
 std::shared_ptr<const Content> read_opaque(const pmt::pmt_t& message)
 {
-    if (!pmt::is_any(message))
-        return nullptr;
     const boost::any held = pmt::any_ref(message);
-    const auto* content = boost::any_cast<std::shared_ptr<const Content>>(&held);
-    return content ? *content : nullptr;
+    if (const auto* content = boost::any_cast<std::shared_ptr<const Content>>(&held))
+        return *content;
+    throw std::invalid_argument("this port is private to the blocks of MCD-MAC");
 }
 
 bool is_byte_pdu(const pmt::pmt_t& message);

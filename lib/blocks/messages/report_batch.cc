@@ -1,5 +1,7 @@
 #include "blocks/messages/report_batch.h"
 
+#include "phy/waveform.h"
+
 #include <algorithm>
 #include <array>
 #include <stdexcept>
@@ -7,7 +9,17 @@
 namespace gr::mcdmac {
 namespace {
 
-constexpr std::array<const char*, source_count> source_names{"sensing", "control", "data"};
+constexpr std::array<const char*, report_sources> source_names{"sensing", "control", "data"};
+
+Dictionary describe_window(const mac::SensingWindow& window)
+{
+    const Bytes busy(window.busy.begin(), window.busy.end());
+    return Dictionary()
+        .put("busy", pmt::init_u8vector(busy.size(), busy))
+        .real("noise", window.noise)
+        .integer("end_ns", window.time.end)
+        .integer("start_ns", window.time.start);
+}
 
 pmt::pmt_t report_to_pmt(const Report& report)
 {
@@ -16,7 +28,7 @@ pmt::pmt_t report_to_pmt(const Report& report)
             .flag("carrier", carrier->busy)
             .integer("time_ns", carrier->time)
             .message();
-    if (const auto* frame = std::get_if<FrameMessage>(&report))
+    if (const auto* frame = std::get_if<PhyFrame>(&report))
         return to_pmt(*frame);
     return describe_window(std::get<mac::SensingWindow>(report)).message();
 }
@@ -31,45 +43,61 @@ Report read_report(const pmt::pmt_t& message, int data_channels)
     return read_window(message, data_channels);
 }
 
-Source read_source(const pmt::pmt_t& symbol)
+ReportSource read_source(const pmt::pmt_t& symbol)
 {
     const auto* name =
         std::find(source_names.begin(), source_names.end(), pmt::symbol_to_string(symbol));
     if (name == source_names.end())
         throw std::invalid_argument("`source` must be sensing, control or data");
-    return static_cast<Source>(name - source_names.begin());
+    return static_cast<ReportSource>(name - source_names.begin());
 }
 
 } // namespace
 
-Nanos report_time(const Report& report)
+pmt::pmt_t to_pmt(const PhyFrame& frame)
 {
-    if (const auto* carrier = std::get_if<mac::Carrier>(&report))
-        return carrier->time;
-    if (const auto* frame = std::get_if<FrameMessage>(&report))
-        return frame->time.end;
-    return std::get<mac::SensingWindow>(report).time.end;
+    Dictionary metadata;
+    if (frame.sent)
+        metadata.flag("sent", true);
+    else
+        metadata.flag("intact", frame.intact).real("snr", frame.snr);
+    if (frame.noise > 0)
+        metadata.real("noise", frame.noise);
+    return metadata.real("power", frame.power)
+        .integer("rate", frame.mcs)
+        .integer("channel", frame.channel)
+        .integer("end_ns", frame.time.end)
+        .integer("start_ns", frame.time.start)
+        .pdu(frame.bytes);
 }
 
-void shift(Report& report, Nanos offset)
+PhyFrame read_frame(const pmt::pmt_t& message, int data_channels)
 {
-    if (auto* carrier = std::get_if<mac::Carrier>(&report)) {
-        carrier->time += offset;
-        return;
+    constexpr double finite = std::numeric_limits<double>::max();
+    auto [fields, bytes] = read_pdu(message);
+    PhyFrame frame;
+    frame.time.start = fields.nanos("start_ns");
+    frame.time.end = fields.integer("end_ns", frame.time.start, frame.time.start + 60 * second);
+    frame.channel = fields.integer("channel", control_channel, data_channels - 1);
+    frame.mcs = fields.integer("rate", 0, phy::rates.size() - 1);
+    frame.power = fields.real("power", 0, finite);
+    frame.sent = fields.flag("sent");
+    if (!frame.sent) {
+        frame.snr = fields.real("snr", 0, finite);
+        frame.intact = fields.flag("intact");
     }
-    auto* frame = std::get_if<FrameMessage>(&report);
-    Interval& time = frame ? frame->time : std::get<mac::SensingWindow>(report).time;
-    time = {time.start + offset, time.end + offset};
+    if (fields.has("noise"))
+        frame.noise = fields.real("noise", 0, finite);
+    frame.bytes = std::move(bytes);
+    return frame;
 }
 
-Dictionary describe_window(const mac::SensingWindow& window)
+pmt::pmt_t window_message(Interval time, const sensing::SensedWindow& sensed)
 {
-    const Bytes busy(window.busy.begin(), window.busy.end());
-    return Dictionary()
-        .put("busy", pmt::init_u8vector(busy.size(), busy))
-        .real("noise", window.noise)
-        .integer("end_ns", window.time.end)
-        .integer("start_ns", window.time.start);
+    return describe_window({time, sensed.noise, sensed.busy})
+        .put("power", pmt::init_f32vector(sensed.power.size(), sensed.power))
+        .put("floor", pmt::init_f32vector(sensed.floor.size(), sensed.floor))
+        .message();
 }
 
 mac::SensingWindow read_window(const pmt::pmt_t& message, int data_channels)
@@ -98,18 +126,8 @@ pmt::pmt_t to_pmt(const ReportBatch& batch)
         .message();
 }
 
-pmt::pmt_t to_opaque_pmt(ReportBatch batch)
-{
-    return pmt::make_any(std::make_shared<const ReportBatch>(std::move(batch)));
-}
-
 ReportBatch read_batch(const pmt::pmt_t& message, int data_channels)
 {
-    if (const auto opaque = read_opaque<ReportBatch>(message)) {
-        if (opaque->data_channels > data_channels)
-            throw std::invalid_argument("the reports are of another band");
-        return *opaque;
-    }
     const Fields fields(message);
     ReportBatch batch;
     batch.source = read_source(fields.at("source"));

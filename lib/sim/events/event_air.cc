@@ -5,7 +5,7 @@
 #include "phy/waveform.h"
 #include "scenario/profiles.h"
 #include "sim/events/baselines.h"
-#include "sim/events/station.h"
+#include "sim/events/simulated_node.h"
 
 #include <tuple>
 

@@ -1,6 +1,6 @@
 #include "mac/frames/codec.h"
 #include "sim/events/event_air.h"
-#include "sim/events/station.h"
+#include "sim/events/simulated_node.h"
 
 #include <algorithm>
 

@@ -1,6 +1,7 @@
 #include "frame_log.h"
 
 #include "blocks/capture.h"
+#include "blocks/messages/report_batch.h"
 #include "mac/frames/codec.h"
 #include "phy/waveform.h"
 #include "scenario/profiles.h"
@@ -9,7 +10,7 @@
 namespace gr::mcdmac {
 namespace {
 
-std::string content_of(const FrameMessage& frame)
+std::string content_of(const PhyFrame& frame)
 {
     if (!frame.intact)
         return "bad CRC";
@@ -36,7 +37,7 @@ FrameLog::FrameLog(const settings& settings, int first_channel, bool listing,
     for (const char* name :
          {"control_frames", "data_segments", "payload_bytes", "acks", "other_frames", "bad_crcs"})
         set_counters({{name, 0}});
-    add_feed("reports", [this](const pmt::pmt_t& message) { add_reports(message); });
+    add_input("reports", [this](const pmt::pmt_t& message) { add_reports(message); });
 }
 
 FrameLog::~FrameLog() = default;
@@ -47,11 +48,11 @@ void FrameLog::add_reports(const pmt::pmt_t& message)
     if (d_merger.sources() < feeds())
         return;
     while (std::optional<Report> report = d_merger.take())
-        if (auto* frame = std::get_if<FrameMessage>(&*report))
+        if (auto* frame = std::get_if<PhyFrame>(&*report))
             enter(std::move(*frame));
 }
 
-void FrameLog::enter(FrameMessage frame)
+void FrameLog::enter(PhyFrame frame)
 {
     if (frame.channel != control_channel)
         frame.channel += d_first_channel;
@@ -73,7 +74,7 @@ void FrameLog::enter(FrameMessage frame)
         capture(*d_pcap, std::move(frame), 0);
 }
 
-void FrameLog::list(const FrameMessage& frame)
+void FrameLog::list(const PhyFrame& frame)
 {
     const std::string line = fmt::format(
         "{:11.6f}  {:>7}  {:9}  {:6.1f}  {:5}  {}\n", to_seconds(frame.time.start),

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "blocks/guarded_block.h"
-#include "blocks/messages/report_merger.h"
+#include "node/report_merger.h"
 #include "traffic/pcap_writer.h"
 
 #include <gnuradio/mcdmac/settings.h>
@@ -24,8 +24,8 @@ public:
 
 private:
     void add_reports(const pmt::pmt_t& message);
-    void enter(FrameMessage frame);
-    void list(const FrameMessage& frame);
+    void enter(PhyFrame frame);
+    void list(const PhyFrame& frame);
 
     ReportMerger d_merger;
     int d_first_channel;

@@ -1,7 +1,7 @@
 #include "loopback.h"
 
-#include "blocks/medium_control.h"
-#include "blocks/shared_run.h"
+#include "blocks/medium_ports.h"
+#include "blocks/node_options.h"
 #include "run_recorder.h"
 #include "scenario/settings_access.h"
 
@@ -16,19 +16,19 @@ public:
         Parts(const settings& settings, const Outputs& outputs)
             : run(std::make_shared<traffic::ScenarioRun>(
                   scenario_of(settings),
-                  traffic::RunOptions{std::nullopt, outputs.pcap_path, outputs.timeline})),
+                  traffic::RunOptions{std::nullopt, outputs.pcap_path, outputs.timeline, true})),
               air(medium::make(settings))
         {
             if (!outputs.record_folder.empty())
                 recorder = std::make_shared<RunRecorder>(run, outputs.record_folder,
                                                          outputs.first_receiver_only);
             for (const NodeSpec& spec : run->scenario().nodes) {
-                SharedRun shared{run, sim::NodeClock(spec), nullptr};
+                NodeOptions options{spec.id, -1, 0, run, sim::NodeClock(spec)};
                 if (recorder)
-                    shared.on_burst = [log = recorder, spec](const mac::Burst& burst) {
+                    options.on_burst = [log = recorder, spec](const mac::Burst& burst) {
                         log->note_burst(spec, burst);
                     };
-                nodes.push_back(make_node(settings, {spec.id, -1, 0, shared}));
+                nodes.push_back(make_node(settings, options));
             }
         }
 

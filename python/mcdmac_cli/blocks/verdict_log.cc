@@ -8,7 +8,7 @@ VerdictLog::VerdictLog(const settings& settings)
     : gr::block("verdict_log", no_streams(), no_streams()),
       d_channels(settings.data_channels_hz().size())
 {
-    add_feed("windows", [this](const pmt::pmt_t& message) { add_window(message); });
+    add_input("windows", [this](const pmt::pmt_t& message) { add_window(message); });
 }
 
 void VerdictLog::add_window(const pmt::pmt_t& message)

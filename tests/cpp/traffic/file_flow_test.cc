@@ -32,6 +32,11 @@ protected:
         return {std::istreambuf_iterator<char>(file), {}};
     }
 
+    FileReceiver saving_as(const std::string& path)
+    {
+        return {key, path, worker, [this](const std::string& cause) { save_error = cause; }};
+    }
+
     // Sends up to `count` packets, each of which ends with this status.
     void carry(FlowSource& source, FileReceiver& receiver, mac::TxStatus status, int count = 1000)
     {
@@ -50,6 +55,8 @@ protected:
     const FlowKey key{1, 2, 1};
     std::string content;
     FileState arrived;
+    Worker worker;
+    std::string save_error;
 };
 
 TEST_F(FileFlow, ArrivesWholeAtEverySizeAroundAPacket)
@@ -59,7 +66,7 @@ TEST_F(FileFlow, ArrivesWholeAtEverySizeAroundAPacket)
             spec.packet_bytes = packet_bytes;
             make_file(size);
             FlowSource source(spec, key, 0, 4);
-            FileReceiver receiver(key, spec.save_as);
+            FileReceiver receiver = saving_as(spec.save_as);
             carry(source, receiver, mac::TxStatus::acknowledged);
             EXPECT_TRUE(arrived.finished && source.file_state().finished);
             EXPECT_EQ(arrived.bytes, size);
@@ -74,12 +81,12 @@ TEST_F(FileFlow, LeavesNothingWhenCutShortAndStartsAgainForARestartedReceiver)
     make_file(5000);
     FlowSource source(spec, key, 0, 4);
     {
-        FileReceiver first(key, spec.save_as);
+        FileReceiver first = saving_as(spec.save_as);
         carry(source, first, mac::TxStatus::acknowledged, 2);
     }
     EXPECT_EQ(std::distance(fs::directory_iterator(folder), {}), 1);
 
-    FileReceiver second(key, spec.save_as);
+    FileReceiver second = saving_as(spec.save_as);
     carry(source, second, mac::TxStatus::dropped, 1);
     carry(source, second, mac::TxStatus::acknowledged);
     EXPECT_EQ(saved(), content);
@@ -89,9 +96,9 @@ TEST_F(FileFlow, DoesNotSaveTheTailOfAFile)
 {
     make_file(5000);
     FlowSource source(spec, key, 0, 4);
-    FileReceiver first(key, "");
+    FileReceiver first = saving_as("");
     carry(source, first, mac::TxStatus::acknowledged, 2);
-    FileReceiver second(key, spec.save_as);
+    FileReceiver second = saving_as(spec.save_as);
     carry(source, second, mac::TxStatus::acknowledged);
     EXPECT_FALSE(arrived.finished);
     EXPECT_FALSE(fs::exists(spec.save_as));
@@ -105,9 +112,9 @@ TEST_F(FileFlow, NamesTheCauseWhenEitherEndFails)
 
     make_file(5000);
     FlowSource source(spec, key, 0, 4);
-    FileReceiver receiver(key, "/dev/full");
+    FileReceiver receiver = saving_as("/dev/full");
     carry(source, receiver, mac::TxStatus::acknowledged);
-    EXPECT_NE(arrived.error.find("No space left"), std::string::npos);
+    EXPECT_NE(save_error.find("No space left"), std::string::npos);
 }
 
 } // namespace

@@ -1,0 +1,117 @@
+#include "blocks/engine_block.h"
+
+#include "blocks/messages/engine_messages.h"
+#include "blocks/messages/report_batch.h"
+#include "scenario/profiles.h"
+
+#include <gnuradio/block_detail.h>
+
+namespace gr::mcdmac {
+
+EngineBlock::EngineBlock(const Scenario& scenario, const NodeOptions& options)
+    : d_params(mac_params(scenario)), d_addressing(options.destination, options.ip_prefix_length),
+      d_on_burst(options.on_burst),
+      d_run(options.run
+                ? options.run
+                : std::make_shared<traffic::ScenarioRun>(
+                      scenario, traffic::RunOptions{checked_node_id(options.id), "", false, true})),
+      d_flows(*d_run, options.clock), d_promise{checked_node_id(options.id)}
+{
+    add_input("send", [this](const pmt::pmt_t& message) { send(message); });
+    add_input("async_msgs", [this](const pmt::pmt_t& message) {
+        engine().take(read_tx_event(message));
+        d_late_bursts = engine().late_bursts();
+        set_counters(engine().counters());
+    });
+    set_counters({{"dropped_packets", 0}});
+}
+
+bool EngineBlock::stop()
+{
+    if (engine().in_virtual_time() && (finished() || detail()->done())) {
+        d_promise.until = never;
+        message_port_pub(d_promise_port, to_pmt(d_promise));
+    }
+    d_run->await_writes();
+    return GuardedBlock::stop();
+}
+
+void EngineBlock::publish_progress(const Counters& counters)
+{
+    const Nanos elapsed = d_flows.elapsed();
+    const Nanos end = d_run->end();
+    d_elapsed = elapsed;
+    d_late_bursts = engine().late_bursts();
+    if (engine().in_virtual_time() && engine().silent_until() != d_promise.until) {
+        d_promise.until = engine().silent_until();
+        if (elapsed >= end && d_promise.done_at == never)
+            d_promise.done_at = engine().device_time(d_flows.clock().device_time(end));
+        message_port_pub(d_promise_port, to_pmt(d_promise));
+    }
+    set_counters(counters);
+    set_counters({{"elapsed_s", to_seconds(elapsed)}, {"run_ended", elapsed >= end}});
+    if (engine().has_started() && elapsed >= d_status_due && is_heard(d_status_port)) {
+        d_status_due = elapsed + d_params.slot;
+        message_port_pub(d_status_port, status_message(engine().device_now(), this->counters()));
+    }
+}
+
+void EngineBlock::send(const pmt::pmt_t& message)
+{
+    std::optional<Pdu> pdu;
+    std::optional<mac::NodeId> to;
+    try {
+        pdu = read_pdu(message);
+        to = pdu->metadata.has("to")
+                 ? static_cast<mac::NodeId>(pdu->metadata.integer("to", -1, mac::broadcast_id))
+                 : d_addressing.destination_of(pdu->bytes);
+    } catch (const std::logic_error&) {
+        drop(std::nullopt, pdu ? pdu->bytes.size() : 0, "malformed");
+        throw;
+    }
+    if (!to)
+        return drop(to, pdu->bytes.size(), mac::name_of(mac::DropReason::bad_address));
+    engine().send(*to, std::move(pdu->bytes));
+    set_counters(engine().counters());
+}
+
+void EngineBlock::drop(std::optional<mac::NodeId> to, std::size_t bytes, const char* reason)
+{
+    count("dropped_packets");
+    if (is_heard(d_dropped_port))
+        message_port_pub(d_dropped_port, drop_message(to, bytes, reason));
+}
+
+void EngineBlock::transmit(mac::Burst burst)
+{
+    const bool on_ccc = burst.frames.front().channel == control_channel;
+    const std::size_t radio = on_ccc && d_params.radios == 2 ? 1 : 0;
+    ++d_promise.bursts[radio];
+    if (d_on_burst)
+        d_on_burst(burst);
+    // Only after the burst is on its way, since hundreds of PDUs could make it late.
+    const auto watched = is_heard(d_frames_port) ? burst.frames : std::vector<mac::BurstFrame>();
+    issue(std::move(burst), radio);
+    for (const mac::BurstFrame& frame : watched)
+        message_port_pub(d_frames_port, to_pmt(PhyFrame{frame.time, frame.channel, frame.mcs,
+                                                        frame.power, true, 0, true, frame.bytes}));
+}
+
+void EngineBlock::deliver(mac::Delivery delivery)
+{
+    message_port_pub(d_received_port, delivery_message(delivery));
+}
+
+void EngineBlock::report(const mac::Outcome& outcome)
+{
+    if (outcome.is_lost())
+        drop(outcome.to, outcome.bytes, mac::name_of(outcome.reason));
+}
+
+void EngineBlock::granted(const mac::Transmission& transmission)
+{
+    if (is_heard(d_grant_port))
+        message_port_pub(d_grant_port, grant_message(transmission, d_params.mcs_table));
+}
+
+} // namespace gr::mcdmac

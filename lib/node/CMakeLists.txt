@@ -1,0 +1,1 @@
+mcdmac_library(node mcdmac_scenario mcdmac_sensing)

@@ -1,0 +1,140 @@
+#include "node/ccc_engine.h"
+
+#include "phy/waveform.h"
+
+#include <algorithm>
+#include <stdexcept>
+#include <string>
+#include <utility>
+
+namespace gr::mcdmac {
+namespace {
+
+// From a burst's first sample to its first frames, with a microsecond for rounding to samples.
+constexpr auto burst_lead = static_cast<Nanos>(phy::burst_lead_s * 1e9) + microsecond;
+
+} // namespace
+
+CccEngine::CccEngine(mac::Params params, mac::NodeId id, mac::Output& output, NodeClient& client)
+    : OutputRelay(output), d_params(std::move(params)), d_id(id), d_client(client)
+{
+}
+
+void CccEngine::take(const EventBatch& batch)
+{
+    if (has_started() == batch.start.has_value())
+        throw std::invalid_argument("expected the events of one DCUL Manager");
+    d_now = batch.until;
+    d_resumed = batch.resumed;
+    d_offset = batch.offset;
+    if (batch.start)
+        begin(*batch.start);
+    for (const EventBatch::Entry& entry : batch.entries) {
+        d_driver->advance(mac::time_of(entry.event) - 1);
+        if (entry.view)
+            d_view = *entry.view;
+        d_driver->observe(entry.event);
+    }
+    d_driver->advance(batch.until);
+}
+
+void CccEngine::begin(const EventBatch::Start& start)
+{
+    if (start.identity.id != d_id)
+        throw std::runtime_error("the DCUL Manager has id " + std::to_string(start.identity.id) +
+                                 ", the CCC Engine id " + std::to_string(d_id));
+    d_virtual_time = start.virtual_time;
+    d_view = *start.view;
+    d_driver = std::make_unique<EngineDriver>(d_params, start.identity, start.time, d_view,
+                                              static_cast<mac::Output&>(*this), d_client);
+    for (mac::Packet& packet : std::exchange(d_early_packets, {}))
+        d_driver->submit(std::move(packet));
+}
+
+void CccEngine::send(mac::NodeId to, Bytes bytes)
+{
+    mac::Packet packet{to, outside_port, false, std::move(bytes)};
+    if (d_driver)
+        d_driver->submit(std::move(packet));
+    else if (d_early_packets.size() < d_params.queue_packets)
+        d_early_packets.push_back(std::move(packet));
+    else
+        report({0, to, outside_port, mac::PacketId(), packet.bytes.size(), mac::TxStatus::refused,
+                mac::DropReason::queue_full});
+}
+
+Nanos CccEngine::silent_until() const { return device_now() + d_params.turnaround - burst_lead; }
+
+void CccEngine::transmit(mac::Burst burst)
+{
+    // After a gap in the samples the timers catch up. Sent late, a burst could lose its start.
+    if (burst.time.start - burst_lead < d_resumed) {
+        ++d_late_bursts;
+        return;
+    }
+    burst.time.shift(-d_offset);
+    for (mac::BurstFrame& frame : burst.frames)
+        frame.time.shift(-d_offset);
+
+    constexpr Nanos longest_wait_for_event = 2 * second;
+    d_unconfirmed.push_back(burst.time.start - burst_lead);
+    while (std::abs(d_unconfirmed.back() - d_unconfirmed.front()) > longest_wait_for_event)
+        d_unconfirmed.pop_front();
+    OutputRelay::transmit(std::move(burst));
+}
+
+// UHD names no burst, and reports each packet that it drops, so one late burst can give a hundred
+// events. Only the first about each burst counts.
+void CccEngine::take(const TxEvent& event)
+{
+    d_underflows += event.underflow;
+    if (event.time) {
+        // The latest that had begun: with two radios, the other's event may still be on its way.
+        const auto burst = std::find_if(d_unconfirmed.rbegin(), d_unconfirmed.rend(),
+                                        [&](Nanos start) { return start <= *event.time; });
+        if (burst == d_unconfirmed.rend())
+            return;
+        d_unconfirmed.erase(std::next(burst).base());
+    }
+    d_late_bursts += event.late;
+}
+
+void CccEngine::deliver(mac::Delivery delivery)
+{
+    delivery.time -= d_offset;
+    OutputRelay::deliver(std::move(delivery));
+}
+
+void CccEngine::granted(const mac::Transmission& transmission)
+{
+    mac::Transmission shifted = transmission;
+    shifted.time.shift(-d_offset);
+    OutputRelay::granted(shifted);
+}
+
+void CccEngine::expect(Interval time)
+{
+    OutputRelay::expect({device_time(time.start), device_time(time.end)});
+}
+
+Counters CccEngine::counters() const
+{
+    const auto engine = d_driver ? d_driver->engine().counters() : mac::EngineCounters{};
+    return {{"device_time_s", to_seconds(device_now())},
+            {"slot_start_s", to_seconds(device_time(d_view.clock.slot_start(d_now)))},
+            {"queued_packets", d_driver ? d_driver->engine().queued() : d_early_packets.size()},
+            {"acknowledged_packets", engine.acknowledged},
+            {"received_packets", engine.delivered},
+            {"bursts", engine.bursts},
+            {"late_bursts", d_late_bursts},
+            {"underflows", d_underflows},
+            {"rts_sent", engine.sent(mac::FrameType::rts)},
+            {"cts_sent", engine.sent(mac::FrameType::cts)},
+            {"cts_timeouts", engine.cts_timeouts},
+            {"ack_timeouts", engine.ack_timeouts},
+            {"refusals_sent", engine.refusals_sent},
+            {"refusals_heard", engine.refusals_heard},
+            {"lost_segments", engine.segments_lost}};
+}
+
+} // namespace gr::mcdmac

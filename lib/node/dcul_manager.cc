@@ -1,0 +1,127 @@
+#include "node/dcul_manager.h"
+
+#include "common/random.h"
+#include "node/addressing.h"
+#include "scenario/profiles.h"
+
+#include <unistd.h>
+
+#include <system_error>
+
+namespace gr::mcdmac {
+namespace {
+
+mac::Identity identity_of(mac::NodeId id, std::uint64_t seed, bool virtual_time)
+{
+    Random random = Random(seed).fork(id);
+    std::array<std::uint64_t, 2> draws{random.bits(), random.bits()};
+    if (!virtual_time && getentropy(draws.data(), sizeof draws) != 0)
+        throw std::system_error(errno, std::generic_category(), "no entropy for a session");
+    return {id, draws[0], draws[1]};
+}
+
+bool same_entry(const mac::DculEntry& left, const mac::DculEntry& right)
+{
+    return left.primary_user == right.primary_user && left.neighbour == right.neighbour &&
+           left.interference == right.interference && left.max_power == right.max_power;
+}
+
+} // namespace
+
+DculManager::DculManager(const Scenario& scenario, int id)
+    : d_params(mac_params(scenario)), d_id(checked_node_id(id)), d_seed(scenario.seed),
+      d_plan(d_params.turnaround),
+      d_merger(d_params.slot, d_params.slot_sync == mac::SlotSync::device_time)
+{
+}
+
+std::optional<EventBatch> DculManager::add(ReportBatch reports, int receivers)
+{
+    d_virtual_time |= reports.virtual_time;
+    d_merger.add(std::move(reports));
+    const Nanos until = d_merger.watermark();
+    if (d_listener ? until > d_until : d_merger.sources() >= receivers && until >= d_merger.start())
+        return release(until);
+    return std::nullopt;
+}
+
+EventBatch DculManager::release(Nanos until)
+{
+    EventBatch batch{std::nullopt, {}, until, d_merger.resumed(), d_merger.offset()};
+    const auto view_at = [&](Nanos time) {
+        d_plan.follow(time, batch.offset, d_listener->view().clock);
+        d_next_look = time;
+        return std::make_shared<const mac::View>(d_listener->view());
+    };
+    if (!d_listener) {
+        const mac::Identity identity = identity_of(d_id, d_seed, d_virtual_time);
+        d_listener.emplace(d_params, identity, d_merger.start());
+        batch.start = {d_merger.start(), identity, d_virtual_time, view_at(d_merger.start())};
+    }
+    while (std::optional<Report> report = d_merger.take()) {
+        const Nanos time = report_time(*report);
+        show_dcul_until(time - 1);
+        if (std::optional<mac::Event> event = listen_to(std::move(*report))) {
+            auto view = mac::changes_view(*event) ? view_at(time) : nullptr;
+            batch.entries.push_back({std::move(*event), std::move(view)});
+        }
+    }
+    d_plan.follow(until, batch.offset, d_listener->view().clock);
+    show_dcul_until(until);
+    d_until = until;
+    return batch;
+}
+
+std::optional<mac::Event> DculManager::listen_to(Report report)
+{
+    if (const auto* window = std::get_if<mac::SensingWindow>(&report)) {
+        d_wide_noise = window->noise;
+        return d_listener->take(*window);
+    }
+    if (const auto* carrier = std::get_if<mac::Carrier>(&report))
+        return d_listener->take(*carrier);
+    auto& frame = std::get<PhyFrame>(report);
+    // The listener measures every power against the wide radio's noise.
+    const double power = frame.noise > 0 ? frame.power * d_wide_noise / frame.noise : frame.power;
+    const std::uint64_t echoes = d_listener->counters().own;
+    mac::Reception reception{
+        {frame.time, frame.channel, power, frame.snr}, frame.intact, std::move(frame.bytes), {}};
+    std::optional<mac::Event> event = d_listener->take(reception);
+    if (d_watchers.frame && frame.intact && d_listener->counters().own == echoes) {
+        frame.time.shift(-d_merger.offset());
+        frame.bytes = std::move(reception.bytes);
+        d_watchers.frame(frame);
+    }
+    return event;
+}
+
+// At the time of each change, so that what is shown does not depend on the batches.
+void DculManager::show_dcul_until(Nanos time)
+{
+    const mac::Dcul& dcul = d_listener->view().dcul;
+    while (d_watchers.dcul && d_next_look <= time) {
+        const Nanos now = d_next_look;
+        std::vector<mac::DculEntry> list = dcul.entries(now);
+        if (!std::equal(list.begin(), list.end(), d_shown.begin(), d_shown.end(), same_entry)) {
+            d_shown = std::move(list);
+            d_watchers.dcul(d_shown, now - d_merger.offset());
+        }
+        d_next_look = std::min(dcul.next_release(now),
+                               dcul.sensed_until() > now ? dcul.sensed_until() : never);
+    }
+}
+
+Counters DculManager::counters() const
+{
+    const auto refused = d_listener ? d_listener->counters() : mac::ListenerCounters{};
+    return {{"clock_steps", d_merger.clock_steps()},
+            {"discarded_reports", d_merger.discarded()},
+            {"own_frames", refused.own},
+            {"malformed_frames", refused.malformed},
+            {"other_network_frames", refused.other_network},
+            {"unauthentic_frames", refused.unauthentic},
+            {"replayed_frames", refused.replayed},
+            {"unproven_frames", refused.unproven}};
+}
+
+} // namespace gr::mcdmac

@@ -1,0 +1,173 @@
+#include "node/frame_receiver.h"
+
+#include "phy/modem/diagnosis.h"
+
+#include <tuple>
+
+namespace gr::mcdmac {
+
+FrameReceiver::FrameReceiver(const Band& band, ReportSource source, Outputs outputs)
+    : ChannelReader(band, source, std::move(outputs)),
+      d_is_control(source == ReportSource::control),
+      d_demodulators(d_is_control ? 1 : band.data_hz.size())
+{
+}
+
+void FrameReceiver::demodulate(const phy::Sample* const* streams, std::size_t count)
+{
+    for (std::size_t index = 0; index < channels(); ++index) {
+        d_demodulators[index].push(streams[index], count, d_found);
+        for (phy::ReceivedFrame& found : d_found.frames)
+            d_frames.push_back({{time_at(found.start), time_at(found.end)},
+                                d_is_control ? control_channel : static_cast<int>(index),
+                                found.rate,
+                                found.power,
+                                false,
+                                found.snr,
+                                found.intact,
+                                std::move(found.bytes),
+                                own_noise()});
+        if (d_is_control)
+            for (const phy::CarrierChange& change : d_found.carrier)
+                report(mac::Carrier{time_at(change.position), change.busy});
+        d_found.frames.clear();
+        d_found.carrier.clear();
+    }
+    std::sort(d_frames.begin(), d_frames.end(), [](const auto& left, const auto& right) {
+        return std::tie(left.time.end, left.channel) < std::tie(right.time.end, right.channel);
+    });
+    for (PhyFrame& frame : d_frames)
+        report(std::move(frame));
+    d_frames.clear();
+}
+
+void FrameReceiver::skip_to(std::int64_t position)
+{
+    for (phy::Demodulator& demodulator : d_demodulators)
+        demodulator.reset(position);
+}
+
+void FrameReceiver::publish()
+{
+    if (const phy::Diagnosis diagnosis = phy::diagnose(d_demodulators, width_hz());
+        diagnosis.is_fault() && !std::exchange(d_warned, true))
+        warn(diagnosis.message());
+    ChannelReader::publish();
+}
+
+Counters FrameReceiver::counters() const
+{
+    using Totals = phy::DemodulatorCounters;
+    const auto total = [this](auto Totals::*field) {
+        double sum = 0;
+        for (const phy::Demodulator& demodulator : d_demodulators)
+            sum += static_cast<double>(demodulator.counters().*field);
+        return sum;
+    };
+    const phy::Diagnosis diagnosis = phy::diagnose(d_demodulators, width_hz());
+    return {{"frames", total(&Totals::frames)},
+            {"bad_headers", total(&Totals::bad_headers)},
+            {"bad_crcs", total(&Totals::bad_crcs)},
+            {"abandoned_frames", total(&Totals::abandoned)},
+            {"off_frequency", diagnosis.off_frequency},
+            {"frequency_offset_hz", diagnosis.offset_hz},
+            {"iq_swapped", diagnosis.iq_swapped},
+            {"mean_power", total(&Totals::energy) / std::max(1.0, total(&Totals::samples))}};
+}
+
+CccReceiver::CccReceiver(const Band& band, bool control_radio, Outputs outputs)
+    : FrameReceiver(band, ReportSource::control, std::move(outputs)), d_stream(band.data_hz.size()),
+      d_control_radio(control_radio)
+{
+}
+
+// No energy detector listens to a control radio, so its noise is measured here.
+std::int64_t CccReceiver::read(const phy::ChannelBlock& block)
+{
+    constexpr std::size_t remembered_blocks = 127;
+    demodulate(block.streams + d_stream, block.count);
+    if (d_control_radio && !carrier_busy() && !block.damaged)
+        d_idle_powers.push_back(phy::energy_of(block.streams[d_stream], block.count) /
+                                static_cast<float>(block.count));
+    if (d_idle_powers.size() > remembered_blocks)
+        d_idle_powers.pop_front();
+    return block.end();
+}
+
+double CccReceiver::own_noise() const
+{
+    if (d_idle_powers.empty())
+        return 0;
+    std::vector<float> powers(d_idle_powers.begin(), d_idle_powers.end());
+    const auto median = powers.begin() + powers.size() / 2;
+    std::nth_element(powers.begin(), median, powers.end());
+    return *median;
+}
+
+void CccReceiver::interrupt()
+{
+    if (carrier_busy())
+        report(mac::Carrier{time_at(position()), false});
+    skip_to(0);
+}
+
+AggregateReceiver::AggregateReceiver(const Band& band, Outputs outputs, Worker* worker)
+    : FrameReceiver(band, ReportSource::data, std::move(outputs)), d_worker(worker)
+{
+}
+
+phy::Demand AggregateReceiver::demand(const phy::ChannelBlock& block)
+{
+    const bool sending = d_sending.overlaps(time_of(block));
+    const bool expected = d_expected.overlaps(time_of(block));
+    return !sending && (expected || !d_only_expected) ? phy::Demand::all : phy::Demand::none;
+}
+
+std::int64_t AggregateReceiver::read(const phy::ChannelBlock& block)
+{
+    if (demand(block) == phy::Demand::none) {
+        d_skipped = true;
+        return block.end();
+    }
+    if (std::exchange(d_skipped, false)) {
+        await_worker();
+        skip_to(block.first);
+    }
+    d_worker ? post_to_worker(block) : demodulate(block.streams, block.count);
+    return block.end();
+}
+
+void AggregateReceiver::post_to_worker(const phy::ChannelBlock& block)
+{
+    std::vector<phy::Sample> copy;
+    copy.reserve(channels() * block.count);
+    for (std::size_t channel = 0; channel < channels(); ++channel)
+        copy.insert(copy.end(), block.streams[channel], block.streams[channel] + block.count);
+    d_worker->post([this, samples = std::move(copy), count = block.count] {
+        std::vector<const phy::Sample*> streams(channels());
+        for (std::size_t channel = 0; channel < channels(); ++channel)
+            streams[channel] = samples.data() + channel * count;
+        demodulate(streams.data(), count);
+    });
+}
+
+void AggregateReceiver::await_worker() const
+{
+    if (d_worker)
+        d_worker->wait();
+}
+
+void AggregateReceiver::publish()
+{
+    await_worker();
+    FrameReceiver::publish();
+}
+
+void AggregateReceiver::interrupt()
+{
+    await_worker();
+    d_sending.clear();
+    skip_to(0);
+}
+
+} // namespace gr::mcdmac

@@ -1,0 +1,83 @@
+#pragma once
+
+#include "common/worker.h"
+#include "node/channel_reader.h"
+#include "node/interval_queue.h"
+#include "phy/modem/demodulator.h"
+
+namespace gr::mcdmac {
+
+// Demodulates the CCC, or all the data channels, and reports their frames.
+class FrameReceiver : public ChannelReader
+{
+public:
+    void publish() override;
+    Counters counters() const final;
+
+protected:
+    FrameReceiver(const Band& band, ReportSource source, Outputs outputs);
+
+    // Takes the next samples of each of its channels, and reports the frames that end in them.
+    void demodulate(const phy::Sample* const* streams, std::size_t count);
+    // Abandons the frames in progress. The next samples will begin at `position`.
+    void skip_to(std::int64_t position);
+    bool carrier_busy() const { return d_demodulators.front().busy(); }
+    std::size_t channels() const { return d_demodulators.size(); }
+    // For PhyFrame::noise.
+    virtual double own_noise() const { return 0; }
+
+private:
+    bool d_is_control;
+    bool d_warned = false;
+    std::vector<phy::Demodulator> d_demodulators;
+    phy::DemodulatorReports d_found;
+    std::vector<PhyFrame> d_frames;
+};
+
+// Also reports the CCC's carrier.
+class CccReceiver final : public FrameReceiver
+{
+public:
+    CccReceiver(const Band& band, bool control_radio, Outputs outputs);
+
+    phy::Demand demand(const phy::ChannelBlock&) override { return phy::Demand::last_stream; }
+
+private:
+    std::int64_t read(const phy::ChannelBlock& block) override;
+    void interrupt() override;
+    double own_noise() const override;
+
+    std::size_t d_stream;
+    bool d_control_radio;
+    std::deque<float> d_idle_powers; // of the latest blocks
+};
+
+// Skips the node's own bursts, since a radio hears itself.
+class AggregateReceiver final : public FrameReceiver
+{
+public:
+    // A worker, which must outlive it, demodulates while the caller goes on to the next block.
+    AggregateReceiver(const Band& band, Outputs outputs, Worker* worker = nullptr);
+
+    void add_own_burst(Interval time) { d_sending.add(time); }
+    void expect(Interval time) { d_expected.add(time); }
+    // Skips all other times too.
+    void listen_only_when_expected(bool only) { d_only_expected = only; }
+
+    phy::Demand demand(const phy::ChannelBlock& block) override;
+    void publish() override;
+
+private:
+    std::int64_t read(const phy::ChannelBlock& block) override;
+    void interrupt() override;
+    void post_to_worker(const phy::ChannelBlock& block);
+    void await_worker() const;
+
+    Worker* d_worker;
+    IntervalQueue d_sending;
+    IntervalQueue d_expected;
+    bool d_only_expected = false;
+    bool d_skipped = false;
+};
+
+} // namespace gr::mcdmac

@@ -1,0 +1,72 @@
+#include "node/node.h"
+
+namespace gr::mcdmac {
+
+Node::Node(const Scenario& scenario, int id, mac::Output& output, NodeClient& client,
+           const std::function<void(const std::string&)>& warning, std::unique_ptr<Worker> worker)
+    : OutputRelay(output), d_manager(scenario, id), d_engine(d_manager.params(), id, *this, client),
+      d_to_manager{[this](ReportBatch reports) {
+                       if (const auto events = d_manager.add(std::move(reports), report_sources))
+                           d_engine.take(*events);
+                   },
+                   warning},
+      d_sensing(scenario.band, detector_settings(scenario), d_to_manager,
+                &d_manager.sensing_plan()),
+      d_control(band_with_ccc(scenario.band, d_manager.params().radios == 2),
+                d_manager.params().radios == 2, d_to_manager),
+      d_data(scenario.band, d_to_manager, worker.get()), d_worker(std::move(worker))
+{
+    const auto add_radio = [this](const Band& band, std::vector<ChannelSink*> sinks) {
+        d_radios.push_back(
+            &d_channelizers.emplace_back(band, d_manager.params().turnaround, std::move(sinks)));
+    };
+    if (d_manager.params().radios == 2) {
+        add_radio(scenario.band, {&d_sensing, &d_data});
+        add_radio(control_radio_band(scenario.band), {&d_control});
+    } else {
+        add_radio(scenario.band, {&d_sensing, &d_control, &d_data});
+    }
+    watch({});
+}
+
+void Node::watch(DculManager::Watchers watchers)
+{
+    d_data.listen_only_when_expected(!watchers.frame);
+    d_manager.watch(std::move(watchers));
+}
+
+void Node::transmit(mac::Burst burst)
+{
+    d_sensing.add_own_burst(burst.time);
+    if (burst.frames.front().channel != control_channel)
+        d_data.add_own_burst(burst.time);
+    OutputRelay::transmit(std::move(burst));
+}
+
+// Beginning a turnaround early gives the demodulators time to learn any tones.
+void Node::expect(Interval time)
+{
+    const mac::Params& params = d_manager.params();
+    d_data.expect({time.start - params.turnaround, time.end + params.tolerance});
+}
+
+Counters Node::counters() const
+{
+    Counters all;
+    const auto add = [&all](std::string_view prefix, Counters part) {
+        for (Counter& counter : part)
+            counter.prefix = prefix;
+        all.insert(all.end(), part.begin(), part.end());
+    };
+    add("", d_radios.front()->counters());
+    if (d_radios.size() == 2)
+        add("ccc_", d_radios.back()->counters());
+    add("", d_sensing.counters());
+    add("ccc_", d_control.counters());
+    add("data_", d_data.counters());
+    add("", d_manager.counters());
+    add("", d_engine.counters());
+    return all;
+}
+
+} // namespace gr::mcdmac

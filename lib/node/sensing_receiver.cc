@@ -1,0 +1,92 @@
+#include "node/sensing_receiver.h"
+
+#include "phy/waveform.h"
+#include "scenario/profiles.h"
+
+namespace gr::mcdmac {
+
+sensing::DetectorSettings detector_settings(const Scenario& scenario)
+{
+    sensing::DetectorSettings chosen;
+    chosen.false_alarm = scenario.mac.false_alarm;
+    chosen.longest_signal_s = 1.25 * to_seconds(mac_params(scenario).slot);
+    chosen.spec = scenario.sensing;
+    return chosen;
+}
+
+SensingReceiver::SensingReceiver(const Band& band, const sensing::DetectorSettings& settings,
+                                 Outputs outputs, SensingPlan* plan)
+    : ChannelReader(band, ReportSource::sensing, std::move(outputs)), d_detector(band, settings),
+      d_look_ahead(settings.look_ahead), d_plan(plan)
+{
+}
+
+void SensingReceiver::add_own_burst(Interval time)
+{
+    constexpr Nanos recovery = 500 * microsecond;
+    d_sending.add({time.start - recovery, time.end + recovery});
+}
+
+phy::Demand SensingReceiver::demand(const phy::ChannelBlock& block)
+{
+    const Interval time = time_of(block);
+    const bool wanted = !d_plan || d_plan->needs(time) ||
+                        (d_detector.learns_from(block) && !d_sending.overlaps(time));
+    return wanted ? phy::Demand::all : phy::Demand::none;
+}
+
+std::int64_t SensingReceiver::read(const phy::ChannelBlock& block)
+{
+    if (demand(block) == phy::Demand::none)
+        d_detector.skip(block);
+    else
+        d_detector.push(block, d_windows, d_sending.overlaps(time_of(block)));
+    report_windows();
+    return d_look_ahead ? d_reported : block.end();
+}
+
+void SensingReceiver::interrupt()
+{
+    if (d_plan)
+        d_plan->forget();
+    d_sending.clear();
+    d_detector.flush(d_windows);
+    report_windows();
+    d_detector.reset();
+    d_reported = 0;
+}
+
+void SensingReceiver::report_windows()
+{
+    if (d_windows.empty())
+        return;
+    for (sensing::SensedWindow& sensed : d_windows) {
+        const Interval time{time_at(sensed.start), time_at(sensed.end)};
+        if (d_watcher)
+            d_watcher(time, sensed);
+        report(mac::SensingWindow{time, sensed.noise, std::move(sensed.busy)});
+        d_reported = sensed.end;
+        d_noise = sensed.noise;
+        ++d_count;
+    }
+    d_windows.clear();
+
+    const double rise_db = d_detector.rise().unexplained_db;
+    if (rise_db > 0 && !d_warned)
+        warn("the whole band has risen by " + std::to_string(std::lround(rise_db)) +
+             " dB, so every channel counts as busy. If you changed the gain, send a message to "
+             "`gain_changed`");
+    d_warned = rise_db > 0;
+}
+
+Counters SensingReceiver::counters() const
+{
+    const sensing::RiseStatus rise = d_detector.rise();
+    return {{"windows", d_count},
+            {"noise", d_noise},
+            {"unexplained_rise_db", rise.unexplained_db},
+            {"rises_followed", rise.followed},
+            {"rise_followed_db", rise.followed_db}};
+}
+
+} // namespace gr::mcdmac

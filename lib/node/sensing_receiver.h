@@ -1,0 +1,48 @@
+#pragma once
+
+#include "node/channel_reader.h"
+#include "node/interval_queue.h"
+#include "node/sensing_plan.h"
+#include "scenario/scenario.h"
+#include "sensing/energy_detector.h"
+
+namespace gr::mcdmac {
+
+sensing::DetectorSettings detector_settings(const Scenario& scenario);
+
+// Runs the energy detector, and reports its windows.
+class SensingReceiver final : public ChannelReader
+{
+public:
+    using WindowWatcher = std::function<void(Interval, const sensing::SensedWindow&)>;
+
+    // With a plan, which must outlive it, it measures only what the MAC and the noise floor need.
+    SensingReceiver(const Band& band, const sensing::DetectorSettings& settings, Outputs outputs,
+                    SensingPlan* plan = nullptr);
+
+    void watch_windows(WindowWatcher watcher) { d_watcher = std::move(watcher); }
+    // Any burst of this node, on the CCC too.
+    void add_own_burst(Interval time);
+    void gain_changed() { d_detector.gain_changed(); }
+
+    phy::Demand demand(const phy::ChannelBlock& block) override;
+    Counters counters() const override;
+
+private:
+    std::int64_t read(const phy::ChannelBlock& block) override;
+    void interrupt() override;
+    void report_windows();
+
+    sensing::EnergyDetector d_detector;
+    bool d_look_ahead;
+    SensingPlan* d_plan;
+    WindowWatcher d_watcher;
+    IntervalQueue d_sending;
+    std::vector<sensing::SensedWindow> d_windows;
+    std::int64_t d_reported = 0;
+    std::uint64_t d_count = 0;
+    double d_noise = 0;
+    bool d_warned = false;
+};
+
+} // namespace gr::mcdmac
