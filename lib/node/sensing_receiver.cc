@@ -24,7 +24,9 @@ SensingReceiver::SensingReceiver(const Band& band, const sensing::DetectorSettin
 void SensingReceiver::add_own_burst(Interval time)
 {
     constexpr Nanos recovery = 500 * microsecond;
-    d_sending.add({time.start - recovery, time.end + recovery});
+    // From its first sample and no sooner: earlier samples may have been judged before it was
+    // known.
+    d_sending.add({time.start - to_nanos(phy::burst_lead_s), time.end + recovery});
 }
 
 phy::Demand SensingReceiver::demand(const phy::ChannelBlock& block)

@@ -1,0 +1,73 @@
+"""A Node skips work that the single blocks do, and is the same MAC all the same."""
+
+import json
+
+import pmt
+import pytest
+from flowgraphs import Tap
+from gnuradio import gr, mcdmac
+
+
+def wire_by_hand(top, settings, node_id, medium, port):
+    """Gives the CCC Engine."""
+    two_radios = settings.radios() == 2
+    wide, detector = mcdmac.channelizer(settings), mcdmac.energy_detector(settings)
+    control, data = mcdmac.ccc_receiver(settings, two_radios), mcdmac.aggregate_receiver(settings)
+    manager, engine = mcdmac.dcul_manager(settings, node_id), mcdmac.ccc_engine(settings, node_id)
+    transmitter = control_transmitter = mcdmac.aggregating_transmitter(settings)
+    top.connect((medium, port), wide, detector)
+    top.connect(wide, data)
+    top.connect(transmitter, (medium, port))
+    if two_radios:
+        control_transmitter = mcdmac.ccc_transmitter(settings, True)
+        top.connect((medium, port + 1), mcdmac.channelizer(settings, True), control)
+        top.connect(control_transmitter, (medium, port + 1))
+    else:
+        top.connect(wide, control)
+    for receiver in (detector, control, data):
+        top.msg_connect(receiver, "reports", manager, "reports")
+    top.msg_connect(manager, "events", engine, "events")
+    for source, target in (("control_bursts", control_transmitter), ("data_bursts", transmitter)):
+        top.msg_connect(engine, source, target, "bursts")
+        top.msg_connect(engine, source, detector, "own_bursts")
+    top.msg_connect(engine, "data_bursts", data, "own_bursts")
+    return engine
+
+
+def wire_node(top, settings, node_id, medium, port):
+    node = mcdmac.node(settings, node_id)
+    for radio in range(settings.radios()):
+        top.connect((medium, port + radio), (node, radio))
+        top.connect((node, radio), (medium, port + radio))
+    return node
+
+
+def run(wire, settings):
+    """Each node's report, and each grant's times, channels, rates and powers."""
+    top, medium = gr.top_block(), mcdmac.medium(settings)
+    nodes = [wire(top, settings, node_id, medium, index * settings.radios())
+             for index, node_id in enumerate(settings.node_ids())]
+    for node in nodes:
+        top.msg_connect(node, "promise", medium, "promise")
+    grants = Tap(top, nodes[0], "grant")
+    top.run()
+    return [json.loads(node.report()) for node in nodes], list(map(pmt.write_string,
+                                                                   grants.messages()))
+
+
+def scenario(snr_db, seed, duration_s=2, **mac):
+    """Node 2 starts late on a fast clock, so that the slots move."""
+    return mcdmac.settings.from_text(json.dumps({
+        "seed": seed, "duration_s": duration_s, "mac": mac,
+        "nodes": [{"id": 1, "position_m": [0, 0]},
+                  {"id": 2, "position_m": [30, 0], "start_s": 0.0437, "oscillator_ppm": 10}],
+        "flows": [{"from": 1, "to": 2, "load": "saturated"}, {"from": 2, "to": 1, "load": 200e3}],
+        "primary_users": [{"channels": "all", "busy": 0.5, "snr_db": snr_db}]}))
+
+
+@pytest.mark.parametrize("snr_db, seed, radios", [(-11, 1, 1), (-13, 2, 1), (10, 3, 2)])
+def test_both_kinds_of_node_send_and_deliver_the_same(snr_db, seed, radios):
+    settings = scenario(snr_db, seed, radios=radios)
+    reports, grants = run(wire_node, settings)
+    assert reports[1]["flows"][0]["delivered"] > 300 and len(grants) >= 5
+    assert run(wire_by_hand, settings) == (reports, grants)
