@@ -20,6 +20,8 @@ constexpr std::array<float, 5> carrier_weights{1, 2, 3, 2, 1};
 
 // As a ratio of amplitudes. The code bridges a smaller step.
 constexpr float least_level_step = 1.15F;
+// In a frame. A search is slow, and one step starts up to three of them.
+constexpr int most_step_searches = 6;
 
 // A sample counts towards a gap by its error's power, less these shares of its own power and of the
 // symbol's mean error. The count must reach so many mean errors. All three were found by trial.
@@ -46,7 +48,7 @@ private:
 
     Sample nearest_point(Sample value) const;
     Decisions decide(const Symbol& spectrum) const;
-    void remove_level_step(Symbol& spectrum) const;
+    void remove_level_step(Symbol& spectrum);
     bool mend_gap(Symbol& spectrum, const Symbol& decoded) const;
     Sample common_gain(const Decisions& decisions) const;
     void follow_channel(const Decisions& decisions, Sample gain);
@@ -58,6 +60,7 @@ private:
     Carriers d_channel;
     std::array<Sample, carrier_weights.size()> d_taps;
     int d_symbol = 0;
+    int d_step_searches = 0;
     bool d_mended_gap = false;
     Carriers d_corrections; // of the present symbol
 };
@@ -109,10 +112,10 @@ DecisionLoop::Decisions DecisionLoop::decide(const Symbol& spectrum) const
 }
 
 // The symbols on either side give the gains before and after the step. Each place for it is tried.
-void DecisionLoop::remove_level_step(Symbol& spectrum) const
+void DecisionLoop::remove_level_step(Symbol& spectrum)
 {
     const float rise = d_pilots.level(d_symbol + 1) / d_pilots.level(d_symbol - 1);
-    if (!(std::max(rise, 1 / rise) > least_level_step))
+    if (!(std::max(rise, 1 / rise) > least_level_step) || ++d_step_searches > most_step_searches)
         return;
     const Sample before = d_pilots.gain(d_symbol) / d_pilots.gain(d_symbol - 1);
     const Sample after = d_pilots.gain(d_symbol) / d_pilots.gain(d_symbol + 1);

@@ -29,6 +29,10 @@ private:
     static constexpr int kept_samples = ofdm::PreambleDetector::tone_samples;
     static constexpr int idle_samples = 2 * symbol_samples;
     static constexpr std::size_t most_overlapping = 4;
+    // Retries must not overload a receiver when nothing can be saved, as under a primary user. One
+    // that fails costs so many frame lengths, and time pays the debt off.
+    static constexpr int failed_retry_price = 6;
+    static constexpr std::int64_t retry_allowance_samples = 120'000;
     // No header confirms a frame that is only counted, so its training must be beyond doubt.
     static constexpr float diagnosis_agreement = 0.5F;
     static constexpr std::int64_t no_position = std::numeric_limits<std::int64_t>::max();
@@ -78,6 +82,7 @@ private:
     std::int64_t d_period_start = 0;
     std::int64_t d_due = no_position; // when the arrivals or the carrier next need a look
     std::int64_t d_latest_start = 0;  // of any frame that was found
+    std::int64_t d_retries_paid_at = 0;
     std::int64_t d_idle_since = 0;
     double d_idle_power = 0; // just before the carrier last turned busy
 
@@ -98,7 +103,7 @@ void Demodulator::Receiver::reset(std::int64_t first)
     d_tones = {};
     d_detector = {};
     d_masked_detector = {};
-    position = d_period_start = d_idle_since = first;
+    position = d_period_start = d_idle_since = d_retries_paid_at = first;
     d_latest_start = first - kept_samples;
     d_idle_power = 0;
     d_due = no_position;
@@ -290,14 +295,21 @@ bool Demodulator::Receiver::read_header(Arrival& arrival)
 ReceivedFrame Demodulator::Receiver::read_payload(const Arrival& arrival,
                                                   const ofdm::Header& header)
 {
+    using Effort = ofdm::FrameDecoder::Effort;
+    const bool may_retry = d_retries_paid_at - position < retry_allowance_samples;
     ReceivedFrame frame =
-        d_decoder.decode_payload(d_history.at(arrival.start), arrival.acquisition, header);
-    if (!frame.intact)
+        d_decoder.decode_payload(d_history.at(arrival.start), arrival.acquisition, header,
+                                 may_retry ? Effort::retry : Effort::one_pass);
+    if (!frame.intact && may_retry) {
         if (const std::optional<CleanedFrame> cleaned = clean(arrival))
-            if (ReceivedFrame second =
-                    d_decoder.decode_payload(cleaned->samples, cleaned->acquisition, header);
+            if (ReceivedFrame second = d_decoder.decode_payload(
+                    cleaned->samples, cleaned->acquisition, header, Effort::one_pass);
                 second.intact)
                 frame = std::move(second);
+        if (!frame.intact)
+            d_retries_paid_at = std::max(d_retries_paid_at, position) +
+                                failed_retry_price * (arrival.due - arrival.start);
+    }
     frame.start = arrival.start;
     frame.end = arrival.due;
     ++(frame.intact ? counters.frames : counters.bad_crcs);

@@ -30,12 +30,11 @@ Sample header_correction(const Symbol& spectrum, Sample expected, const ChannelE
 }
 
 // Far under its rate's threshold a frame is lost to noise, whatever else is corrected.
-bool is_worth_more_tries(const Acquisition& acquisition, const Header& header)
+bool is_hopeless(const Acquisition& acquisition, const Header& header, float noise)
 {
     constexpr double hopeless_db = -3;
-    const float noise = acquisition.channel.noise;
-    return to_db(acquisition.signal_power(noise) / acquisition.noise_power(noise)) >
-           rates[header.rate].threshold_db + hopeless_db;
+    return !(to_db(acquisition.signal_power(noise) / acquisition.noise_power(noise)) >
+             rates[header.rate].threshold_db + hopeless_db);
 }
 
 } // namespace
@@ -118,14 +117,22 @@ bool FrameDecoder::decode_bytes(CodeRate code, Bytes& bytes)
     return unpack();
 }
 
-bool FrameDecoder::try_harder(const Sample* frame, const Acquisition& acquisition,
-                              const Header& header, Bytes& bytes)
+bool FrameDecoder::retry(const Sample* frame, const Acquisition& acquisition, const Header& header,
+                         Bytes& bytes)
 {
     const Scheme& scheme = schemes[header.rate];
     const int symbols = header.data_symbols();
+    if (is_hopeless(acquisition, header, acquisition.channel.noise))
+        return false;
     retune_symbols(frame, acquisition, symbols);
+    // Only now is the pilots' noise free of what a moving carrier adds.
+    if (is_hopeless(acquisition, header, d_tracker.noise()))
+        return false;
     demap_payload(acquisition.channel, scheme.constellation, symbols);
     bool intact = decode_bytes(scheme.code, bytes);
+    // BPSK bears all that the rest corrects.
+    if (intact || scheme.constellation.bits_per_carrier == 1)
+        return intact;
 
     const auto try_feedback = [&](const std::uint8_t* coded) {
         const bool mended =
@@ -135,10 +142,9 @@ bool FrameDecoder::try_harder(const Sample* frame, const Acquisition& acquisitio
         return mended;
     };
     // At first without mending gaps, which would confirm a try that was wrong over a long stretch.
-    if (!intact)
-        try_feedback(nullptr);
-    // Each round has fewer wrong bits to mend them with.
-    constexpr int most_rounds = 2;
+    try_feedback(nullptr);
+    // Each round has fewer wrong bits to mend them with. Only QAM suffers from them.
+    const int most_rounds = scheme.constellation.planes() > 1 ? 2 : 0;
     for (int round = 0; round < most_rounds && !intact; ++round) {
         encoder_for(header.rate)
             .encode(0, d_sextets.data(), symbols * rates[header.rate].bits_per_symbol / sextet_bits,
@@ -150,7 +156,7 @@ bool FrameDecoder::try_harder(const Sample* frame, const Acquisition& acquisitio
 }
 
 ReceivedFrame FrameDecoder::decode_payload(const Sample* frame, const Acquisition& acquisition,
-                                           const Header& header)
+                                           const Header& header, Effort effort)
 {
     const int symbols = header.data_symbols();
     if (static_cast<int>(d_spectra.size()) <= symbols)
@@ -166,9 +172,9 @@ ReceivedFrame FrameDecoder::decode_payload(const Sample* frame, const Acquisitio
     ReceivedFrame received;
     received.rate = header.rate;
     received.bytes.resize(header.bytes);
-    received.intact = decode_bytes(scheme.code, received.bytes) ||
-                      (is_worth_more_tries(acquisition, header) &&
-                       try_harder(frame, acquisition, header, received.bytes));
+    received.intact =
+        decode_bytes(scheme.code, received.bytes) ||
+        (effort == Effort::retry && retry(frame, acquisition, header, received.bytes));
     // A burst vastly stronger than the frame can overflow the pilots' sums.
     const bool tracked = std::isfinite(d_tracker.noise());
     const float noise = tracked ? d_tracker.noise() : std::numeric_limits<float>::max();

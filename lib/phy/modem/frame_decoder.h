@@ -25,16 +25,19 @@ public:
 
     std::optional<Header> decode_header(const Sample* frame, const Acquisition& acquisition);
 
+    // Retries follow a bad CRC, and take up to ten times as long as the first pass.
+    enum class Effort { one_pass, retry };
+
     // Leaves the frame's start and end to the caller.
     ReceivedFrame decode_payload(const Sample* frame, const Acquisition& acquisition,
-                                 const Header& header);
+                                 const Header& header, Effort effort);
 
 private:
     void demap_payload(const ChannelEstimate& channel, Constellation constellation, int symbols);
     void retune_symbols(const Sample* frame, const Acquisition& acquisition, int symbols);
     bool decode_bytes(CodeRate code, Bytes& bytes);
-    bool try_harder(const Sample* frame, const Acquisition& acquisition, const Header& header,
-                    Bytes& bytes);
+    bool retry(const Sample* frame, const Acquisition& acquisition, const Header& header,
+               Bytes& bytes);
 
     Kernels d_kernels;
     ViterbiDecoder d_viterbi;

@@ -133,6 +133,20 @@ TEST(Interference, TheGapsThatBlankingLeavesAreMended)
     EXPECT_GE(signal.delivered(), 194);
 }
 
+TEST(Interference, RetriesResumeAfterARunOfFramesThatCannotBeSaved)
+{
+    TestSignal signal = spaced_frames(top_rate, 1000, 40);
+    signal.add_noise(-16);
+    ASSERT_LT(signal.delivered(), 20);
+    // Each of these needs a retry.
+    TestSignal later = spaced_frames(0, 40, 30, 2, 700);
+    later.add_fm(interferers[0].hz, 10);
+    later.add_noise(-25);
+    signal.silence(30'000);
+    signal.samples.insert(signal.samples.end(), later.samples.begin(), later.samples.end());
+    EXPECT_GE(later.delivered(signal.receive()), 27);
+}
+
 TEST(Interference, ReportsUnderItDoNotDependOnChunksAndAreNotHeldBack)
 {
     TestSignal signal = spaced_frames(0, 20, 20, 1, 333);
