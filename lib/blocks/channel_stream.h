@@ -11,7 +11,8 @@ namespace gr::mcdmac {
 // Beside these, `rx_time` marks the start and every break, and `virtual_time` is passed on.
 namespace tag {
 inline const pmt::pmt_t damaged = pmt::intern("mcdmac_damaged");
-inline const pmt::pmt_t short_block = pmt::intern("mcdmac_short_block"); // its samples
+inline const pmt::pmt_t mirrored_frames = pmt::intern("mcdmac_mirrored_frames"); // how many
+inline const pmt::pmt_t short_block = pmt::intern("mcdmac_short_block");         // its samples
 inline const pmt::pmt_t last_block = pmt::intern("mcdmac_last_block");
 } // namespace tag
 

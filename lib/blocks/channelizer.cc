@@ -57,6 +57,8 @@ private:
     {
         if (block.damaged)
             mark(d_blocks, tag::damaged);
+        if (block.mirrored_frames > 0)
+            mark(d_blocks, tag::mirrored_frames, pmt::from_long(block.mirrored_frames));
         if (block.count < d_layout.block_samples)
             mark(d_blocks, tag::short_block, pmt::from_uint64(block.count));
         for (std::size_t stream = 0; stream < d_layout.streams; ++stream) {

@@ -73,6 +73,8 @@ private:
                     start = time_from_pmt(next_tag->value);
                 else if (next_tag->key == tag::short_block)
                     block.count = std::min(block.count, pmt::to_uint64(next_tag->value));
+                else if (next_tag->key == tag::mirrored_frames)
+                    block.mirrored_frames = pmt::to_long(next_tag->value);
                 virtual_time |= next_tag->key == tag::virtual_time;
                 block.damaged |= next_tag->key == tag::damaged;
                 last |= next_tag->key == tag::last_block;

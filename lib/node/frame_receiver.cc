@@ -49,7 +49,8 @@ void FrameReceiver::skip_to(std::int64_t position)
 
 void FrameReceiver::publish()
 {
-    if (const phy::Diagnosis diagnosis = phy::diagnose(d_demodulators, width_hz());
+    if (const phy::Diagnosis diagnosis =
+            phy::diagnose(d_demodulators, width_hz(), d_mirrored_frames);
         diagnosis.is_fault() && !std::exchange(d_warned, true))
         warn(diagnosis.message());
     ChannelReader::publish();
@@ -64,7 +65,7 @@ Counters FrameReceiver::counters() const
             sum += static_cast<double>(demodulator.counters().*field);
         return sum;
     };
-    const phy::Diagnosis diagnosis = phy::diagnose(d_demodulators, width_hz());
+    const phy::Diagnosis diagnosis = phy::diagnose(d_demodulators, width_hz(), d_mirrored_frames);
     return {{"frames", total(&Totals::frames)},
             {"bad_headers", total(&Totals::bad_headers)},
             {"bad_crcs", total(&Totals::bad_crcs)},
@@ -86,6 +87,7 @@ std::int64_t CccReceiver::read(const phy::ChannelBlock& block)
 {
     constexpr std::size_t remembered_blocks = 127;
     demodulate(block.streams + d_stream, block.count);
+    count_mirrored(block.mirrored_frames);
     if (d_control_radio && !carrier_busy() && !block.damaged)
         d_idle_powers.push_back(phy::energy_of(block.streams[d_stream], block.count) /
                                 static_cast<float>(block.count));

@@ -21,6 +21,7 @@ protected:
     void demodulate(const phy::Sample* const* streams, std::size_t count);
     // Abandons the frames in progress. The next samples will begin at `position`.
     void skip_to(std::int64_t position);
+    void count_mirrored(int frames) { d_mirrored_frames += frames; }
     bool carrier_busy() const { return d_demodulators.front().busy(); }
     std::size_t channels() const { return d_demodulators.size(); }
     // For PhyFrame::noise.
@@ -29,6 +30,7 @@ protected:
 private:
     bool d_is_control;
     bool d_warned = false;
+    std::uint64_t d_mirrored_frames = 0;
     std::vector<phy::Demodulator> d_demodulators;
     phy::DemodulatorReports d_found;
     std::vector<PhyFrame> d_frames;

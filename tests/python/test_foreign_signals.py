@@ -12,7 +12,7 @@ CCC_HZ = -4.375e6  # from the centre
 CHANNEL_NOISE = 10 ** (-75 / 10)  # on the Medium
 
 
-def link(*overrides, added=None, ppm=0, duration_s=1.2):
+def link(*overrides, added=None, ppm=0, swapped=False, duration_s=1.2):
     """The counters of a saturated sender and of its peer, which both hear `added` over and over."""
     nodes = [{"id": 1, "position_m": [0, 0], "oscillator_ppm": ppm},
              {"id": 2, "position_m": [60, 0], "oscillator_ppm": -ppm}]
@@ -26,6 +26,10 @@ def link(*overrides, added=None, ppm=0, duration_s=1.2):
             heard = blocks.add_cc()
             top.connect((medium, port), heard)
             top.connect(blocks.vector_source_c(added.astype(np.complex64), True), (heard, 1))
+        if swapped and port == 1:
+            conjugate = blocks.conjugate_cc()
+            top.connect(heard, conjugate)
+            heard = conjugate
         top.connect(heard, node, (medium, port))
         top.msg_connect(node, "promise", medium, "promise")
     top.run()
@@ -73,7 +77,7 @@ def test_a_foreign_signal_on_the_ccc_does_not_cost_the_link(make, arguments):
     assert peer["blanked_samples"] == 0
 
 
-def test_impulses_do_not_cost_a_link_of_16_qam():
+def test_a_link_of_16_qam_keeps_its_frames_through_impulses():
     # 64-QAM loses frames to the gaps that blanking leaves: see docs/waveform.md.
     rates = "mac.rates=[bpsk-1/2, qpsk-3/4, qam16-1/2, qam16-3/4]"
     _, peer = link(rates, added=impulses(2e-6, 1000, 45))
@@ -104,6 +108,12 @@ def test_past_the_range_a_node_names_the_offset_once(capfd, width_hz, ppm):
     assert log.count(f"frequency offset of {'+' if ppm > 0 else '-'}") == 1
 
 
+def test_a_node_says_that_its_radio_swaps_i_and_q(capfd):
+    sender, peer = link(swapped=True, duration_s=0.5)
+    assert peer["received_packets"] == 0 and peer["ccc_iq_swapped"] >= sender["rts_sent"] - 1 > 0
+    assert "".join(capfd.readouterr()).count("I and Q swapped") == 1
+
+
 def heard(samples):
     return np.concatenate([samples, np.zeros(5000)]) + noise(len(samples) + 5000, 1e-3)
 
@@ -118,10 +128,19 @@ def test_the_receivers_name_an_offset_out_of_range():
         assert counters["frequency_offset_hz"] == pytest.approx(-230e3, abs=2e3)
 
 
-def test_the_receivers_name_swapped_i_and_q_once(capfd):
-    run = Receivers(heard(np.conj(render(*((2, 4, 1, bytes(100)),) * 5))))
-    assert not run.data and run.aggregate.counters()["iq_swapped"] == 5
+@pytest.mark.parametrize("channel, name", [(-1, "ccc"), (2, "aggregate")])
+def test_the_receivers_name_swapped_i_and_q_once(capfd, channel, name):
+    run = Receivers(heard(np.conj(render(*((channel, 0, 1, bytes(100)),) * 5))))
+    assert not run.data and not run.control
+    assert getattr(run, name).counters()["iq_swapped"] == 5
     assert "".join(capfd.readouterr()).count("I and Q swapped") == 1
+
+
+def test_an_iq_image_is_not_called_a_swap(capfd):
+    burst = render(*((channel, 0, 0.5, bytes(100)) for channel in (-1, 2) * 5))
+    run = Receivers(heard(burst + 0.05 * np.conj(burst)))
+    assert len(run.control) == len(run.data) == 5 and run.ccc.counters()["iq_swapped"] == 0
+    assert "swapped" not in "".join(capfd.readouterr())
 
 
 def test_channels_read_idle_between_impulses():

@@ -43,8 +43,11 @@ Channelizer::Channelizer(const Band& band, const std::vector<double>& centers_hz
       d_wide_bins(d_wide.size()), d_channel_bins(d_plan.size),
       d_outputs(centers_hz.size(), AlignedSamples(d_plan.size))
 {
+    const double gain = 1.0 / static_cast<double>(d_wide.size());
     for (const double center_hz : centers_hz)
-        d_filters.emplace_back(band, center_hz, 1.0 / static_cast<double>(d_wide.size()));
+        d_filters.emplace_back(band, center_hz, gain);
+    if (!centers_hz.empty() && centers_hz.back() == band.control_hz)
+        d_mirror.emplace(band, gain);
     for (const AlignedSamples& output : d_outputs)
         d_streams.push_back(output.data() + d_plan.margin);
     reset();
@@ -119,7 +122,7 @@ const Sample* Channelizer::blank_impulses()
     return d_blanked.data();
 }
 
-void Channelizer::make_streams(const Sample* wide, Demand demand)
+void Channelizer::make_streams(const Sample* wide, Demand demand, ChannelBlock& block)
 {
     if (demand == Demand::none || d_filters.empty())
         return;
@@ -130,12 +133,15 @@ void Channelizer::make_streams(const Sample* wide, Demand demand)
         d_channel_fft(d_channel_bins.data(), d_outputs[stream].data());
         d_filters[stream].mix_down(d_outputs[stream].data(), d_position - d_plan.margin);
     }
+    if (d_mirror)
+        block.mirrored_frames =
+            d_mirror->take(d_wide_bins.data(), d_channel_bins.data(), block.first, block.count);
 }
 
 void Channelizer::emit_block(std::size_t count, const Sink& sink)
 {
-    const ChannelBlock block{d_position, count, d_streams.data(), d_damaged_until > 0};
-    make_streams(blank_impulses(), d_asker ? d_asker(block) : Demand::all);
+    ChannelBlock block{d_position, count, d_streams.data(), d_damaged_until > 0};
+    make_streams(blank_impulses(), d_asker ? d_asker(block) : Demand::all, block);
 
     const std::size_t hop = d_plan.wide(d_plan.hop());
     d_filled = d_wide.size() - hop;

@@ -2,6 +2,7 @@
 
 #include "phy/bank/channel_filter.h"
 #include "phy/bank/impulse_blanker.h"
+#include "phy/bank/mirror_watch.h"
 
 #include <cstdint>
 #include <functional>
@@ -13,7 +14,8 @@ struct ChannelBlock {
     std::int64_t first = 0; // channel samples since the start or the last reset
     std::size_t count = 0;
     const Sample* const* streams = nullptr;
-    bool damaged = false; // some of its wide samples were invalid
+    bool damaged = false;    // some of its wide samples were invalid
+    int mirrored_frames = 0; // control frames with I and Q swapped that ended in it
 
     std::int64_t end() const { return first + static_cast<std::int64_t>(count); }
 };
@@ -63,13 +65,14 @@ public:
 private:
     void sanitise(std::size_t first, std::size_t count);
     const Sample* blank_impulses();
-    void make_streams(const Sample* wide, Demand demand);
+    void make_streams(const Sample* wide, Demand demand, ChannelBlock& block);
     void emit_block(std::size_t count, const Sink& sink);
 
     BankPlan d_plan;
     Fft d_wide_fft;
     Fft d_channel_fft;
     std::vector<ChannelFilter> d_filters;
+    std::optional<MirrorWatch> d_mirror; // if the last stream is the CCC
     Asker d_asker;
     AlignedSamples d_wide;
     ImpulseBlanker d_blanker;

@@ -5,16 +5,17 @@
 
 namespace gr::mcdmac::phy {
 
-// A transmitter's IQ image also looks swapped, but then its proper frames arrive too.
-bool Diagnosis::is_fault() const
-{
-    constexpr std::uint64_t least_frames = 2;
-    return off_frequency >= least_frames || (iq_swapped >= least_frames && preambles == 0);
-}
+namespace {
+
+constexpr std::uint64_t least_frames_for_warning = 2;
+
+} // namespace
+
+bool Diagnosis::is_fault() const { return is_swapped || off_frequency >= least_frames_for_warning; }
 
 std::string Diagnosis::message() const
 {
-    if (preambles == 0 && iq_swapped > off_frequency)
+    if (is_swapped)
         return "frames arrive with I and Q swapped (a mirrored spectrum): conjugate the samples";
     std::ostringstream text;
     text << "frames arrive at a frequency offset of " << std::showpos << std::fixed
@@ -24,13 +25,14 @@ std::string Diagnosis::message() const
     return text.str();
 }
 
-Diagnosis diagnose(const std::vector<Demodulator>& demodulators, double channel_width_hz)
+Diagnosis diagnose(const std::vector<Demodulator>& demodulators, double channel_width_hz,
+                   std::uint64_t mirrored_frames)
 {
     Diagnosis diagnosis;
-    std::uint64_t most = 0;
+    std::uint64_t most = 0, preambles = 0;
     for (const Demodulator& demodulator : demodulators) {
         const DemodulatorCounters& counters = demodulator.counters();
-        diagnosis.preambles += counters.preambles;
+        preambles += counters.preambles;
         diagnosis.off_frequency += counters.off_frequency;
         diagnosis.iq_swapped += counters.iq_swapped;
         if (counters.off_frequency > most) {
@@ -38,6 +40,10 @@ Diagnosis diagnose(const std::vector<Demodulator>& demodulators, double channel_
             diagnosis.offset_hz = counters.off_frequency_cycles * channel_width_hz;
         }
     }
+    // An IQ image also looks swapped, but then proper frames arrive too.
+    diagnosis.is_swapped =
+        mirrored_frames > 0 || (diagnosis.iq_swapped >= least_frames_for_warning && preambles == 0);
+    diagnosis.iq_swapped += mirrored_frames;
     return diagnosis;
 }
 

@@ -52,7 +52,7 @@ TEST(Diagnosis, SwappedIAndQAreNamedAtAnyOffset)
         signal.add_noise(-10);
         const Diagnosis diagnosis = diagnosis_of(signal);
         EXPECT_EQ(diagnosis.iq_swapped, 10) << hz;
-        EXPECT_EQ(diagnosis.off_frequency + diagnosis.preambles, 0) << hz;
+        EXPECT_EQ(diagnosis.off_frequency, 0) << hz;
         EXPECT_TRUE(diagnosis.is_fault());
         EXPECT_NE(diagnosis.message().find("swapped"), std::string::npos);
     }

@@ -50,9 +50,9 @@ TEST(Impairments, TheLevelDoesNotMatter)
 
 TEST(Impairments, TheLongestFramesSurviveOscillatorErrors)
 {
-    const std::vector<std::pair<double, double>> errors{{30e3, 0},  {-30e3, 0},  {0, 10},
-                                                        {0, -10},   {30e3, -10}, {-39.06e3, 20},
-                                                        {70e3, 40}, {-70e3, -40}};
+    const std::vector<std::pair<double, double>> errors{
+        {30e3, 0},      {-30e3, 0}, {0, 10},      {0, -10},   {30e3, -10},
+        {-39.06e3, 20}, {70e3, 40}, {-70e3, -40}, {98e3, 40}, {-98e3, -40}};
     for (const int rate : {0, 3, top_rate})
         for (const auto& [hz, ppm] : errors) {
             TestSignal signal = spaced_frames(rate, max_frame_bytes, 2);
