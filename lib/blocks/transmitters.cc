@@ -28,10 +28,10 @@ int TransmitterBlock::general_work(int outputs, gr_vector_int& /*inputs*/,
     constexpr int first_piece = 8192;
     std::size_t produced = 0;
     const bool well = attempt([&] {
-        if (const std::optional<Transmitter::Header> header = d_transmitter.begin_next()) {
-            if (header->time)
-                add_item_tag(0, nitems_written(0), tag::tx_time, time_to_pmt(*header->time));
-            add_item_tag(0, nitems_written(0), tag::length, pmt::from_long(header->samples));
+        if (const std::optional<Transmitter::BurstStart> begun = d_transmitter.begin_next()) {
+            if (begun->time)
+                add_item_tag(0, nitems_written(0), tag::tx_time, time_to_pmt(*begun->time));
+            add_item_tag(0, nitems_written(0), tag::length, pmt::from_long(begun->samples));
             d_piece = first_piece;
         }
         d_piece = std::min(outputs, d_piece);

@@ -4,9 +4,9 @@
 
 namespace gr::mcdmac {
 
-ChannelReader::ChannelReader(const Band& band, ReportSource source, Outputs outputs)
+ChannelReader::ChannelReader(const Band& band, ReportSource source, Callbacks callbacks)
     : d_width_hz(band.channel_width_hz),
-      d_outputs(std::move(outputs)), d_batch{source, 0, false, 0, {}}
+      d_callbacks(std::move(callbacks)), d_batch{source, 0, false, 0, {}}
 {
 }
 
@@ -37,7 +37,7 @@ void ChannelReader::break_off()
 void ChannelReader::publish()
 {
     ReportBatch next{d_batch.source, std::nullopt, d_batch.virtual_time, d_batch.until, {}};
-    d_outputs.reports(std::exchange(d_batch, std::move(next)));
+    d_callbacks.reports(std::exchange(d_batch, std::move(next)));
 }
 
 } // namespace gr::mcdmac

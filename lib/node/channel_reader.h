@@ -11,7 +11,7 @@ namespace gr::mcdmac {
 class ChannelReader : public ChannelSink
 {
 public:
-    struct Outputs {
+    struct Callbacks {
         std::function<void(ReportBatch)> reports;
         std::function<void(const std::string&)> warning;
     };
@@ -25,7 +25,7 @@ public:
     virtual Counters counters() const = 0;
 
 protected:
-    ChannelReader(const Band& band, ReportSource source, Outputs outputs);
+    ChannelReader(const Band& band, ReportSource source, Callbacks callbacks);
 
     // Positions count channel samples from the start or the latest break. Returns the position up
     // to which everything has now been reported.
@@ -40,11 +40,11 @@ protected:
         return {time_at(block.first), time_at(block.end())};
     }
     void report(Report report) { d_batch.reports.push_back(std::move(report)); }
-    void warn(const std::string& text) const { d_outputs.warning(text); }
+    void warn(const std::string& text) const { d_callbacks.warning(text); }
 
 private:
     double d_width_hz;
-    Outputs d_outputs;
+    Callbacks d_callbacks;
     ReportBatch d_batch;
     Nanos d_start = 0;
     std::int64_t d_position = 0;

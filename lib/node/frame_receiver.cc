@@ -6,8 +6,8 @@
 
 namespace gr::mcdmac {
 
-FrameReceiver::FrameReceiver(const Band& band, ReportSource source, Outputs outputs)
-    : ChannelReader(band, source, std::move(outputs)),
+FrameReceiver::FrameReceiver(const Band& band, ReportSource source, Callbacks callbacks)
+    : ChannelReader(band, source, std::move(callbacks)),
       d_is_control(source == ReportSource::control),
       d_demodulators(d_is_control ? 1 : band.data_hz.size())
 {
@@ -58,27 +58,27 @@ void FrameReceiver::publish()
 
 Counters FrameReceiver::counters() const
 {
-    using Totals = phy::DemodulatorCounters;
-    const auto total = [this](auto Totals::*field) {
+    using Kept = phy::DemodulatorCounters;
+    const auto total = [this](auto Kept::*field) {
         double sum = 0;
         for (const phy::Demodulator& demodulator : d_demodulators)
             sum += static_cast<double>(demodulator.counters().*field);
         return sum;
     };
     const phy::Diagnosis diagnosis = phy::diagnose(d_demodulators, width_hz(), d_mirrored_frames);
-    return {{"frames", total(&Totals::frames)},
-            {"bad_headers", total(&Totals::bad_headers)},
-            {"bad_crcs", total(&Totals::bad_crcs)},
-            {"abandoned_frames", total(&Totals::abandoned)},
+    return {{"frames", total(&Kept::frames)},
+            {"bad_headers", total(&Kept::bad_headers)},
+            {"bad_crcs", total(&Kept::bad_crcs)},
+            {"abandoned_frames", total(&Kept::abandoned)},
             {"off_frequency", diagnosis.off_frequency},
             {"frequency_offset_hz", diagnosis.offset_hz},
             {"iq_swapped", diagnosis.iq_swapped},
-            {"mean_power", total(&Totals::energy) / std::max(1.0, total(&Totals::samples))}};
+            {"mean_power", total(&Kept::energy) / std::max(1.0, total(&Kept::samples))}};
 }
 
-CccReceiver::CccReceiver(const Band& band, bool control_radio, Outputs outputs)
-    : FrameReceiver(band, ReportSource::control, std::move(outputs)), d_stream(band.data_hz.size()),
-      d_control_radio(control_radio)
+CccReceiver::CccReceiver(const Band& band, bool control_radio, Callbacks callbacks)
+    : FrameReceiver(band, ReportSource::control, std::move(callbacks)),
+      d_stream(band.data_hz.size()), d_control_radio(control_radio)
 {
 }
 
@@ -113,8 +113,8 @@ void CccReceiver::interrupt()
     skip_to(0);
 }
 
-AggregateReceiver::AggregateReceiver(const Band& band, Outputs outputs, Worker* worker)
-    : FrameReceiver(band, ReportSource::data, std::move(outputs)), d_worker(worker)
+AggregateReceiver::AggregateReceiver(const Band& band, Callbacks callbacks, Worker* worker)
+    : FrameReceiver(band, ReportSource::data, std::move(callbacks)), d_worker(worker)
 {
 }
 

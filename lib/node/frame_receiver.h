@@ -15,7 +15,7 @@ public:
     Counters counters() const final;
 
 protected:
-    FrameReceiver(const Band& band, ReportSource source, Outputs outputs);
+    FrameReceiver(const Band& band, ReportSource source, Callbacks callbacks);
 
     // Takes the next samples of each of its channels, and reports the frames that end in them.
     void demodulate(const phy::Sample* const* streams, std::size_t count);
@@ -40,7 +40,7 @@ private:
 class CccReceiver final : public FrameReceiver
 {
 public:
-    CccReceiver(const Band& band, bool control_radio, Outputs outputs);
+    CccReceiver(const Band& band, bool control_radio, Callbacks callbacks);
 
     phy::Demand demand(const phy::ChannelBlock&) override { return phy::Demand::last_stream; }
 
@@ -59,7 +59,7 @@ class AggregateReceiver final : public FrameReceiver
 {
 public:
     // A worker, which must outlive it, demodulates while the caller goes on to the next block.
-    AggregateReceiver(const Band& band, Outputs outputs, Worker* worker = nullptr);
+    AggregateReceiver(const Band& band, Callbacks callbacks, Worker* worker = nullptr);
 
     void add_own_burst(Interval time) { d_sending.add(time); }
     void expect(Interval time) { d_expected.add(time); }

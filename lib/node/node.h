@@ -34,7 +34,7 @@ private:
 
     DculManager d_manager;
     CccEngine d_engine;
-    ChannelReader::Outputs d_to_manager;
+    ChannelReader::Callbacks d_to_manager;
     SensingReceiver d_sensing;
     CccReceiver d_control;
     AggregateReceiver d_data;

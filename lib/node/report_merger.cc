@@ -18,7 +18,7 @@ ReportMerger::ReportMerger(Nanos slot, bool slots_follow_device)
 {
 }
 
-void ReportMerger::follow_break(Stream& stream, Nanos device_time)
+void ReportMerger::follow_break(SourceClock& stream, Nanos device_time)
 {
     if (stream.offset != d_offset) {
         const Nanos gap = device_time + d_offset - stream.until;
@@ -40,9 +40,9 @@ void ReportMerger::follow_break(Stream& stream, Nanos device_time)
 
 void ReportMerger::add(ReportBatch batch)
 {
-    std::optional<Stream>& stream = d_streams.at(static_cast<std::size_t>(batch.source));
+    std::optional<SourceClock>& stream = d_streams.at(static_cast<std::size_t>(batch.source));
     if (!stream) {
-        stream = Stream{batch.until + d_offset, d_offset};
+        stream = SourceClock{batch.until + d_offset, d_offset};
         d_start = std::max(d_start, batch.start.value_or(batch.until) + d_offset);
     } else if (batch.start) {
         follow_break(*stream, *batch.start);
@@ -67,14 +67,15 @@ void ReportMerger::add(ReportBatch batch)
 
 int ReportMerger::sources() const
 {
-    return std::count_if(d_streams.begin(), d_streams.end(),
-                         [](const std::optional<Stream>& stream) { return stream.has_value(); });
+    return std::count_if(
+        d_streams.begin(), d_streams.end(),
+        [](const std::optional<SourceClock>& stream) { return stream.has_value(); });
 }
 
 Nanos ReportMerger::watermark() const
 {
     Nanos least = never;
-    for (const std::optional<Stream>& stream : d_streams)
+    for (const std::optional<SourceClock>& stream : d_streams)
         if (stream)
             least = std::min(least, stream->until);
     return std::max(least, d_released);

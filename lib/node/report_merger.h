@@ -33,18 +33,18 @@ public:
     std::uint64_t discarded() const { return d_discarded; }
 
 private:
-    struct Stream {
+    struct SourceClock {
         Nanos until = 0;
         Nanos offset = 0;
     };
     // Time, source, channel and kind.
     using Order = std::tuple<Nanos, ReportSource, int, std::size_t>;
 
-    void follow_break(Stream& stream, Nanos device_time);
+    void follow_break(SourceClock& stream, Nanos device_time);
 
     Nanos d_slot;
     bool d_slots_follow_device;
-    std::array<std::optional<Stream>, report_sources> d_streams;
+    std::array<std::optional<SourceClock>, report_sources> d_streams;
     std::multimap<Order, Report> d_waiting;
     Nanos d_start = std::numeric_limits<Nanos>::min();
     Nanos d_released = std::numeric_limits<Nanos>::min();

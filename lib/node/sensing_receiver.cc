@@ -15,8 +15,8 @@ sensing::DetectorSettings detector_settings(const Scenario& scenario)
 }
 
 SensingReceiver::SensingReceiver(const Band& band, const sensing::DetectorSettings& settings,
-                                 Outputs outputs, SensingPlan* plan)
-    : ChannelReader(band, ReportSource::sensing, std::move(outputs)), d_detector(band, settings),
+                                 Callbacks callbacks, SensingPlan* plan)
+    : ChannelReader(band, ReportSource::sensing, std::move(callbacks)), d_detector(band, settings),
       d_look_ahead(settings.look_ahead), d_plan(plan)
 {
 }

@@ -17,8 +17,8 @@ public:
     using WindowWatcher = std::function<void(Interval, const sensing::SensedWindow&)>;
 
     // With a plan, which must outlive it, it measures only what the MAC and the noise floor need.
-    SensingReceiver(const Band& band, const sensing::DetectorSettings& settings, Outputs outputs,
-                    SensingPlan* plan = nullptr);
+    SensingReceiver(const Band& band, const sensing::DetectorSettings& settings,
+                    Callbacks callbacks, SensingPlan* plan = nullptr);
 
     void watch_windows(WindowWatcher watcher) { d_watcher = std::move(watcher); }
     // Any burst of this node, on the CCC too.

@@ -43,25 +43,25 @@ void Transmitter::enqueue(OutgoingBurst burst)
     d_queue.size() < most_queued ? d_queue.push_back(std::move(burst)) : count_dropped();
 }
 
-std::optional<Transmitter::Header> Transmitter::begin_next()
+std::optional<Transmitter::BurstStart> Transmitter::begin_next()
 {
     while (d_remaining == 0 && !d_queue.empty()) {
-        Header header{d_queue.front().time, d_renderer.start(std::move(d_queue.front().frames))};
+        BurstStart begun{d_queue.front().time, d_renderer.start(std::move(d_queue.front().frames))};
         d_queue.pop_front();
-        if (header.time) {
+        if (begun.time) {
             const double rate_hz = d_band.sample_rate_hz;
-            const Nanos start = *header.time - duration_of(d_renderer.lead_samples(), rate_hz);
-            const Nanos end = start + duration_of(header.samples, rate_hz);
+            const Nanos start = *begun.time - duration_of(d_renderer.lead_samples(), rate_hz);
+            const Nanos end = start + duration_of(begun.samples, rate_hz);
             if (start < 0 || (start < d_previous.end && end > d_previous.start)) {
                 count_dropped();
                 continue;
             }
             d_previous = {start, end};
-            header.time = start;
+            begun.time = start;
         }
-        d_remaining = header.samples;
+        d_remaining = begun.samples;
         ++d_begun;
-        return header;
+        return begun;
     }
     return std::nullopt;
 }

@@ -24,7 +24,7 @@ class Transmitter
 public:
     static constexpr std::size_t most_queued = 1024;
 
-    struct Header {
+    struct BurstStart {
         std::optional<Nanos> time; // of the first sample
         std::size_t samples = 0;
     };
@@ -35,7 +35,7 @@ public:
     void enqueue(OutgoingBurst burst);
     void count_dropped() { ++d_dropped; }
     // Begins the next burst, unless there is none or the last has not been rendered whole.
-    std::optional<Header> begin_next();
+    std::optional<BurstStart> begin_next();
     // Writes at most `count` samples of the burst that has begun, and says how many.
     std::size_t render(phy::Sample* out, std::size_t count);
 

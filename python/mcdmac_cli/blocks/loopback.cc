@@ -1,6 +1,6 @@
 #include "loopback.h"
 
-#include "blocks/medium_ports.h"
+#include "blocks/medium_air.h"
 #include "blocks/node_options.h"
 #include "run_recorder.h"
 #include "scenario/settings_access.h"
