@@ -25,7 +25,7 @@ Fading::Fading(const Radio& radio, std::size_t sender, const LinkResponse& respo
     const auto [low, high] = std::minmax(radio.spec().id, radio.scenario.nodes.at(sender).id);
     Random random = radio.shared_random(Radio::Draws::fading).fork(low).fork(high);
     // One path from each sector, so that a single link has the model's statistics over time.
-    for (Paths& paths : d_channels)
+    for (Rays& paths : d_channels)
         for (std::size_t sector = 0; sector < paths.size(); ++sector) {
             const double angle = M_PI * (sector + random.uniform()) / paths.size();
             paths[sector] = {doppler_hz * std::cos(angle), random.uniform()};
@@ -38,9 +38,9 @@ void Fading::gains_at(std::int64_t sample, std::vector<Sample>& gains) const
 {
     const double time_s = to_seconds(d_radio.time_of(sample));
     gains.clear();
-    for (const Paths& paths : d_channels) {
+    for (const Rays& paths : d_channels) {
         Sample sum;
-        for (const Path& path : paths)
+        for (const Ray& path : paths)
             sum += phy::phasor(path.doppler_hz * time_s + path.phase);
         gains.push_back(sum / std::sqrt(static_cast<float>(paths.size())));
     }

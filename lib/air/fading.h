@@ -18,16 +18,16 @@ public:
     const BlockFilter::MovingGain& during(std::int64_t first);
 
 private:
-    struct Path {
+    struct Ray {
         double doppler_hz;
         double phase; // in cycles
     };
-    using Paths = std::array<Path, 32>;
+    using Rays = std::array<Ray, 32>;
 
     void gains_at(std::int64_t sample, std::vector<Sample>& gains) const;
 
     const Radio& d_radio;
-    std::vector<Paths> d_channels;               // in the order of their frequencies
+    std::vector<Rays> d_channels;                // in the order of their frequencies
     std::vector<LinkResponse::Between> d_places; // for each bin
     std::int64_t d_first = -1;                   // of the last block
     std::vector<Sample> d_at_start;

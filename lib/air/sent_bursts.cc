@@ -28,7 +28,7 @@ bool SentBursts::begin(Nanos start, std::int64_t length)
     return !d_late;
 }
 
-void SentBursts::append(Piece piece, sim::AirRecord& record)
+void SentBursts::append(SharedSamples piece, sim::AirRecord& record)
 {
     const auto count = static_cast<std::int64_t>(piece->size());
     d_awaited -= count;

@@ -13,7 +13,7 @@ namespace gr::mcdmac::air {
 class SentBursts
 {
 public:
-    using Piece = std::shared_ptr<const std::vector<Sample>>;
+    using SharedSamples = std::shared_ptr<const std::vector<Sample>>;
 
     // No burst starts before `silent_until`.
     SentBursts(const Scenario& scenario, std::size_t node, Tuning tuning, Nanos silent_until);
@@ -21,7 +21,7 @@ public:
     // Ends any burst in progress. False: the new one is late, and its samples will be dropped.
     bool begin(Nanos start, std::int64_t length);
     // At most awaited() samples.
-    void append(Piece piece, sim::AirRecord& record);
+    void append(SharedSamples piece, sim::AirRecord& record);
     std::int64_t awaited() const { return d_awaited; }
 
     // Bursts after the first `bursts` start at `until` or later.
@@ -38,7 +38,7 @@ private:
     struct Stored {
         Nanos burst_start;
         std::int64_t first; // within the burst
-        Piece samples;
+        SharedSamples samples;
 
         std::int64_t end() const { return first + static_cast<std::int64_t>(samples->size()); }
     };

@@ -14,9 +14,9 @@ constexpr std::size_t max_json_values = 2'000'000;
 
 // A YAML or JSON value as it was written. A map keeps its order and its repeated keys.
 struct Value {
-    enum class Kind { null, scalar, list, map };
+    enum class Shape { null, scalar, list, map };
 
-    Kind kind = Kind::null;
+    Shape kind = Shape::null;
     int line = 0;    // from 1; 0 for an override
     std::string key; // if it lies in a map
     std::string text;

@@ -49,7 +49,7 @@ void Field::expected(const std::string& allowed) const
 {
     if (is_null())
         refuse("has no value; use " + allowed);
-    if (d_value->kind != Value::Kind::scalar)
+    if (d_value->kind != Value::Shape::scalar)
         refuse(std::string(is_list() ? "a list" : "a map") + " is not allowed; use " + allowed);
     refuse(in_quotes(d_value->text) + " is not allowed; use " + allowed);
 }

@@ -27,8 +27,8 @@ public:
     [[noreturn]] void expected(const std::string& allowed) const;
 
     const Value& value() const { return *d_value; }
-    bool is_null() const { return d_value->kind == Value::Kind::null; }
-    bool is_list() const { return d_value->kind == Value::Kind::list; }
+    bool is_null() const { return d_value->kind == Value::Shape::null; }
+    bool is_list() const { return d_value->kind == Value::Shape::list; }
     bool is(std::string_view word) const; // whatever the letter case
 
     // `alternative` goes into the message: what else the caller would have taken.

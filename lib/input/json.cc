@@ -64,7 +64,7 @@ public:
         return d_tree.take();
     }
 
-    bool null() override { return leaf(Value::Kind::null, ""); }
+    bool null() override { return leaf(Value::Shape::null, ""); }
     bool boolean(bool value) override { return scalar(value ? "true" : "false"); }
     bool number_integer(number_integer_t value) override { return scalar(std::to_string(value)); }
     bool number_unsigned(number_unsigned_t value) override { return scalar(std::to_string(value)); }
@@ -77,12 +77,12 @@ public:
     bool string(string_t& text) override { return scalar(text); }
     bool key(string_t& text) override
     {
-        d_tree.add({Value::Kind::scalar, line(), {}, text, {}});
+        d_tree.add({Value::Shape::scalar, line(), {}, text, {}});
         return true;
     }
     bool binary(binary_t&) override { return false; }
-    bool start_object(std::size_t) override { return open(Value::Kind::map); }
-    bool start_array(std::size_t) override { return open(Value::Kind::list); }
+    bool start_object(std::size_t) override { return open(Value::Shape::map); }
+    bool start_array(std::size_t) override { return open(Value::Shape::list); }
     bool end_object() override { return close(); }
     bool end_array() override { return close(); }
 
@@ -94,9 +94,9 @@ public:
 
 private:
     int line() { return d_buffer.line(); }
-    bool scalar(const std::string& text) { return leaf(Value::Kind::scalar, text); }
+    bool scalar(const std::string& text) { return leaf(Value::Shape::scalar, text); }
 
-    bool leaf(Value::Kind kind, const std::string& text)
+    bool leaf(Value::Shape kind, const std::string& text)
     {
         Value value{kind, line(), {}, text, {}};
         d_tree.charge(value, value.line);
@@ -104,7 +104,7 @@ private:
         return true;
     }
 
-    bool open(Value::Kind kind)
+    bool open(Value::Shape kind)
     {
         d_tree.open(kind, line());
         return true;

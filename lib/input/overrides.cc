@@ -46,9 +46,9 @@ public:
     {
         if (step == d_steps.size())
             assign(value);
-        else if (value.kind == Value::Kind::list)
+        else if (value.kind == Value::Shape::list)
             apply_to_list(value, step);
-        else if (value.kind != Value::Kind::scalar)
+        else if (value.kind != Value::Shape::scalar)
             apply_to_map(value, step);
         else
             refuse(d_source, 0,
@@ -88,16 +88,16 @@ private:
         const std::string& name = d_steps[step];
         if (name.find_first_not_of("*0123456789") == std::string::npos)
             refuse(d_source, 0, "there is no list in which to find item " + in_quotes(name));
-        map.kind = Value::Kind::map;
+        map.kind = Value::Shape::map;
         auto item = std::find_if(map.items.begin(), map.items.end(),
                                  [&](const Value& other) { return has_key(other, name); });
-        if (step + 1 == d_steps.size() && d_value.kind == Value::Kind::null) {
+        if (step + 1 == d_steps.size() && d_value.kind == Value::Shape::null) {
             if (item != map.items.end())
                 map.items.erase(item);
             return;
         }
         if (item == map.items.end())
-            item = map.items.insert(item, {Value::Kind::null, 0, name, {}, {}});
+            item = map.items.insert(item, {Value::Shape::null, 0, name, {}, {}});
         apply(*item, step + 1);
     }
 

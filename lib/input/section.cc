@@ -7,13 +7,13 @@ namespace gr::mcdmac::input {
 
 Section::Section(Field field) : d_field(std::move(field))
 {
-    if (d_field.value().kind != Value::Kind::map && !d_field.is_null())
+    if (d_field.value().kind != Value::Shape::map && !d_field.is_null())
         d_field.expected("a map of keys and values");
 }
 
 Section::Section(Field field, const std::vector<std::string>& keys) : d_field(std::move(field))
 {
-    if (d_field.value().kind != Value::Kind::map && !d_field.is_null())
+    if (d_field.value().kind != Value::Shape::map && !d_field.is_null())
         d_field.expected("'key: value' pairs with the keys " + joined(keys));
     for (const Value& item : d_field.value().items) {
         if (std::any_of(keys.begin(), keys.end(), [&](auto& key) { return has_key(item, key); }))
@@ -21,7 +21,7 @@ Section::Section(Field field, const std::vector<std::string>& keys) : d_field(st
         const Field unknown = d_field.entry(item, item.key);
         if (item.key.find(':') != std::string::npos)
             unknown.refuse("unknown key; put a space after the colon");
-        if (item.kind == Value::Kind::null && parse_quantity(item.key, Unit::none))
+        if (item.kind == Value::Shape::null && parse_quantity(item.key, Unit::none))
             unknown.refuse("unknown key; write numbers with a decimal point and no commas");
         unknown.refuse("unknown key; did you mean '" + nearest(item.key, keys) +
                        "'? The keys here are " + joined(keys));

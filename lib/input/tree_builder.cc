@@ -35,7 +35,7 @@ void TreeBuilder::charge(const Value& value, int line, std::size_t depth)
         charge(item, line, depth + 1);
 }
 
-void TreeBuilder::open(Value::Kind kind, int line)
+void TreeBuilder::open(Value::Shape kind, int line)
 {
     Value value{kind, line, {}, {}, {}};
     charge(value, line);
@@ -56,8 +56,8 @@ void TreeBuilder::add(Value value)
         return;
     }
     Level& level = d_open.back();
-    if (level.value.kind == Value::Kind::map && !level.key) {
-        if (value.kind != Value::Kind::scalar)
+    if (level.value.kind == Value::Shape::map && !level.key) {
+        if (value.kind != Value::Shape::scalar)
             refuse(d_source, value.line, "a key must be a name, as in 'seed: 1'");
         level.key = std::move(value);
         return;

@@ -15,7 +15,7 @@ public:
     // Counts a value, with all that it holds, against the limits.
     void charge(const Value& value, int line);
 
-    void open(Value::Kind kind, int line);
+    void open(Value::Shape kind, int line);
     Value close();
     // The next item of the open list, or the next key or value of the open map.
     void add(Value value);

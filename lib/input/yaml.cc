@@ -34,13 +34,13 @@ void merge_keys(Value& map, const std::string& source)
     for (const Value& item : map.items)
         keys.insert(lower_case(item.key));
     const auto take_from = [&](Value& other) {
-        if (other.kind != Value::Kind::map)
+        if (other.kind != Value::Shape::map)
             refuse(source, merge.line, "'<<' takes the alias of a map, or a list of them");
         for (Value& item : other.items)
             if (keys.insert(lower_case(item.key)).second)
                 map.items.push_back(std::move(item));
     };
-    if (merge.kind == Value::Kind::list)
+    if (merge.kind == Value::Shape::list)
         std::for_each(merge.items.begin(), merge.items.end(), take_from);
     else
         take_from(merge);
@@ -62,7 +62,7 @@ public:
 
     void OnNull(const YAML::Mark& mark, YAML::anchor_t anchor) override
     {
-        leaf({Value::Kind::null, mark.line + 1, {}, {}, {}}, anchor);
+        leaf({Value::Shape::null, mark.line + 1, {}, {}, {}}, anchor);
     }
 
     void OnScalar(const YAML::Mark& mark, const std::string& tag, YAML::anchor_t anchor,
@@ -74,7 +74,7 @@ public:
         if (!is_utf8(text))
             refuse(d_source, mark.line + 1,
                    in_quotes(text) + " is in an unknown encoding; save the file as UTF-8");
-        leaf({Value::Kind::scalar, mark.line + 1, {}, text, {}}, anchor);
+        leaf({Value::Shape::scalar, mark.line + 1, {}, text, {}}, anchor);
     }
 
     void OnAlias(const YAML::Mark& mark, YAML::anchor_t anchor) override
@@ -91,12 +91,12 @@ public:
     void OnSequenceStart(const YAML::Mark& mark, const std::string& tag, YAML::anchor_t anchor,
                          YAML::EmitterStyle::value) override
     {
-        open(Value::Kind::list, mark, tag, anchor);
+        open(Value::Shape::list, mark, tag, anchor);
     }
     void OnMapStart(const YAML::Mark& mark, const std::string& tag, YAML::anchor_t anchor,
                     YAML::EmitterStyle::value) override
     {
-        open(Value::Kind::map, mark, tag, anchor);
+        open(Value::Shape::map, mark, tag, anchor);
     }
     void OnSequenceEnd() override { close(); }
     void OnMapEnd() override { close(); }
@@ -111,7 +111,7 @@ private:
                    "the tag " + in_quotes(tag) + " is not allowed; write plain values");
     }
 
-    void open(Value::Kind kind, const YAML::Mark& mark, const std::string& tag,
+    void open(Value::Shape kind, const YAML::Mark& mark, const std::string& tag,
               YAML::anchor_t anchor)
     {
         check_tag(mark, tag);
@@ -205,7 +205,7 @@ Value parse_yaml(std::string_view bytes, const std::string& source)
         parser.HandleNextDocument(first);
         parser.HandleNextDocument(second); // a closing '---' makes an empty one
         const Value extra = second.take();
-        if (extra.kind != Value::Kind::null || parser)
+        if (extra.kind != Value::Shape::null || parser)
             refuse(source, extra.line,
                    "a second document starts here, or the indentation is wrong; a file holds one");
         return first.take();

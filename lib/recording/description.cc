@@ -81,7 +81,7 @@ void count_samples(Description& description, std::uint64_t bytes, const std::str
 {
     const Metadata& metadata = description.metadata;
     bytes -= std::min(bytes, metadata.trailing_bytes);
-    for (const Header& header : metadata.headers)
+    for (const SkippedBytes& header : metadata.headers)
         bytes -= std::min(bytes, header.bytes);
     if (bytes == 0)
         input::refuse(source, 0, "holds no samples");

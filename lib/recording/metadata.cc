@@ -117,7 +117,7 @@ private:
     {
         if (bytes == 0)
             return;
-        std::vector<Header>& headers = d_metadata.headers;
+        std::vector<SkippedBytes>& headers = d_metadata.headers;
         if (d_is_first_capture)
             return headers.push_back({0, bytes});
         const Field start = capture.need("core:sample_start");

@@ -18,7 +18,7 @@ struct ChannelPlan {
 };
 
 // Bytes that are no samples, before the sample with this index.
-struct Header {
+struct SkippedBytes {
     std::uint64_t sample = 0;
     std::uint64_t bytes = 0;
 };
@@ -29,8 +29,8 @@ struct Metadata {
     std::optional<double> sample_rate_hz;
     std::optional<double> center_hz;
     std::optional<ChannelPlan> channels;
-    std::string dataset;         // the data file's name, where it is not the usual one
-    std::vector<Header> headers; // in order
+    std::string dataset;               // the data file's name, where it is not the usual one
+    std::vector<SkippedBytes> headers; // in order
     std::uint64_t trailing_bytes = 0;
     bool lacks_rate = false; // it states none, rather than a bad one
     bool has_samples = true; // false: there is no telling which file holds them

@@ -85,7 +85,7 @@ void Reader::rewind()
 
 std::size_t Reader::read(std::complex<float>* samples, std::size_t count)
 {
-    const std::vector<Header>& headers = d_description.metadata.headers;
+    const std::vector<SkippedBytes>& headers = d_description.metadata.headers;
     const Datatype datatype = d_description.metadata.datatype.value_or(Datatype{});
     count = std::min<std::uint64_t>(count, d_description.samples - d_position);
     for (std::size_t done = 0; done < count;) {

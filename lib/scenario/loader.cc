@@ -32,7 +32,7 @@ void refuse_stray_keys(const input::Value& root, const std::string& source)
 // First of all, since a later version may have keys that this one does not know.
 void check_version(const input::Field& root)
 {
-    if (root.value().kind != input::Value::Kind::map)
+    if (root.value().kind != input::Value::Shape::map)
         return;
     const auto version = input::Section(root).find("version");
     if (version &&

@@ -19,7 +19,7 @@ Interval read_interval(const Field& field, const std::string& form)
 RecordingSpec read_recording(const Field& field, const std::string& folder, Scenario& scenario)
 {
     RecordingSpec spec;
-    if (field.value().kind == input::Value::Kind::map) {
+    if (field.value().kind == input::Value::Shape::map) {
         const Section section(field, {"path", "stretch_s", "format", "sample_rate_hz"});
         spec.path = read_path(section.need("path"), folder);
         if (const auto stretch = section.find("stretch_s"))

@@ -35,12 +35,12 @@ public:
                 shape_prior[term] * shape_prior[term] + (term == 1 || term == 2 ? tilt * tilt : 0);
     }
 
-    Estimate predict(const ShapeTerms& terms) const
+    Measurement predict(const ShapeTerms& terms) const
     {
         return {dot(terms, d_weights), dot(terms, spread(terms))};
     }
 
-    void observe(const ShapeTerms& terms, Estimate seen)
+    void observe(const ShapeTerms& terms, Measurement seen)
     {
         const ShapeTerms gain = spread(terms);
         const double variance = dot(terms, gain) + seen.variance;
@@ -74,8 +74,8 @@ struct ShapeEvidence {
     const QuietChannel* measured = nullptr;
     ShapeTerms level_terms{};
     ShapeTerms slope_terms{};
-    Estimate level;
-    Estimate slope;
+    Measurement level;
+    Measurement slope;
     double excess = 0;
     bool continues_noise = false;
 };
@@ -169,7 +169,7 @@ void fit_shape(std::vector<ShapeEvidence>& channels, double width, double least_
         double best_misfit = HUGE_VAL;
         for (std::size_t index = 0; index < open.size(); ++index) {
             ShapeEvidence& channel = *open[index];
-            const Estimate noise = shape.predict(channel.level_terms);
+            const Measurement noise = shape.predict(channel.level_terms);
             channel.excess = channel.level.value - noise.value;
             const double chance = 2.5 * std::sqrt(noise.variance + channel.level.variance);
             const double misfit = std::min(channel.excess / std::max(least_excess, chance),

@@ -9,7 +9,7 @@ namespace gr::mcdmac::sensing {
 // What is known of a channel at its quietest. Levels are natural logarithms of power.
 struct QuietChannel {
     double offset = 0; // from the band's centre, over the sample rate
-    Estimate level;
+    Measurement level;
     Contour contour;
 };
 

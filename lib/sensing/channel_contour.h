@@ -20,8 +20,8 @@ struct CoarseSpectrum {
 
 // The derivatives of the logarithm of a spectrum, by the offset in channel widths.
 struct Contour {
-    Estimate slope;  // its variance is large under a tone or a narrow signal
-    double bend = 0; // less what chance would explain
+    Measurement slope; // its variance is large under a tone or a narrow signal
+    double bend = 0;   // less what chance would explain
 };
 
 Contour contour_of(const CoarseSpectrum& spectrum);

@@ -64,7 +64,7 @@ double CommonGain::fit(const std::vector<double>& sorted, std::size_t fewest)
     return least_cost;
 }
 
-Estimate CommonGain::gain_of(double sum, double count) const
+Measurement CommonGain::gain_of(double sum, double count) const
 {
     if (count == 0)
         return {std::min(0.0, d_most), 0};
@@ -72,7 +72,7 @@ Estimate CommonGain::gain_of(double sum, double count) const
     return {std::min(sum / weight, d_most), d_variance / weight};
 }
 
-Estimate CommonGain::apart_from(double level) const
+Measurement CommonGain::apart_from(double level) const
 {
     if (level > d_highest)
         return gain_of(d_sum, d_count);

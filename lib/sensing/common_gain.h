@@ -18,12 +18,12 @@ public:
 
     double value() const { return gain_of(d_sum, d_count).value; }
     // What the other streams say of the noise in the one that has this level.
-    Estimate apart_from(double level) const;
+    Measurement apart_from(double level) const;
 
 private:
     // Chooses how many of the lowest hold only noise, and gives the cost of that choice.
     double fit(const std::vector<double>& sorted, std::size_t fewest);
-    Estimate gain_of(double sum, double count) const;
+    Measurement gain_of(double sum, double count) const;
 
     double d_variance;
     double d_prior_weight; // in streams

@@ -167,7 +167,7 @@ private:
         const CommonGain gain = d_floor.gain_of(levels, true);
         window.noise = d_floor.of(levels.size() - 1);
         for (std::size_t channel = 0; channel < d_data_channels; ++channel) {
-            const Estimate common = gain.apart_from(levels[channel]);
+            const Measurement common = gain.apart_from(levels[channel]);
             const double floor = d_floor.of(channel) * std::exp(common.value);
             // A channel that has just been occupied gets no allowance for unsteady noise.
             const double spread =

@@ -30,10 +30,10 @@ double IqImage::energy_in(const phy::Fft& fft, const phy::Sample* piece, const p
 {
     // No receiver is worse, and a real signal that is symmetric about the centre must not cancel.
     constexpr double strongest_image = 0.12; // -18 dB
-    using Piece = std::array<phy::Sample, longest_piece>;
-    alignas(64) Piece samples{};
-    alignas(64) Piece bins;
-    alignas(64) Piece image;
+    using PieceBuffer = std::array<phy::Sample, longest_piece>;
+    alignas(64) PieceBuffer samples{};
+    alignas(64) PieceBuffer bins;
+    alignas(64) PieceBuffer image;
     std::copy_n(piece, count, samples.begin());
     fft(samples.data(), bins.data());
     for (std::size_t index = 0; index < count; ++index)

@@ -5,7 +5,7 @@
 
 namespace gr::mcdmac::sensing {
 
-struct Estimate {
+struct Measurement {
     double value = 0;
     double variance = 0;
 };

@@ -45,19 +45,19 @@ void Timeline::add_sensing(Interval time)
 std::string Timeline::json(const Band& band, const sim::PrimaryUsers& primary_users,
                            Nanos now) const
 {
-    using Json = nlohmann::ordered_json;
+    using OrderedJson = nlohmann::ordered_json;
     const std::lock_guard lock(d_mutex);
     const Nanos end = std::min(now, d_span);
     const auto span = [](Interval time, int channel) {
-        return Json{{"start_s", to_seconds(time.start)},
-                    {"end_s", to_seconds(time.end)},
-                    {"channel", channel}};
+        return OrderedJson{{"start_s", to_seconds(time.start)},
+                           {"end_s", to_seconds(time.end)},
+                           {"channel", channel}};
     };
 
-    Json sensing = Json::array();
+    OrderedJson sensing = OrderedJson::array();
     for (const Interval& time : d_sensing)
         sensing.push_back(span(time, control_channel));
-    Json primary = Json::array();
+    OrderedJson primary = OrderedJson::array();
     for (std::size_t channel = 0; channel < band.data_hz.size(); ++channel)
         for (const Interval& time : primary_users.busy_intervals(channel, {0, end}))
             primary.push_back(span(time, channel));
@@ -67,23 +67,23 @@ std::string Timeline::json(const Band& band, const sim::PrimaryUsers& primary_us
         return std::tie(a.time.start, a.from, a.channel) <
                std::tie(b.time.start, b.from, b.channel);
     });
-    Json bursts = Json::array();
+    OrderedJson bursts = OrderedJson::array();
     for (const Mark& mark : marks) {
-        Json burst = span(mark.time, mark.channel);
+        OrderedJson burst = span(mark.time, mark.channel);
         burst["from"] = mark.from;
         burst["to"] = mark.to;
         burst["type"] = mac::name_of(mark.type);
         bursts.push_back(std::move(burst));
     }
-    return Json{{"end_s", to_seconds(end)},
-                {"center_hz", band.center_hz},
-                {"sample_rate_hz", band.sample_rate_hz},
-                {"channel_width_hz", band.channel_width_hz},
-                {"control_hz", band.control_hz},
-                {"data_hz", band.data_hz},
-                {"sensing", sensing},
-                {"primary_users", primary},
-                {"bursts", bursts}}
+    return OrderedJson{{"end_s", to_seconds(end)},
+                       {"center_hz", band.center_hz},
+                       {"sample_rate_hz", band.sample_rate_hz},
+                       {"channel_width_hz", band.channel_width_hz},
+                       {"control_hz", band.control_hz},
+                       {"data_hz", band.data_hz},
+                       {"sensing", sensing},
+                       {"primary_users", primary},
+                       {"bursts", bursts}}
         .dump();
 }
 

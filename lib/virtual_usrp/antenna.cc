@@ -12,7 +12,7 @@ Antenna::Antenna(const SharedAir& air, std::size_t node)
                 d_senders.push_back({sender, air.ring({sender, radio}, channel), 0});
 }
 
-void Antenna::tune(const Tuning& tuning, double speed)
+void Antenna::tune(const ChannelTuning& tuning, double speed)
 {
     if (tuning == d_tuning && speed == d_speed)
         return;
@@ -56,7 +56,7 @@ bool Antenna::hear(std::size_t count, air::Sample* out)
 }
 
 // air::Receiver applies each node's own oscillator error, which an external reference cancels.
-air::Tuning Antenna::as_set(std::size_t node, const Tuning& tuning, double speed) const
+air::Tuning Antenna::as_set(std::size_t node, const ChannelTuning& tuning, double speed) const
 {
     const double correction = speed / (1 + d_scenario.nodes[node].oscillator_ppm * 1e-6);
     return {tuning.center_hz() * correction, tuning.rate_hz * correction};
@@ -67,7 +67,7 @@ void Antenna::collect_emissions(Interval time)
     d_sources.clear();
     for (Sender& sender : d_senders) {
         sender.ring.find(to_seconds(time.start), to_seconds(time.end), sender.cursor, d_found);
-        for (const Emission& emission : d_found)
+        for (const RingSpan& emission : d_found)
             d_sources.emplace_back(&sender, emission);
     }
     d_emissions.clear();

@@ -13,7 +13,7 @@ public:
     Antenna(const SharedAir& air, std::size_t node);
 
     // `speed` is that of the radio's oscillator. Cheap when nothing has changed.
-    void tune(const Tuning& tuning, double speed);
+    void tune(const ChannelTuning& tuning, double speed);
     // How long after its time a sample can be made.
     double delay_s() const { return d_delay_s; }
     // Makes ready to hear that many samples from that time on.
@@ -28,7 +28,7 @@ private:
         std::uint64_t cursor;
     };
 
-    air::Tuning as_set(std::size_t node, const Tuning& tuning, double speed) const;
+    air::Tuning as_set(std::size_t node, const ChannelTuning& tuning, double speed) const;
     void collect_emissions(Interval time);
     void add_lo_leakage(std::int64_t first, std::size_t count, air::Sample* out) const;
 
@@ -39,14 +39,14 @@ private:
     sim::PrimaryUsers d_primary_users;
     std::vector<Sender> d_senders;
 
-    Tuning d_tuning;
+    ChannelTuning d_tuning;
     double d_speed = 0;
     double d_delay_s = 0;
     std::optional<air::Receiver> d_receiver;
     std::int64_t d_next = 0;
 
-    std::vector<Emission> d_found;
-    std::vector<std::pair<const Sender*, Emission>> d_sources;
+    std::vector<RingSpan> d_found;
+    std::vector<std::pair<const Sender*, RingSpan>> d_sources;
     std::vector<air::Emission> d_emissions;
     bool d_intact = true;
 };

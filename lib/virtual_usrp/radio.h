@@ -17,23 +17,23 @@ struct RadioOptions {
     TransmitOptions transmit;
 };
 
-enum class Direction { receive, transmit };
+enum class RadioPath { receive, transmit };
 
 // One virtual USRP's place on an air, its clock and its settings.
-class Radio
+class VirtualRadio
 {
 public:
     static constexpr int max_decimation = 1024;
 
     // Throws std::runtime_error if another process has this radio open.
-    Radio(std::unique_ptr<SharedAir> air, RadioPlace place, const RadioOptions& options);
+    VirtualRadio(std::unique_ptr<SharedAir> air, RadioPlace place, const RadioOptions& options);
 
     const SharedAir& air() const { return *d_air; }
     RadioPlace place() const { return d_place; }
     const NodeSpec& node() const { return d_air->scenario().nodes[d_place.node]; }
     const RadioOptions& options() const { return d_options; }
     DeviceClock& clock() { return d_clock; }
-    Tuner& tuner(Direction direction, std::size_t channel)
+    Tuner& tuner(RadioPath direction, std::size_t channel)
     {
         return d_tuners[static_cast<int>(direction)].at(channel);
     }
@@ -41,9 +41,9 @@ public:
     double master_clock_hz() const { return d_master_clock_hz; }
     void set_master_clock_hz(double rate_hz);
     // Takes the nearest rate that divides the master clock.
-    void set_rate_hz(Direction direction, std::size_t channel, double rate_hz);
+    void set_rate_hz(RadioPath direction, std::size_t channel, double rate_hz);
     // With a shared LO, this retunes the other channel too.
-    void set_lo_hz(Direction direction, std::size_t channel, double lo_hz);
+    void set_lo_hz(RadioPath direction, std::size_t channel, double lo_hz);
 
 private:
     std::unique_ptr<SharedAir> d_air;

@@ -14,12 +14,12 @@ void ReceiveControl::command(const StreamCommand& command)
 
 ReceiveStep ReceiveControl::next(std::size_t wanted, double rate_hz, double delay_s, bool at_once)
 {
-    using Kind = ReceiveStep::Kind;
+    using Happening = ReceiveStep::Happening;
     if (!d_stream)
         if (const std::optional<ReceiveStep> step = start_next(rate_hz))
             return *step;
     follow_rate(rate_hz);
-    Stream& stream = *d_stream;
+    Streaming& stream = *d_stream;
 
     // Any command ends a continuous stream.
     if (!stream.total && !d_pending.empty()) {
@@ -30,7 +30,7 @@ ReceiveStep ReceiveControl::next(std::size_t wanted, double rate_hz, double dela
         stream.total = std::max<double>(std::floor(until_end), stream.given + (until_end > 0));
         if (*stream.total == 0) {
             d_stream.reset();
-            return {Kind::wait, 0};
+            return {Happening::wait, 0};
         }
     }
     const double left = stream.total ? *stream.total - stream.given : HUGE_VAL;
@@ -38,16 +38,16 @@ ReceiveStep ReceiveControl::next(std::size_t wanted, double rate_hz, double dela
     const double arrived = std::min(left, (d_air.now_s() - delay_s - first_s) * rate_hz);
     if (arrived > std::max<double>(d_buffer_s * rate_hz, 2.0 * wanted)) {
         skip_to_present();
-        return {Kind::overflow, first_s};
+        return {Happening::overflow, first_s};
     }
     double count = std::min<double>(wanted, left);
     if (at_once && arrived >= 1)
         count = std::min(count, std::floor(arrived));
     if (arrived < count)
-        return {Kind::wait, first_s + count / rate_hz + delay_s};
+        return {Happening::wait, first_s + count / rate_hz + delay_s};
 
     stream.given += static_cast<std::uint64_t>(count);
-    ReceiveStep step{Kind::samples, first_s, static_cast<std::size_t>(count)};
+    ReceiveStep step{Happening::samples, first_s, static_cast<std::size_t>(count)};
     if (count == left) {
         d_chained = stream.mode == StreamCommand::Mode::count_and_more;
         step.ends_burst = !d_chained;
@@ -73,10 +73,10 @@ void ReceiveControl::skip_to_present()
 // Gives a step if there is no stream to read yet.
 std::optional<ReceiveStep> ReceiveControl::start_next(double rate_hz)
 {
-    using Kind = ReceiveStep::Kind;
+    using Happening = ReceiveStep::Happening;
     const bool chained = std::exchange(d_chained, false);
     if (chained && (d_pending.empty() || d_pending.front().start_s > d_idle_from_s))
-        return ReceiveStep{Kind::broken_chain, d_idle_from_s};
+        return ReceiveStep{Happening::broken_chain, d_idle_from_s};
 
     while (!d_pending.empty()) {
         const Pending next = d_pending.front();
@@ -86,17 +86,17 @@ std::optional<ReceiveStep> ReceiveControl::start_next(double rate_hz)
         if (command.mode == StreamCommand::Mode::stop || (counted && command.samples == 0))
             continue;
         if (next.late || (command.time && next.start_s < d_idle_from_s - 1 / rate_hz))
-            return ReceiveStep{Kind::late_command, d_air.now_s()};
+            return ReceiveStep{Happening::late_command, d_air.now_s()};
         d_stream = {command.mode, std::max(next.start_s, d_idle_from_s), rate_hz, 0,
                     counted ? std::optional(command.samples) : std::nullopt};
         return std::nullopt;
     }
-    return ReceiveStep{Kind::wait, HUGE_VAL};
+    return ReceiveStep{Happening::wait, HUGE_VAL};
 }
 
 void ReceiveControl::follow_rate(double rate_hz)
 {
-    Stream& stream = *d_stream;
+    Streaming& stream = *d_stream;
     if (stream.rate_hz == rate_hz)
         return;
     stream.start_s = stream.next_s();

@@ -18,9 +18,9 @@ struct StreamCommand {
 
 // What the host gets next from a receiver.
 struct ReceiveStep {
-    enum class Kind { wait, samples, overflow, late_command, broken_chain };
+    enum class Happening { wait, samples, overflow, late_command, broken_chain };
 
-    Kind kind = Kind::wait;
+    Happening kind = Happening::wait;
     double air_s = 0; // of the first sample or the fault; for `wait`, when to ask again
     std::size_t count = 0;
     bool ends_burst = false;
@@ -48,7 +48,7 @@ private:
         double start_s;
         bool late;
     };
-    struct Stream {
+    struct Streaming {
         StreamCommand::Mode mode;
         double start_s;
         double rate_hz;
@@ -65,7 +65,7 @@ private:
     const DeviceClock& d_clock;
     double d_buffer_s;
     std::deque<Pending> d_pending;
-    std::optional<Stream> d_stream;
+    std::optional<Streaming> d_stream;
     double d_idle_from_s = 0;
     bool d_chained = false;
 };

@@ -26,7 +26,7 @@ void SampleRing::reset()
     std::fill_n(d_samples, d_capacity, WireSample{});
 }
 
-void SampleRing::begin(Emission emission)
+void SampleRing::begin(RingSpan emission)
 {
     emission.first = d_index->samples;
     slot(d_index->emissions) = emission;
@@ -51,7 +51,7 @@ void SampleRing::erase_tail(std::uint64_t count)
 }
 
 void SampleRing::find(double from_s, double to_s, std::uint64_t& cursor,
-                      std::vector<Emission>& out) const
+                      std::vector<RingSpan>& out) const
 {
     // In this order, so that no sample is counted into the emission before its own.
     const std::uint64_t written = d_index->samples;
@@ -61,7 +61,7 @@ void SampleRing::find(double from_s, double to_s, std::uint64_t& cursor,
 
     out.clear();
     for (std::uint64_t number = cursor; number < emissions; ++number) {
-        Emission emission = slot(number);
+        RingSpan emission = slot(number);
         if (emission.start_s > to_s)
             break;
         const bool last = number + 1 == emissions;
@@ -74,7 +74,7 @@ void SampleRing::find(double from_s, double to_s, std::uint64_t& cursor,
     }
 }
 
-bool SampleRing::read(const Emission& emission, std::int64_t offset, std::size_t count,
+bool SampleRing::read(const RingSpan& emission, std::int64_t offset, std::size_t count,
                       std::complex<float>* out) const
 {
     const std::uint64_t first = emission.first + offset;

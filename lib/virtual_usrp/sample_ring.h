@@ -16,9 +16,9 @@ constexpr float wire_full_scale = 32767;
 constexpr std::size_t max_packet_samples = 2000;
 
 // Samples that leave an antenna back to back.
-struct Emission {
+struct RingSpan {
     double start_s = 0; // the air's time
-    Tuning tuning;
+    ChannelTuning tuning;
     double speed = 1;        // of the sender's oscillator
     std::uint64_t first = 0; // counts all samples that the ring has held
     std::uint64_t samples = 0;
@@ -38,7 +38,7 @@ public:
         std::atomic<std::uint64_t> samples;
         std::atomic<std::uint64_t> emissions;
         std::atomic<std::uint64_t> first_valid;
-        std::array<Emission, max_emissions> recent;
+        std::array<RingSpan, max_emissions> recent;
     };
 
     // The capacity is a power of two.
@@ -52,20 +52,20 @@ public:
     // Withdraws what an earlier writer left behind.
     void reset();
     // Later samples belong to this emission, which starts no sooner than the last one ends.
-    void begin(Emission emission);
+    void begin(RingSpan emission);
     void append(const WireSample* samples, std::size_t count);
     // Turns the end of the last emission into zeros.
     void erase_tail(std::uint64_t count);
 
     // The emissions that touch a span of time. `cursor` starts at 0 and saves searching; spans
     // asked with one cursor must not move backwards.
-    void find(double from_s, double to_s, std::uint64_t& cursor, std::vector<Emission>& out) const;
+    void find(double from_s, double to_s, std::uint64_t& cursor, std::vector<RingSpan>& out) const;
     // Samples within the emission, with full scale as 1. False if they have been overwritten.
-    bool read(const Emission& emission, std::int64_t offset, std::size_t count,
+    bool read(const RingSpan& emission, std::int64_t offset, std::size_t count,
               std::complex<float>* out) const;
 
 private:
-    Emission& slot(std::uint64_t number) const { return d_index->recent[number % max_emissions]; }
+    RingSpan& slot(std::uint64_t number) const { return d_index->recent[number % max_emissions]; }
 
     Index* d_index;
     WireSample* d_samples;

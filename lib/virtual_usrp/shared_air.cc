@@ -75,20 +75,21 @@ std::size_t ring_samples_for(const Band& band)
 
 } // namespace
 
-// The file holds this, the packed scenario, every Channel, and every ring.
-struct SharedAir::Header {
+// The file holds this, the packed scenario, every ChannelRecord, and every ring.
+struct SharedAir::AirHeader {
     std::atomic<std::uint64_t> version; // written last
     std::int64_t start_ns;
     double slow_motion;
     std::uint64_t text_bytes;
 };
 
-struct SharedAir::Channel {
+struct SharedAir::ChannelRecord {
     ChannelCounters counters;
     SampleRing::Index index;
 };
 
-SharedAir::SharedAir(const std::string& name, SharedFile::Mode mode) : d_file(file_name(name), mode)
+SharedAir::SharedAir(const std::string& name, SharedFile::Opening mode)
+    : d_file(file_name(name), mode)
 {
 }
 
@@ -122,7 +123,7 @@ std::unique_ptr<SharedAir> SharedAir::create(const std::string& name,
         if (attempt == 10)
             throw std::runtime_error("an air named '" + name + "' is already running");
         std::this_thread::sleep_for(std::chrono::milliseconds(attempt * 5));
-        air.reset(new SharedAir(name, SharedFile::Mode::create));
+        air.reset(new SharedAir(name, SharedFile::Opening::create));
         air->d_owner = air->d_file.try_lock(air_lock) && air->d_file.still_named();
     }
     air->d_scenario = scenario;
@@ -132,8 +133,8 @@ std::unique_ptr<SharedAir> SharedAir::create(const std::string& name,
     air->d_file.reserve(0, air->ring_offset({}, 0));
     air->d_memory = air->d_file.map();
 
-    std::memcpy(air->d_memory + sizeof(Header), packed.data(), packed.size());
-    Header& header = air->header();
+    std::memcpy(air->d_memory + sizeof(AirHeader), packed.data(), packed.size());
+    AirHeader& header = air->header();
     header.start_ns = host_now_ns();
     header.slow_motion = slow_motion;
     header.text_bytes = packed.size();
@@ -145,13 +146,13 @@ std::unique_ptr<SharedAir> SharedAir::open(const std::string& name)
 {
     std::unique_ptr<SharedAir> air;
     try {
-        air.reset(new SharedAir(name, SharedFile::Mode::open));
+        air.reset(new SharedAir(name, SharedFile::Opening::open));
     } catch (const std::system_error& error) {
         if (error.code() == std::errc::no_such_file_or_directory)
             return nullptr;
         throw;
     }
-    if (!air->alive() || air->d_file.size() < sizeof(Header))
+    if (!air->alive() || air->d_file.size() < sizeof(AirHeader))
         return nullptr;
     air->d_memory = air->d_file.map();
     const std::uint64_t version = air->header().version;
@@ -160,7 +161,7 @@ std::unique_ptr<SharedAir> SharedAir::open(const std::string& name)
     if (version != layout_version)
         throw std::runtime_error("the air '" + name + "' is run by another version of gr-mcdmac");
     air->d_text_bytes = air->header().text_bytes;
-    const char* text = reinterpret_cast<const char*>(air->d_memory + sizeof(Header));
+    const char* text = reinterpret_cast<const char*>(air->d_memory + sizeof(AirHeader));
     air->d_scenario = unpack_scenario(std::string(text, air->d_text_bytes));
     air->d_ring_samples = ring_samples_for(air->d_scenario.band);
     return air;
@@ -181,7 +182,7 @@ void SharedAir::remove_abandoned()
 {
     for (const std::string& name : names()) {
         try {
-            const SharedFile file(file_prefix + name, SharedFile::Mode::open);
+            const SharedFile file(file_prefix + name, SharedFile::Opening::open);
             if (file.try_lock(air_lock))
                 file.remove();
         } catch (const std::system_error&) {
@@ -229,19 +230,20 @@ void SharedAir::reserve_ring(RadioPlace place, std::size_t channel) const
 
 SampleRing SharedAir::ring(RadioPlace place, std::size_t channel) const
 {
-    return {reinterpret_cast<Channel*>(d_memory + channel_offset(place, channel))->index,
+    return {reinterpret_cast<ChannelRecord*>(d_memory + channel_offset(place, channel))->index,
             reinterpret_cast<WireSample*>(d_memory + ring_offset(place, channel)), d_ring_samples};
 }
 
 ChannelCounters& SharedAir::counters(RadioPlace place, std::size_t channel) const
 {
-    return reinterpret_cast<Channel*>(d_memory + channel_offset(place, channel))->counters;
+    return reinterpret_cast<ChannelRecord*>(d_memory + channel_offset(place, channel))->counters;
 }
 
 std::size_t SharedAir::channel_offset(RadioPlace place, std::size_t channel) const
 {
-    return whole_pages(sizeof(Header) + d_text_bytes) +
-           (radio_number(place) * channels_per_radio + channel) * whole_pages(sizeof(Channel));
+    return whole_pages(sizeof(AirHeader) + d_text_bytes) +
+           (radio_number(place) * channels_per_radio + channel) *
+               whole_pages(sizeof(ChannelRecord));
 }
 
 std::size_t SharedAir::ring_offset(RadioPlace place, std::size_t channel) const
@@ -251,6 +253,6 @@ std::size_t SharedAir::ring_offset(RadioPlace place, std::size_t channel) const
                sizeof(WireSample);
 }
 
-SharedAir::Header& SharedAir::header() const { return *reinterpret_cast<Header*>(d_memory); }
+SharedAir::AirHeader& SharedAir::header() const { return *reinterpret_cast<AirHeader*>(d_memory); }
 
 } // namespace gr::mcdmac::virtual_usrp

@@ -61,14 +61,14 @@ public:
     ChannelCounters& counters(RadioPlace place, std::size_t channel) const;
 
 private:
-    struct Header;
-    struct Channel;
+    struct AirHeader;
+    struct ChannelRecord;
 
-    SharedAir(const std::string& name, SharedFile::Mode mode);
+    SharedAir(const std::string& name, SharedFile::Opening mode);
     static void remove_abandoned();
     std::size_t channel_offset(RadioPlace place, std::size_t channel) const;
     std::size_t ring_offset(RadioPlace place, std::size_t channel) const;
-    Header& header() const;
+    AirHeader& header() const;
 
     SharedFile d_file;
     bool d_owner = false;

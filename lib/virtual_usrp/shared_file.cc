@@ -25,10 +25,10 @@ flock lock_on_byte(int byte)
 
 } // namespace
 
-SharedFile::SharedFile(const std::string& name, Mode mode)
+SharedFile::SharedFile(const std::string& name, Opening mode)
     : d_path(shared_folder + name),
       d_descriptor(::open(d_path.c_str(),
-                          O_RDWR | O_CLOEXEC | O_NOFOLLOW | (mode == Mode::create ? O_CREAT : 0),
+                          O_RDWR | O_CLOEXEC | O_NOFOLLOW | (mode == Opening::create ? O_CREAT : 0),
                           S_IRUSR | S_IWUSR))
 {
     if (d_descriptor < 0)

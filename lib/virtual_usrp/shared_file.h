@@ -11,10 +11,10 @@ namespace gr::mcdmac::virtual_usrp {
 class SharedFile
 {
 public:
-    enum class Mode { create, open };
+    enum class Opening { create, open };
 
     // Throws std::system_error.
-    SharedFile(const std::string& name, Mode mode);
+    SharedFile(const std::string& name, Opening mode);
     ~SharedFile();
     SharedFile(const SharedFile&) = delete;
     SharedFile& operator=(const SharedFile&) = delete;

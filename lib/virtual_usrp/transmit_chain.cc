@@ -45,13 +45,13 @@ void TransmitChain::send(const TransmitPacket& packet)
     if (d_state == State::dropping)
         return drop(packet);
 
-    const Tuning tuning = d_tuner.get();
+    const ChannelTuning tuning = d_tuner.get();
     if (d_state == State::idle) {
         const double earliest_s = std::max(arrival_s, d_end_s);
         const double start_s = packet.time ? d_clock.air_time_s(*packet.time) : earliest_s;
         if (start_s < earliest_s - rounding_s) {
             d_counters.late_bursts += starts_burst;
-            report(TransmitEvent::Kind::late, earliest_s);
+            report(TransmitEvent::Code::late, earliest_s);
             return drop(packet);
         }
         begin_emission(start_s, tuning);
@@ -63,7 +63,7 @@ void TransmitChain::send(const TransmitPacket& packet)
     emit(packet);
     if (packet.ends_burst) {
         d_ring.erase_tail(d_options.cut_tail_samples);
-        report(TransmitEvent::Kind::burst_ack, d_end_s);
+        report(TransmitEvent::Code::burst_ack, d_end_s);
         d_state = State::idle;
     }
 }
@@ -91,11 +91,11 @@ void TransmitChain::notice_underflow(double now_s)
     if (d_state != State::sending || now_s <= d_end_s)
         return;
     ++d_counters.underflows;
-    report(TransmitEvent::Kind::underflow, d_end_s);
+    report(TransmitEvent::Code::underflow, d_end_s);
     d_state = State::dropping;
 }
 
-void TransmitChain::report(TransmitEvent::Kind kind, double air_s)
+void TransmitChain::report(TransmitEvent::Code kind, double air_s)
 {
     if (d_events.size() == max_unread_events)
         d_events.pop_front();
@@ -107,7 +107,7 @@ void TransmitChain::drop(const TransmitPacket& packet)
     d_state = d_options.drop_whole_burst && !packet.ends_burst ? State::dropping : State::idle;
 }
 
-void TransmitChain::begin_emission(double start_s, const Tuning& tuning)
+void TransmitChain::begin_emission(double start_s, const ChannelTuning& tuning)
 {
     d_emission = {start_s, tuning, d_clock.speed()};
     d_ring.begin(d_emission);

@@ -25,9 +25,9 @@ struct TransmitPacket {
 };
 
 struct TransmitEvent {
-    enum class Kind { burst_ack, late, underflow };
+    enum class Code { burst_ack, late, underflow };
 
-    Kind kind;
+    Code kind;
     double air_s;
 };
 
@@ -56,9 +56,9 @@ private:
     };
 
     void notice_underflow(double now_s);
-    void report(TransmitEvent::Kind kind, double air_s);
+    void report(TransmitEvent::Code kind, double air_s);
     void drop(const TransmitPacket& packet);
-    void begin_emission(double start_s, const Tuning& tuning);
+    void begin_emission(double start_s, const ChannelTuning& tuning);
     void emit(const TransmitPacket& packet);
 
     const AirTime& d_air;
@@ -70,7 +70,7 @@ private:
 
     State d_state = State::idle;
     bool d_between_bursts = true;
-    Emission d_emission;
+    RingSpan d_emission;
     double d_end_s = 0; // of all that has been accepted
     std::size_t d_head_to_cut = 0;
     std::deque<Queued> d_queued;

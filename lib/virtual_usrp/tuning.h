@@ -8,14 +8,14 @@ namespace gr::mcdmac::virtual_usrp {
 constexpr double link_delay_s = 50e-6;
 
 // What the host has set on one channel in one direction, by the radio's own oscillator.
-struct Tuning {
+struct ChannelTuning {
     double rate_hz = 0;
     double lo_hz = 0;
     double shift_hz = 0; // by the DSP, from the LO to the centre of the stream
     double gain_db = 0;
 
     double center_hz() const { return lo_hz + shift_hz; }
-    bool operator==(const Tuning& other) const
+    bool operator==(const ChannelTuning& other) const
     {
         return rate_hz == other.rate_hz && lo_hz == other.lo_hz && shift_hz == other.shift_hz &&
                gain_db == other.gain_db;
@@ -26,13 +26,13 @@ struct Tuning {
 class Tuner
 {
 public:
-    Tuning get() const
+    ChannelTuning get() const
     {
         const std::lock_guard lock(d_mutex);
         return d_tuning;
     }
 
-    void set(double Tuning::*field, double value)
+    void set(double ChannelTuning::*field, double value)
     {
         const std::lock_guard lock(d_mutex);
         d_tuning.*field = value;
@@ -40,7 +40,7 @@ public:
 
 private:
     mutable std::mutex d_mutex;
-    Tuning d_tuning;
+    ChannelTuning d_tuning;
 };
 
 } // namespace gr::mcdmac::virtual_usrp

@@ -18,7 +18,8 @@ std::size_t channels_in_use(const Streams& streams)
 
 } // namespace
 
-Device::Device(std::shared_ptr<Radio> radio, const std::string& serial) : d_radio(std::move(radio))
+Device::Device(std::shared_ptr<VirtualRadio> radio, const std::string& serial)
+    : d_radio(std::move(radio))
 {
     _type = USRP;
     _tree = uhd::property_tree::make();

@@ -10,7 +10,7 @@ namespace gr::mcdmac::virtual_usrp {
 class Device final : public uhd::device
 {
 public:
-    Device(std::shared_ptr<Radio> radio, const std::string& serial);
+    Device(std::shared_ptr<VirtualRadio> radio, const std::string& serial);
 
     uhd::rx_streamer::sptr get_rx_stream(const uhd::stream_args_t& args) override;
     uhd::tx_streamer::sptr get_tx_stream(const uhd::stream_args_t& args) override;
@@ -30,7 +30,7 @@ private:
     std::shared_ptr<Stream> open(ByChannel<Stream>& own, const ByChannel<Other>& other,
                                  const StreamFormat& format, const Extra&... extra);
 
-    std::shared_ptr<Radio> d_radio;
+    std::shared_ptr<VirtualRadio> d_radio;
     std::shared_ptr<Streams> d_streams = std::make_shared<Streams>();
 };
 

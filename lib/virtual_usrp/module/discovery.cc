@@ -110,7 +110,8 @@ uhd::device::sptr make_radio(const device_addr_t& args)
             continue;
         const RadioPlace place{node, args.cast<std::size_t>("radio", 0)};
         return std::make_shared<Device>(
-            std::make_shared<Radio>(std::move(air), place, options_in(args)), args["serial"]);
+            std::make_shared<VirtualRadio>(std::move(air), place, options_in(args)),
+            args["serial"]);
     }
     throw uhd::lookup_error("the air has changed while the virtual USRP was being opened");
 }

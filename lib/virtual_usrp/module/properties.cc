@@ -15,13 +15,13 @@ using uhd::fs_path;
 using uhd::meta_range_t;
 using uhd::property_tree;
 using Names = std::vector<std::string>;
-using RadioPointer = std::shared_ptr<Radio>;
+using RadioPointer = std::shared_ptr<VirtualRadio>;
 
 constexpr const char* board_path = "/mboards/0";
 // The scenario's levels hold at 0 dB, which is also the middle of the range.
 constexpr double gain_limit_db = 30;
 
-std::string prefix_of(Direction direction) { return direction == Direction::receive ? "rx" : "tx"; }
+std::string prefix_of(RadioPath direction) { return direction == RadioPath::receive ? "rx" : "tx"; }
 
 // PATH/value, which is one of PATH/options and starts as the first.
 uhd::property<std::string>& add_choice(property_tree& tree, const fs_path& path,
@@ -95,12 +95,12 @@ void add_clocks(property_tree& tree, const RadioPointer& radio)
 }
 
 void add_dsp(property_tree& tree, const fs_path& path, const RadioPointer& radio,
-             Direction direction, std::size_t channel)
+             RadioPath direction, std::size_t channel)
 {
     Tuner* tuner = &radio->tuner(direction, channel);
     tree.create<meta_range_t>(path / "rate/range").set_publisher([=] {
         meta_range_t rates;
-        for (int divisor = Radio::max_decimation; divisor >= 1; --divisor)
+        for (int divisor = VirtualRadio::max_decimation; divisor >= 1; --divisor)
             rates.push_back(uhd::range_t(radio->master_clock_hz() / divisor));
         return rates;
     });
@@ -110,18 +110,18 @@ void add_dsp(property_tree& tree, const fs_path& path, const RadioPointer& radio
             [=](double rate_hz) { radio->set_rate_hz(direction, channel, rate_hz); });
 
     // UHD counts a receiver's DSP frequency down from the LO, and a transmitter's up.
-    const double sign = direction == Direction::receive ? -1 : 1;
+    const double sign = direction == RadioPath::receive ? -1 : 1;
     const double reach_hz = radio->master_clock_hz() / 2;
     add_number(tree, path / "freq", {-reach_hz, reach_hz})
-        .add_coerced_subscriber([=](double hz) { tuner->set(&Tuning::shift_hz, sign * hz); })
+        .add_coerced_subscriber([=](double hz) { tuner->set(&ChannelTuning::shift_hz, sign * hz); })
         .set(0);
 }
 
 void add_front_end(property_tree& tree, const fs_path& path, const RadioPointer& radio,
-                   Direction direction, std::size_t channel)
+                   RadioPath direction, std::size_t channel)
 {
     Tuner* tuner = &radio->tuner(direction, channel);
-    const bool receives = direction == Direction::receive;
+    const bool receives = direction == RadioPath::receive;
     tree.create<std::string>(path / "name")
         .set((receives ? "Virtual RX" : "Virtual TX") + std::to_string(channel));
     tree.create<std::string>(path / "connection").set("IQ");
@@ -134,11 +134,11 @@ void add_front_end(property_tree& tree, const fs_path& path, const RadioPointer&
         .set_publisher([=] { return tuner->get().lo_hz; })
         .add_coerced_subscriber([=](double hz) { radio->set_lo_hz(direction, channel, hz); });
     add_number(tree, path / "gains/PGA", {-gain_limit_db, gain_limit_db, 0.25})
-        .add_coerced_subscriber([=](double db) { tuner->set(&Tuning::gain_db, db); })
+        .add_coerced_subscriber([=](double db) { tuner->set(&ChannelTuning::gain_db, db); })
         .set(0);
 }
 
-void add_direction(property_tree& tree, const RadioPointer& radio, Direction direction)
+void add_direction(property_tree& tree, const RadioPointer& radio, RadioPath direction)
 {
     using uhd::usrp::subdev_spec_t;
     const fs_path board = board_path;
@@ -174,8 +174,8 @@ void publish_properties(property_tree& tree, const RadioPointer& radio, const st
     tree.create<uhd::usrp::mboard_eeprom_t>(board / "eeprom").set(eeprom);
 
     add_clocks(tree, radio);
-    add_direction(tree, radio, Direction::receive);
-    add_direction(tree, radio, Direction::transmit);
+    add_direction(tree, radio, RadioPath::receive);
+    add_direction(tree, radio, RadioPath::transmit);
     for (std::size_t channel = 0; channel < channels_per_radio; ++channel)
         tree.create<uhd::stream_cmd_t>(board / "rx_dsps" / channel / "stream_cmd")
             .add_coerced_subscriber(

@@ -27,13 +27,13 @@ StreamCommand::Mode mode_of(const uhd::stream_cmd_t& command)
 
 } // namespace
 
-ReceiveStream::ReceiveStream(std::shared_ptr<Radio> radio, const StreamFormat& format)
+ReceiveStream::ReceiveStream(std::shared_ptr<VirtualRadio> radio, const StreamFormat& format)
     : d_radio(std::move(radio)), d_format(format), d_analog(piece_samples), d_wire(piece_samples),
       d_control(d_radio->air(), d_radio->clock(), d_radio->options().receive_buffer_s)
 {
     for (const std::size_t channel : format.channels())
         d_antennas.emplace_back(d_radio->air(), d_radio->place().node)
-            .tune(d_radio->tuner(Direction::receive, channel).get(), d_radio->clock().speed());
+            .tune(d_radio->tuner(RadioPath::receive, channel).get(), d_radio->clock().speed());
 }
 
 void ReceiveStream::issue_stream_cmd(const uhd::stream_cmd_t& command)
@@ -59,15 +59,15 @@ std::size_t ReceiveStream::recv(const buffs_type& buffers, std::size_t capacity,
         const std::size_t wanted = std::min(capacity - received, max_batch_samples);
         ReceiveStep step = d_held_fault ? *d_held_fault : await_step(wanted, timeout_s);
         d_held_fault.reset();
-        if (step.kind == ReceiveStep::Kind::samples && !deliver(step, buffers, received)) {
+        if (step.kind == ReceiveStep::Happening::samples && !deliver(step, buffers, received)) {
             const std::lock_guard lock(d_mutex);
             d_control.skip_to_present();
-            step.kind = ReceiveStep::Kind::overflow;
+            step.kind = ReceiveStep::Happening::overflow;
         }
         if (received == 0)
             describe(step, metadata);
-        if (step.kind != ReceiveStep::Kind::samples) {
-            if (received > 0 && step.kind != ReceiveStep::Kind::wait)
+        if (step.kind != ReceiveStep::Happening::samples) {
+            if (received > 0 && step.kind != ReceiveStep::Happening::wait)
                 d_held_fault = step;
             break;
         }
@@ -81,9 +81,9 @@ std::size_t ReceiveStream::recv(const buffs_type& buffers, std::size_t capacity,
 ReceiveStep ReceiveStream::await_step(std::size_t wanted, double timeout_s)
 {
     const double speed = d_radio->clock().speed();
-    const double rate_hz = d_radio->tuner(Direction::receive, first_channel()).get().rate_hz;
+    const double rate_hz = d_radio->tuner(RadioPath::receive, first_channel()).get().rate_hz;
     for (std::size_t index = 0; index < d_antennas.size(); ++index) {
-        Tuning tuning = d_radio->tuner(Direction::receive, d_format.channels()[index]).get();
+        ChannelTuning tuning = d_radio->tuner(RadioPath::receive, d_format.channels()[index]).get();
         tuning.rate_hz = rate_hz;
         d_antennas[index].tune(tuning, speed);
     }
@@ -94,8 +94,8 @@ ReceiveStep ReceiveStream::await_step(std::size_t wanted, double timeout_s)
         const ReceiveStep step =
             d_radio->air().alive()
                 ? d_control.next(wanted, rate_hz * speed, d_antennas.front().delay_s(), last_try)
-                : ReceiveStep{ReceiveStep::Kind::wait, HUGE_VAL};
-        if (step.kind != ReceiveStep::Kind::wait || last_try)
+                : ReceiveStep{ReceiveStep::Happening::wait, HUGE_VAL};
+        if (step.kind != ReceiveStep::Happening::wait || last_try)
             return step;
         last_try = timeout.expired(step.air_s);
         if (!last_try)
@@ -122,21 +122,21 @@ bool ReceiveStream::deliver(const ReceiveStep& step, const buffs_type& buffers, 
 void ReceiveStream::describe(const ReceiveStep& step, uhd::rx_metadata_t& metadata)
 {
     switch (step.kind) {
-    case ReceiveStep::Kind::wait:
+    case ReceiveStep::Happening::wait:
         metadata.error_code = uhd::rx_metadata_t::ERROR_CODE_TIMEOUT;
         return;
-    case ReceiveStep::Kind::overflow:
+    case ReceiveStep::Happening::overflow:
         metadata.error_code = uhd::rx_metadata_t::ERROR_CODE_OVERFLOW;
         ++d_radio->air().counters(d_radio->place(), first_channel()).overflows;
         UHD_LOG_FASTPATH("O")
         break;
-    case ReceiveStep::Kind::late_command:
+    case ReceiveStep::Happening::late_command:
         metadata.error_code = uhd::rx_metadata_t::ERROR_CODE_LATE_COMMAND;
         break;
-    case ReceiveStep::Kind::broken_chain:
+    case ReceiveStep::Happening::broken_chain:
         metadata.error_code = uhd::rx_metadata_t::ERROR_CODE_BROKEN_CHAIN;
         break;
-    case ReceiveStep::Kind::samples:
+    case ReceiveStep::Happening::samples:
         break;
     }
     metadata.has_time_spec = true;

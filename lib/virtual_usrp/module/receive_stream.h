@@ -12,7 +12,7 @@ namespace gr::mcdmac::virtual_usrp {
 class ReceiveStream final : public uhd::rx_streamer
 {
 public:
-    ReceiveStream(std::shared_ptr<Radio> radio, const StreamFormat& format);
+    ReceiveStream(std::shared_ptr<VirtualRadio> radio, const StreamFormat& format);
 
     std::size_t get_num_channels() const override { return d_antennas.size(); }
     std::size_t get_max_num_samps() const override { return d_format.packet_samples(); }
@@ -27,7 +27,7 @@ private:
     bool deliver(const ReceiveStep& step, const buffs_type& buffers, std::size_t offset);
     void describe(const ReceiveStep& step, uhd::rx_metadata_t& metadata);
 
-    std::shared_ptr<Radio> d_radio;
+    std::shared_ptr<VirtualRadio> d_radio;
     StreamFormat d_format;
     std::deque<Antenna> d_antennas;
     std::vector<air::Sample> d_analog;

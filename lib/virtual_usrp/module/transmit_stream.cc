@@ -7,7 +7,7 @@
 
 namespace gr::mcdmac::virtual_usrp {
 
-TransmitStream::TransmitStream(std::shared_ptr<Radio> radio, const StreamFormat& format,
+TransmitStream::TransmitStream(std::shared_ptr<VirtualRadio> radio, const StreamFormat& format,
                                const uhd::device_addr_t& stream_args)
     : d_radio(std::move(radio)), d_format(format)
 {
@@ -21,7 +21,7 @@ TransmitStream::TransmitStream(std::shared_ptr<Radio> radio, const StreamFormat&
     const RadioPlace place = d_radio->place();
     for (const std::size_t channel : format.channels()) {
         air.reserve_ring(place, channel);
-        d_chains.emplace_back(air, d_radio->clock(), d_radio->tuner(Direction::transmit, channel),
+        d_chains.emplace_back(air, d_radio->clock(), d_radio->tuner(RadioPath::transmit, channel),
                               air.ring(place, channel), air.counters(place, channel), options);
     }
 }
@@ -41,7 +41,7 @@ std::size_t TransmitStream::send(const buffs_type& buffers, std::size_t count,
     }
 
     const double rate_hz =
-        d_radio->tuner(Direction::transmit, d_format.channels().front()).get().rate_hz;
+        d_radio->tuner(RadioPath::transmit, d_format.channels().front()).get().rate_hz;
     std::size_t sent = 0;
     while (sent < count) {
         TransmitPacket packet{nullptr, std::min(count - sent, d_format.packet_samples()), time};
@@ -108,14 +108,14 @@ void TransmitStream::describe(const TransmitEvent& event, uhd::async_metadata_t&
     metadata.has_time_spec = true;
     metadata.time_spec = to_time_spec(d_radio->clock().device_time(event.air_s));
     switch (event.kind) {
-    case TransmitEvent::Kind::burst_ack:
+    case TransmitEvent::Code::burst_ack:
         metadata.event_code = uhd::async_metadata_t::EVENT_CODE_BURST_ACK;
         break;
-    case TransmitEvent::Kind::late:
+    case TransmitEvent::Code::late:
         metadata.event_code = uhd::async_metadata_t::EVENT_CODE_TIME_ERROR;
         UHD_LOG_FASTPATH("L")
         break;
-    case TransmitEvent::Kind::underflow:
+    case TransmitEvent::Code::underflow:
         metadata.event_code = uhd::async_metadata_t::EVENT_CODE_UNDERFLOW;
         UHD_LOG_FASTPATH("U")
         break;

@@ -10,7 +10,7 @@ namespace gr::mcdmac::virtual_usrp {
 class TransmitStream final : public uhd::tx_streamer
 {
 public:
-    TransmitStream(std::shared_ptr<Radio> radio, const StreamFormat& format,
+    TransmitStream(std::shared_ptr<VirtualRadio> radio, const StreamFormat& format,
                    const uhd::device_addr_t& stream_args);
 
     std::size_t get_num_channels() const override { return d_chains.size(); }
@@ -25,7 +25,7 @@ private:
                      double timeout_s);
     void describe(const TransmitEvent& event, uhd::async_metadata_t& metadata);
 
-    std::shared_ptr<Radio> d_radio;
+    std::shared_ptr<VirtualRadio> d_radio;
     StreamFormat d_format;
     std::optional<Nanos> d_held_time; // from a start of burst without samples
     std::array<WireSample, max_packet_samples> d_wire;

@@ -55,7 +55,7 @@ settings load_for_listening(const std::string& path, std::vector<std::string> ov
         input::Value document = input::parse_yaml(file ? file->bytes() : "", source);
         for (const std::string& assignment : options.overrides)
             input::apply_override(document, assignment, source);
-        if (document.kind != input::Value::Kind::map)
+        if (document.kind != input::Value::Shape::map)
             throw;
         const input::Section top(input::Field(document, source));
         for (const std::string& assignment : listening_overrides(top, rate_hz, center_hz))

@@ -66,10 +66,10 @@ PYBIND11_MODULE(_blocks, module)
     py::module_::import("gnuradio.mcdmac"); // registers the settings and the base classes
     bind_playback(module);
 
-    py::class_<VerdictLog::Channel>(module, "Verdicts")
-        .def_readonly("busy", &VerdictLog::Channel::busy)
-        .def_readonly("power_sum", &VerdictLog::Channel::power_sum)
-        .def_readonly("floor_sum", &VerdictLog::Channel::floor_sum);
+    py::class_<VerdictLog::ChannelVerdicts>(module, "Verdicts")
+        .def_readonly("busy", &VerdictLog::ChannelVerdicts::busy)
+        .def_readonly("power_sum", &VerdictLog::ChannelVerdicts::power_sum)
+        .def_readonly("floor_sum", &VerdictLog::ChannelVerdicts::floor_sum);
     block_class<VerdictLog>(module, "VerdictLog", "Keeps an Energy Detector's windows.")
         .def(py::init<const settings&>())
         .def("channels", &VerdictLog::channels, py::return_value_policy::copy);

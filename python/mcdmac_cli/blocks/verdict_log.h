@@ -10,7 +10,7 @@ namespace gr::mcdmac {
 class VerdictLog final : public GuardedBlock
 {
 public:
-    struct Channel {
+    struct ChannelVerdicts {
         std::vector<bool> busy;
         double power_sum = 0;
         double floor_sum = 0;
@@ -18,12 +18,12 @@ public:
 
     explicit VerdictLog(const settings& settings);
 
-    const std::vector<Channel>& channels() const { return d_channels; }
+    const std::vector<ChannelVerdicts>& channels() const { return d_channels; }
 
 private:
     void add_window(const pmt::pmt_t& message);
 
-    std::vector<Channel> d_channels;
+    std::vector<ChannelVerdicts> d_channels;
 };
 
 } // namespace gr::mcdmac

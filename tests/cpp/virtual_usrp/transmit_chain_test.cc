@@ -11,7 +11,7 @@ namespace {
 
 // At 1 MS/s, with packets of 1 ms.
 struct Transmitter : testing::Test {
-    using Kind = TransmitEvent::Kind;
+    using Code = TransmitEvent::Code;
     using Spans = std::vector<std::pair<long, std::uint64_t>>; // start in µs, samples
 
     ManualTime air;
@@ -25,7 +25,7 @@ struct Transmitter : testing::Test {
 
     Transmitter()
     {
-        tuner.set(&Tuning::rate_hz, 1e6);
+        tuner.set(&ChannelTuning::rate_hz, 1e6);
         open({});
     }
 
@@ -43,10 +43,10 @@ struct Transmitter : testing::Test {
                          ends_burst && packet + 1 == packets});
     }
 
-    std::vector<Emission> emissions() const
+    std::vector<RingSpan> emissions() const
     {
         std::uint64_t cursor = 0;
-        std::vector<Emission> found;
+        std::vector<RingSpan> found;
         ring.find(0, 1e3, cursor, found);
         return found;
     }
@@ -54,15 +54,15 @@ struct Transmitter : testing::Test {
     Spans on_air() const
     {
         Spans spans;
-        for (const Emission& emission : emissions())
+        for (const RingSpan& emission : emissions())
             spans.emplace_back(std::lround(emission.start_s * 1e6), emission.samples);
         return spans;
     }
 
-    std::vector<Kind> events_by(double time_s)
+    std::vector<Code> events_by(double time_s)
     {
         air.time_s = time_s;
-        std::vector<Kind> kinds;
+        std::vector<Code> kinds;
         while (const auto event = chain->take_event())
             kinds.push_back(event->kind);
         return kinds;
@@ -74,7 +74,7 @@ TEST_F(Transmitter, AcknowledgesABurstOnlyWhenItHasLeft)
     send(10, 3);
     EXPECT_EQ(on_air(), (Spans{{10'000, 3000}}));
     EXPECT_TRUE(events_by(0.0129).empty());
-    EXPECT_EQ(events_by(0.0131), std::vector{Kind::burst_ack});
+    EXPECT_EQ(events_by(0.0131), std::vector{Code::burst_ack});
 }
 
 TEST_F(Transmitter, ASlightlyLateBurstLeavesWithoutItsStart)
@@ -82,7 +82,7 @@ TEST_F(Transmitter, ASlightlyLateBurstLeavesWithoutItsStart)
     air.time_s = 0.0115;
     send(10, 5);
     EXPECT_EQ(on_air(), (Spans{{12'000, 3000}}));
-    EXPECT_EQ(events_by(1), (std::vector{Kind::late, Kind::late, Kind::burst_ack}));
+    EXPECT_EQ(events_by(1), (std::vector{Code::late, Code::late, Code::burst_ack}));
     EXPECT_EQ(counters.late_bursts, 1U);
 }
 
@@ -93,7 +93,7 @@ TEST_F(Transmitter, NextBurstPolicyDropsALateBurstWhole)
     send(10, 5);
     send(20, 1);
     EXPECT_EQ(on_air(), (Spans{{20'000, 1000}}));
-    EXPECT_EQ(events_by(1), (std::vector{Kind::late, Kind::burst_ack}));
+    EXPECT_EQ(events_by(1), (std::vector{Code::late, Code::burst_ack}));
 }
 
 TEST_F(Transmitter, ABurstFarAheadBlocksThoseBehindIt)
@@ -102,13 +102,13 @@ TEST_F(Transmitter, ABurstFarAheadBlocksThoseBehindIt)
     send(10, 1);
     EXPECT_EQ(on_air(), (Spans{{5'000'000, 1000}}));
     EXPECT_TRUE(events_by(4.9).empty());
-    EXPECT_EQ(events_by(5.1), (std::vector{Kind::burst_ack, Kind::late}));
+    EXPECT_EQ(events_by(5.1), (std::vector{Code::burst_ack, Code::late}));
 }
 
 TEST_F(Transmitter, ResumesOnTimeAfterAnUnderflow)
 {
     send(10, 2, false);
-    EXPECT_EQ(events_by(0.0135), std::vector{Kind::underflow});
+    EXPECT_EQ(events_by(0.0135), std::vector{Code::underflow});
     send(12, 4);
     EXPECT_EQ(on_air(), (Spans{{10'000, 2000}, {14'000, 2000}}));
     EXPECT_EQ(counters.underflows, 1U);
@@ -138,7 +138,7 @@ TEST_F(Transmitter, ASlowReaderLearnsThatSamplesAreGone)
 {
     send(10, 140);
     std::vector<std::complex<float>> heard(4000);
-    const Emission emission = emissions().at(0);
+    const RingSpan emission = emissions().at(0);
     EXPECT_FALSE(ring.read(emission, 0, heard.size(), heard.data()));
     EXPECT_TRUE(ring.read(emission, 129'000, heard.size(), heard.data())); // across the wrap
     EXPECT_NEAR(heard.back().real(), 1, 1e-6);
