@@ -74,9 +74,14 @@ def test_swapped_i_and_q_are_found_from_control_frames_alone(cli, bursts):
     assert cli.json("decode", name, "--swap-iq", "--json")["control_frames"] == count
 
 
-def test_an_offset_out_of_range_can_be_corrected(cli, bursts):
+def test_an_offset_out_of_range_is_named_and_can_be_corrected(cli, bursts):
     samples, count = bursts
     name = write_sigmf(cli.folder, samples * tone(len(samples), RATE_HZ, -230e3), RATE_HZ)
+    finished = cli.run("decode", name, "--json")
+    totals = json.loads(finished.stdout)
+    assert totals["control_frames"] == 0 and "iq_swapped" not in totals
+    assert totals["frequency_offset_hz"] == pytest.approx(-230e3, abs=2e3)
+    assert f"--offset {totals['frequency_offset_hz']}" in finished.stderr
     assert cli.json("decode", name, "--offset", "-230e3", "--json")["control_frames"] == count
 
 

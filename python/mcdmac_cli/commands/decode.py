@@ -63,19 +63,32 @@ class _Decoder:
     def count(self, name: str) -> int:
         return sum(int(receiver.counters()[name]) for receiver in self._receivers)
 
+    def offset_hz(self) -> float:
+        """Of the frames that lay out of range."""
+        counters = max((receiver.counters() for receiver in self._receivers),
+                       key=lambda counters: float(counters["off_frequency"]))
+        return float(counters["frequency_offset_hz"])
+
 
 def _diagnose(args: argparse.Namespace, playback: Playback, first: _Decoder) -> dict[str, Any]:
     """Says why frames that are there were not read, and returns that for --json."""
     found: dict[str, Any] = {}
+    best = first
     if not first.good_frames():
         # A swap also mirrors the band, so the receivers may not even have met the frames.
         swapped = _Decoder(playback, swap_again=True)
         with progress_bar("decode, I and Q swapped") as show:
             swapped.run(show)
-        if swapped.good_frames():
+        if swapped.good_frames() or swapped.count("off_frequency") > first.count("off_frequency"):
+            best = swapped
             found["iq_swapped"] = True
-            note(f"I and Q are swapped: {swapped.good_frames()} frames are found the other way "
-                 f"round; {'leave out' if args.swap_iq else 'give'} --swap-iq")
+            note("I and Q are swapped: "
+                 f"{swapped.good_frames() or swapped.count('off_frequency')} frames are found the "
+                 f"other way round; {'leave out' if args.swap_iq else 'give'} --swap-iq")
+    if (lost := best.count("off_frequency")) > best.good_frames():
+        offset_hz = found["frequency_offset_hz"] = int(round(args.offset + best.offset_hz(), -2))
+        note(f"{lost} frames lie at a frequency offset of {in_hertz(offset_hz)}, which is out of "
+             f"the receiver's range; give --offset {offset_hz}")
     return found
 
 
