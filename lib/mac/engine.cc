@@ -107,7 +107,7 @@ private:
     void on_request(const RxFrame& heard, const Rts& rts)
     {
         const NodeId peer = heard.frame->from;
-        if (!contention.may_reply())
+        if (!contention.may_reply() || station.view.dcul.ccc_has_user())
             return;
         if (initiator.was_beaten_by(heard.signal))
             initiator.withdraw();
@@ -120,6 +120,8 @@ private:
     {
         const Params& params = station.params;
         const Nanos now = station.now;
+        if (station.view.dcul.ccc_has_user())
+            return {Task::Purpose::blocked};
         const Nanos announce_at = d_management.next_due();
         const bool has_broadcast = initiator.broadcasts().size() > 0;
         const bool has_unicast = initiator.has_unicast();

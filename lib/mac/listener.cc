@@ -145,6 +145,8 @@ std::optional<Event> Listener::take(const SensingWindow& window)
                    clock.next_slot(window.time.start));
     if (!occupancy)
         return std::nullopt;
+    occupancy->covers_ccc =
+        window.covers_ccc && std::count(occupancy->busy.begin(), occupancy->busy.end(), false) == 0;
     d_view.dcul.set_occupancy(std::move(*occupancy));
     return SensingDone{window.time.end};
 }

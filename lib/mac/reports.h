@@ -38,8 +38,9 @@ struct Carrier {
 // time; only those inside a sensing period count.
 struct SensingWindow {
     Interval time;
-    double noise = 0;       // in one channel
-    std::vector<bool> busy; // for each data channel
+    double noise = 0;        // in one channel
+    std::vector<bool> busy;  // for each data channel
+    bool covers_ccc = false; // what keeps them busy lies on the CCC too
 };
 
 } // namespace gr::mcdmac::mac

@@ -66,7 +66,7 @@ void SensingReceiver::report_windows()
         const Interval time{time_at(sensed.start), time_at(sensed.end)};
         if (d_watcher)
             d_watcher(time, sensed);
-        report(mac::SensingWindow{time, sensed.noise, std::move(sensed.busy)});
+        report(mac::SensingWindow{time, sensed.noise, std::move(sensed.busy), sensed.covers_ccc});
         d_reported = sensed.end;
         d_noise = sensed.noise;
         ++d_count;

@@ -38,8 +38,8 @@ class EnergyDetector::Judge
 public:
     Judge(const Band& band, const DetectorSettings& settings)
         : d_window_samples(checked_window_samples(band, settings)),
-          d_data_channels(band.data_hz.size()), d_look_ahead(settings.look_ahead),
-          d_holding(settings.look_ahead),
+          d_data_channels(band.data_hz.size()), d_hears_ccc(phy::in_band(band, band.control_hz)),
+          d_look_ahead(settings.look_ahead), d_holding(settings.look_ahead),
           d_threshold(independent_samples(d_window_samples), settings.false_alarm,
                       settings.spec.margin_db),
           d_floor(band, settings.spec, d_threshold.least_spread(),
@@ -180,11 +180,15 @@ private:
             window.busy.push_back(!window.complete || measured.risen ||
                                   power > d_threshold.over_floor(spread) * floor + leakage);
         }
+        window.covers_ccc =
+            d_hears_ccc && std::count(window.busy.begin(), window.busy.end(), false) == 0 &&
+            (measured.risen || measured.powers.back() > d_floor.ceiling_of(levels.size() - 1));
         return std::move(window);
     }
 
     double d_window_samples;
     std::size_t d_data_channels;
+    bool d_hears_ccc;
     bool d_look_ahead;
     bool d_holding;
     Threshold d_threshold;

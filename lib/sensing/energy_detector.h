@@ -27,6 +27,7 @@ struct SensedWindow {
     std::vector<bool> busy;
     std::vector<float> power; // noise included
     std::vector<float> floor; // in this window
+    bool covers_ccc = false;  // every channel is busy, and the CCC is in the band and has risen too
 };
 
 // What the noise of the whole band has done.

@@ -29,6 +29,8 @@ public:
 
     // Always above 0.
     double of(std::size_t stream) const;
+    // The most that it could rise to.
+    double ceiling_of(std::size_t stream) const { return of(stream) * headroom(); }
     const NoiseSpread& spread() const { return d_spread; }
     // What CommonGain takes of a stream with this power.
     double level_of(std::size_t stream, double power) const;

@@ -12,6 +12,7 @@ namespace gr::mcdmac::sensing {
 struct Occupancy {
     std::vector<bool> busy;
     Nanos valid_until = -never / 2;
+    bool covers_ccc = false; // a user on every data channel is on the CCC too
 
     // A channel without a valid verdict counts as busy.
     bool is_busy(int channel, Nanos now) const { return now >= valid_until || busy[channel]; }

@@ -77,9 +77,8 @@ def test_under_a_wide_user_a_node_stays_silent_and_says_why(capfd, snr_db, width
     inside = np.abs(np.fft.fftfreq(len(white), 1 / RATE_HZ)) <= width_hz / 2
     link = Link(adding(np.fft.ifft(np.fft.fft(white) * inside), 0.3), duration_s=1.5)
     assert link.packets() > 0
-    # A beacon is far shorter than a burst of data.
-    late = [end - start for start, end in link.bursts[0] if start > 0.4 * RATE_HZ]
-    assert sum(late) < 0.005 * RATE_HZ
+    # The next sensing period is at 0.4 s.
+    assert max(end for bursts in link.bursts for _, end in bursts) < 0.41 * RATE_HZ
     assert link.nodes[0].counters()["unexplained_rise_db"] == pytest.approx(snr_db, abs=1)
     assert "".join(capfd.readouterr()).count("the whole band has risen") == 2
 

@@ -16,6 +16,7 @@ Dictionary describe_window(const mac::SensingWindow& window)
     const Bytes busy(window.busy.begin(), window.busy.end());
     return Dictionary()
         .put("busy", pmt::init_u8vector(busy.size(), busy))
+        .flag("covers_ccc", window.covers_ccc)
         .real("noise", window.noise)
         .integer("end_ns", window.time.end)
         .integer("start_ns", window.time.start);
@@ -94,7 +95,7 @@ PhyFrame read_frame(const pmt::pmt_t& message, int data_channels)
 
 pmt::pmt_t window_message(Interval time, const sensing::SensedWindow& sensed)
 {
-    return describe_window({time, sensed.noise, sensed.busy})
+    return describe_window({time, sensed.noise, sensed.busy, sensed.covers_ccc})
         .put("power", pmt::init_f32vector(sensed.power.size(), sensed.power))
         .put("floor", pmt::init_f32vector(sensed.floor.size(), sensed.floor))
         .message();
@@ -108,7 +109,8 @@ mac::SensingWindow read_window(const pmt::pmt_t& message, int data_channels)
         throw std::invalid_argument("`busy` needs one value for each data channel");
     return {{fields.nanos("start_ns"), fields.nanos("end_ns")},
             fields.real("noise", 0, std::numeric_limits<double>::max()),
-            {busy.begin(), busy.end()}};
+            {busy.begin(), busy.end()},
+            fields.has("covers_ccc") && fields.flag("covers_ccc")};
 }
 
 pmt::pmt_t to_pmt(const ReportBatch& batch)

@@ -28,6 +28,8 @@ public:
 
     void set_occupancy(sensing::Occupancy occupancy) { d_occupancy = std::move(occupancy); }
     Nanos sensed_until() const { return d_occupancy.valid_until; }
+    // Then the node sends nothing at all, until it has sensed again.
+    bool ccc_has_user() const { return d_occupancy.covers_ccc; }
 
     // A node takes part in one exchange at a time, so this replaces its earlier reservation.
     void reserve(Nanos now, NavEntry reservation);
