@@ -50,6 +50,11 @@ std::string GuardedBlock::failure() const
 // The runtime starts every block before it lets any run, so this comes before any other message.
 bool GuardedBlock::start()
 {
+    d_heard.clear();
+    const pmt::pmt_t ports = message_ports_out();
+    for (std::size_t index = 0; index < pmt::length(ports); ++index)
+        if (pmt::is_pair(message_subscribers(pmt::vector_ref(ports, index))))
+            d_heard.insert(pmt::vector_ref(ports, index));
     tell_fed_blocks(feed_started);
     return true;
 }
@@ -62,14 +67,13 @@ bool GuardedBlock::stop()
 
 void GuardedBlock::tell_fed_blocks(long state)
 {
-    const pmt::pmt_t ports = message_ports_out();
-    for (std::size_t index = 0; index < pmt::length(ports); ++index)
-        for (pmt::pmt_t edges = message_subscribers(pmt::vector_ref(ports, index));
-             pmt::is_pair(edges); edges = pmt::cdr(edges))
+    for (const pmt::pmt_t& port : d_heard)
+        for (pmt::pmt_t edges = message_subscribers(port); pmt::is_pair(edges);
+             edges = pmt::cdr(edges))
             if (is_fed_port(pmt::symbol_to_string(pmt::cdar(edges))))
                 message_port_sub(d_lifetime_port, pmt::cons(pmt::caar(edges), system_port_name));
     message_port_pub(d_lifetime_port, done_message(state));
-    while (is_heard(d_lifetime_port))
+    while (pmt::is_pair(message_subscribers(d_lifetime_port)))
         message_port_unsub(d_lifetime_port, pmt::car(message_subscribers(d_lifetime_port)));
 }
 
@@ -126,11 +130,14 @@ pmt::pmt_t GuardedBlock::add_output(const char* name)
 // They are set in the same order each time, so the search begins after the last one found.
 double& GuardedBlock::value_of(const Counter& counter)
 {
+    const auto same = [](std::string_view left, std::string_view right) {
+        return left.size() == right.size() && (left.data() == right.data() || left == right);
+    };
     for (std::size_t tried = 0; tried < d_counters.size(); ++tried) {
         if (d_next_counter == d_counters.size())
             d_next_counter = 0;
         Counter& kept = d_counters[d_next_counter++];
-        if (kept.name == counter.name && kept.prefix == counter.prefix)
+        if (same(kept.name, counter.name) && same(kept.prefix, counter.prefix))
             return kept.value;
     }
     return d_counters.emplace_back(counter).value;

@@ -53,6 +53,7 @@ void Node::expect(Interval time)
 Counters Node::counters() const
 {
     Counters all;
+    all.reserve(64);
     const auto add = [&all](std::string_view prefix, Counters part) {
         for (Counter& counter : part)
             counter.prefix = prefix;

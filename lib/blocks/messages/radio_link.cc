@@ -46,8 +46,9 @@ std::optional<Promise> promise_from_pmt(const pmt::pmt_t& message)
 {
     if (!pmt::is_s64vector(message) || pmt::length(message) != promise_fields)
         return std::nullopt;
-    std::size_t count = 0;
-    const std::int64_t* fields = pmt::s64vector_elements(message, count);
+    std::array<std::int64_t, promise_fields> fields{};
+    for (std::size_t index = 0; index < fields.size(); ++index)
+        fields[index] = pmt::s64vector_ref(message, index);
     if (fields[0] < 0 || fields[0] >= mac::broadcast_id || fields[2] < 0 || fields[3] < 0)
         return std::nullopt;
     return Promise{static_cast<mac::NodeId>(fields[0]),
