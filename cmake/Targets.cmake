@@ -44,7 +44,8 @@ function(mcdmac_test name)
     file(GLOB sources CONFIGURE_DEPENDS *.cc)
     add_executable(test_${name} EXCLUDE_FROM_ALL ${sources})
     # Optimising GoogleTest's macros under the sanitizers costs far more time than it saves.
-    target_compile_options(test_${name} PRIVATE $<IF:$<BOOL:${MCDMAC_SANITIZE}>,-O0,-O1>)
+    target_compile_options(test_${name} PRIVATE
+        $<IF:$<OR:$<BOOL:${MCDMAC_SANITIZE}>,$<BOOL:${MCDMAC_SANITIZE_THREADS}>>,-O0,-O1>)
     target_link_libraries(test_${name} PRIVATE GTest::gtest_main ${ARGN})
     add_dependencies(cpp_tests test_${name})
     add_test(NAME ${name} COMMAND test_${name})

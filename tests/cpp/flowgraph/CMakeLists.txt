@@ -1,0 +1,1 @@
+mcdmac_test(flowgraph gnuradio-mcdmac)

@@ -1,0 +1,1 @@
+mcdmac_test(node mcdmac_node)
