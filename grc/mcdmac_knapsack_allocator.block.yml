@@ -23,6 +23,7 @@ templates:
 
 documentation: |-
   Chooses the rate and power of each data channel that give the highest total rate within P_max.
+  As in a node, it leaves the settings' margin and room for their tolerated interference.
 
   problem is a dictionary of vectors with one value for each data channel: gain, the linear SNR
   that P_max would give, and optionally interference, as a multiple of the noise, and max_power,

@@ -13,8 +13,8 @@ namespace gr::mcdmac {
  * linear SNR that P_max would give; optionally `interference`, as a multiple of the noise, and
  * `max_power`, relative to P_max. A bare vector is taken as the gains.
  *
- * Message out: `allocation`, for the Aggregating Transmitter. The rates, their thresholds and the
- * margin are those of the settings.
+ * Message out: `allocation`, for the Aggregating Transmitter. The rates, their thresholds, the
+ * margin and the tolerated interference are those of the settings.
  */
 class MCDMAC_API knapsack_allocator : virtual public gr::block, virtual public monitored
 {
