@@ -5,6 +5,7 @@ import pmt
 import pytest
 from flowgraphs import DEFAULTS, MS, RATE_HZ, Receivers, noise, render, rx_time, source_of, tag
 from gnuradio import gr, mcdmac
+from scenarios import read_pcap
 
 FIRST_FRAME = 3125  # a burst's padding, in samples
 SAMPLES_IN_MS = 12_500
@@ -113,3 +114,13 @@ def test_a_flowgraph_can_be_run_again(bursts):
         source.rewind()
         top.run()
         assert receiver.counters()["frames"] == runs
+
+
+def test_a_capture_outlives_the_first_of_its_feeds(bursts, tmp_path):
+    top, capture = gr.top_block(), mcdmac.pcap_sink(DEFAULTS, tmp_path / "both.pcap")
+    for samples in (bursts[0], np.concatenate([noise(300 * SAMPLES_IN_MS), bursts[1]])):
+        receiver = mcdmac.ccc_receiver(DEFAULTS)
+        top.connect(source_of(samples), mcdmac.channelizer(DEFAULTS), receiver)
+        top.msg_connect(receiver, "frames", capture, "frames")
+    top.run()
+    assert [frame[-1][0] for frame in read_pcap(tmp_path / "both.pcap")] == [0, 1]
