@@ -28,7 +28,7 @@ double noise_lead_s(const Radio& radio, const Loop& noise)
 
 } // namespace
 
-Playback::Playback(const Radio& radio, const Recordings::RecordedUser& user)
+Playback::Playback(const Radio& radio, const Recordings::LoadedUser& user)
     : d_radio(radio), d_loop(user.loop), d_lead_s(to_seconds(radio.start))
 {
     const double offset_hz =

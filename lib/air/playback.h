@@ -10,7 +10,7 @@ class Playback
 {
 public:
     // On the air at its frequency, in true time.
-    Playback(const Radio& radio, const Recordings::RecordedUser& user);
+    Playback(const Radio& radio, const Recordings::LoadedUser& user);
     // As the radio's own noise: around its centre, on its clock, and from a place in the loop that
     // no other radio is at.
     Playback(const Radio& radio, const Loop& noise);

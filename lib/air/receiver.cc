@@ -51,7 +51,7 @@ public:
         shape_thermal_noise(d_radio, recordings.noise, d_noise);
         if (recordings.noise)
             d_recorded_noise.emplace(d_radio, *recordings.noise);
-        for (const Recordings::RecordedUser& user : recordings.users)
+        for (const Recordings::LoadedUser& user : recordings.users)
             if (!d_recorded_users.emplace_back(d_radio, user).audible())
                 d_recorded_users.pop_back();
         for (std::size_t entry = 0; entry < radio.scenario.primary_users.size(); ++entry)

@@ -7,13 +7,13 @@ namespace gr::mcdmac::air {
 
 // The recordings that a scenario names, ready to be played. Copies share the samples.
 struct Recordings {
-    struct RecordedUser {
+    struct LoadedUser {
         Loop loop;
         double center_hz;
     };
 
     std::optional<Loop> noise;
-    std::vector<RecordedUser> users;
+    std::vector<LoadedUser> users;
     std::vector<sim::PrimaryUsers::Timetable> timetables;
 };
 
