@@ -56,8 +56,8 @@ def test_the_default_band_lies_about_the_centre_at_any_rate(cli, bursts):
 
 def test_a_scenario_takes_another_rate_and_centre(module_cli, cli, bursts):
     samples = read_recording(module_cli.folder / "rec/node1-tx")[0][int(0.2 * RATE_HZ):]
-    # The default filter leaves images of each frame in other channels, where they decode too.
-    wider = resample_poly(samples, 192, 125, window=("kaiser", 10))
+    # This leaves faint images of each frame in other channels, and no noise to hide them.
+    wider = resample_poly(samples, 192, 125)
     name = write_sigmf(cli.folder, wider * tone(len(wider), 19.2e6, -2.1e6), 19.2e6, 917.1e6)
     found = heard(cli, name, "--config", module_cli.folder / "scenario.yaml")
     assert {channel for channel, _ in found} == {-1, 0, 1, 2, 3, 4, 5}

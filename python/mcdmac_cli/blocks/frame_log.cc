@@ -10,6 +10,9 @@
 namespace gr::mcdmac {
 namespace {
 
+// How far apart the ends of a frame and of its image may be measured.
+Nanos timing_doubt(const PhyFrame& frame) { return (frame.time.end - frame.time.start) / 50; }
+
 std::string content_of(const PhyFrame& frame)
 {
     if (!frame.intact)
@@ -22,6 +25,17 @@ std::string content_of(const PhyFrame& frame)
         return fmt::format("{}, sealed or malformed", mac::name_of(*type));
     return fmt::format("{} {} -> {}", mac::name_of(*type), parsed->from,
                        parsed->to == mac::broadcast_id ? "all" : std::to_string(parsed->to));
+}
+
+// Receivers do not mind the level, so where a recording has next to no noise they also read the
+// images that a resampler left in other channels.
+bool is_image_of(const PhyFrame& faint, const PhyFrame& strong)
+{
+    constexpr double least_ratio = 1000;
+    return strong.power > least_ratio * faint.power && strong.mcs == faint.mcs &&
+           strong.bytes.size() == faint.bytes.size() &&
+           (!faint.intact || strong.bytes == faint.bytes) &&
+           std::abs(strong.time.end - faint.time.end) < timing_doubt(strong);
 }
 
 } // namespace
@@ -49,7 +63,26 @@ void FrameLog::add_reports(const pmt::pmt_t& message)
         return;
     while (std::optional<Report> report = d_merger.take())
         if (auto* frame = std::get_if<PhyFrame>(&*report))
-            enter(std::move(*frame));
+            hold(std::move(*frame));
+    release(d_merger.watermark());
+}
+
+void FrameLog::hold(PhyFrame frame)
+{
+    release(frame.time.end);
+    const auto is_original = [&](const PhyFrame& held) { return is_image_of(frame, held); };
+    if (std::any_of(d_held.begin(), d_held.end(), is_original))
+        return;
+    const auto is_image = [&](const PhyFrame& held) { return is_image_of(held, frame); };
+    d_held.erase(std::remove_if(d_held.begin(), d_held.end(), is_image), d_held.end());
+    d_held.push_back(std::move(frame));
+}
+
+void FrameLog::release(Nanos now)
+{
+    for (; !d_held.empty() && d_held.front().time.end + timing_doubt(d_held.front()) < now;
+         d_held.pop_front())
+        enter(std::move(d_held.front()));
 }
 
 void FrameLog::enter(PhyFrame frame)
@@ -90,8 +123,9 @@ std::string FrameLog::take_listing()
     return std::exchange(d_lines, {});
 }
 
-void FrameLog::close_capture()
+void FrameLog::finish()
 {
+    release(never);
     if (d_pcap)
         d_pcap->close();
 }

@@ -6,6 +6,8 @@
 
 #include <gnuradio/mcdmac/settings.h>
 
+#include <deque>
+
 namespace gr::mcdmac {
 
 // Counts, lists and captures the frames in the receivers' `reports`, in time order.
@@ -20,14 +22,18 @@ public:
 
     // A line for each frame since the last call. Safe while the flowgraph runs.
     std::string take_listing();
-    void close_capture();
+    // Once the flowgraph has stopped: enters the last frames, and closes the capture.
+    void finish();
 
 private:
     void add_reports(const pmt::pmt_t& message);
+    void hold(PhyFrame frame);
+    void release(Nanos now);
     void enter(PhyFrame frame);
     void list(const PhyFrame& frame);
 
     ReportMerger d_merger;
+    std::deque<PhyFrame> d_held; // until all that end with them have come
     int d_first_channel;
     bool d_listing;
     std::optional<traffic::PcapWriter> d_pcap;

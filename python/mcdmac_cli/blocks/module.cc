@@ -79,7 +79,7 @@ PYBIND11_MODULE(_blocks, module)
              py::arg("settings"), py::arg("first_channel"), py::arg("listing"),
              py::arg("pcap_path"), py::arg("inputs"))
         .def("take_listing", &FrameLog::take_listing)
-        .def("close_capture", &FrameLog::close_capture);
+        .def("finish", &FrameLog::finish);
 
     py::class_<RadioProbe::Note>(module, "RadioNote")
         .def_readonly("device_s", &RadioProbe::Note::device_s)

@@ -56,6 +56,8 @@ class _Decoder:
 
     def run(self, poll: Callable[[float], None]) -> None:
         play(self._top, self._source, [self.channelizer, *self._receivers, self.log], poll)
+        self.log.finish()
+        poll(1)
 
     def good_frames(self) -> int:
         return sum(int(self.log.counters()[name]) for name in _GOOD)
@@ -112,7 +114,6 @@ def run(args: argparse.Namespace) -> int:
     else:
         print("    start s  channel  rate       SNR dB  bytes  frame")
         decoder.run(lambda share: print(decoder.log.take_listing(), end=""))
-    decoder.log.close_capture()
     note_bad_samples(decoder.channelizer)
 
     totals = {name: int(decoder.log.counters()[name]) for name in _TOTALS}
