@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 
 namespace gr::mcdmac::sensing {
 
@@ -49,6 +50,21 @@ Contour contour_of(const CoarseSpectrum& spectrum)
     const double bend_by_chance = std::sqrt(chance / norms[2]);
     return {{moments[1] / norms[1], chance / norms[1] + distrust * roughness},
             bend - std::clamp(bend, -bend_by_chance, bend_by_chance)};
+}
+
+double depth_of_cliff(const CoarseSpectrum& spectrum)
+{
+    constexpr double fewest_transforms = 24;
+    constexpr double least_ratio = 3;
+    constexpr int end_bins = 2;
+    const auto& bins = spectrum.bins;
+    const double mean = std::accumulate(bins.begin(), bins.end(), 0.0) / bins.size();
+    const double end = std::min(std::accumulate(bins.begin(), bins.begin() + end_bins, 0.0),
+                                std::accumulate(bins.end() - end_bins, bins.end(), 0.0)) /
+                       end_bins;
+    const bool is_cliff =
+        spectrum.transforms >= fewest_transforms && end > 0 && mean > least_ratio * end;
+    return is_cliff ? std::log(mean / end) : 0;
 }
 
 } // namespace gr::mcdmac::sensing

@@ -26,4 +26,8 @@ struct Contour {
 
 Contour contour_of(const CoarseSpectrum& spectrum);
 
+// How far one end of the spectrum lies below its mean, as a natural logarithm. It is 0 for anything
+// that a receiver's droop could do.
+double depth_of_cliff(const CoarseSpectrum& spectrum);
+
 } // namespace gr::mcdmac::sensing

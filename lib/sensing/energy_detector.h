@@ -33,7 +33,7 @@ struct SensedWindow {
 // What the noise of the whole band has done.
 struct RiseStatus {
     double unexplained_db = 0;  // above 0 while a lasting rise keeps every channel busy
-    std::uint64_t followed = 0; // sudden rises of over 3 dB that were taken for noise
+    std::uint64_t followed = 0; // rises of over 3 dB that were taken for noise
     double followed_db = 0;     // the greatest of them
 };
 

@@ -40,7 +40,7 @@ void NoiseFloor::forget_levels()
 {
     d_levels = NoiseLevels(d_band);
     d_quiet_lessons = d_level = d_status.unexplained_db = 0;
-    d_lowest = HUGE_VAL;
+    d_lowest = d_lowest_since_rise = HUGE_VAL;
     if (d_rise)
         d_rise->reset();
 }
@@ -74,7 +74,7 @@ CommonGain NoiseFloor::gain_of(const std::vector<double>& levels, bool may_fall)
 void NoiseFloor::learn(const Readings& readings, int elapsed)
 {
     constexpr double blocker = 10;
-    Lesson lesson{readings, elapsed, 0, false, {}};
+    Lesson lesson{readings, elapsed, 0, false, {}, std::isinf(d_lowest) ? HUGE_VAL : d_spread.own};
     for (const WindowReading& reading : readings)
         lesson.total_power += reading.power;
     const auto quieter = std::count_if(d_recent.begin(), d_recent.end(), [&](const Lesson& other) {
@@ -88,6 +88,26 @@ void NoiseFloor::learn(const Readings& readings, int elapsed)
     follow(d_recent.back());
     if (d_lessons % (d_lessons < 32 ? 8 : 16) == 0 && d_level > 0)
         update_spread();
+}
+
+bool NoiseFloor::is_mostly_above(double share_of_ceiling) const
+{
+    const std::size_t streams = d_recent.back().readings.size();
+    std::vector<double> limits(streams);
+    std::vector<double> reaches(streams);
+    for (std::size_t stream = 0; stream < streams; ++stream) {
+        limits[stream] = share_of_ceiling * ceiling_of(stream);
+        reaches[stream] = std::exp(widest_swing + d_least_spread) * of(stream);
+    }
+    std::vector<int> votes(streams);
+    for (const Lesson& lesson : d_recent) {
+        bool near_floor = false;
+        for (std::size_t stream = 0; stream < streams; ++stream)
+            near_floor = near_floor || lesson.readings[stream].power < reaches[stream];
+        for (std::size_t stream = 0; stream < streams && near_floor; ++stream)
+            votes[stream] += lesson.readings[stream].power > limits[stream] ? 1 : -1;
+    }
+    return *std::min_element(votes.begin(), votes.end()) > 0;
 }
 
 void NoiseFloor::update_spread()
@@ -105,6 +125,15 @@ void NoiseFloor::update_spread()
     // Without a reference, users on a few channels would pass for a gain.
     if (!d_rise && streams < 4)
         d_spread = {streams > 1 ? d_spread.own : d_least_spread, 0};
+
+    // The troughs of a wide user who fades would pass for pulsed noise. It may lift the floor up to
+    // its ceiling, but not widen the threshold as well: the spread is that from before it came.
+    if (std::isfinite(d_lowest) && is_mostly_above(1 / std::sqrt(d_max_rise)))
+        for (const Lesson& lesson : d_recent)
+            d_spread.own = std::min(d_spread.own, lesson.own_spread);
+    // One that lies beyond the ceiling teaches nothing of the gain either.
+    if (std::isfinite(d_lowest) && is_mostly_above(1))
+        d_spread.common = before.common;
 
     // Levels that were learned with too small a spread sit on the noise's troughs.
     const bool misjudged =
@@ -157,7 +186,19 @@ void NoiseFloor::follow(Lesson& lesson)
         d_status.unexplained_db = 0;
     } else if (d_quiet_lessons >= sure_lessons) {
         d_lowest = std::min(d_lowest, d_level);
+        d_lowest_since_rise = std::min(d_lowest_since_rise, d_level);
+        count_if_great(d_level / d_lowest_since_rise);
     }
+}
+
+void NoiseFloor::count_if_great(double rise)
+{
+    // The margin keeps a floor that rests at the default ceiling from counting.
+    if (to_db(rise) <= SensingSpec{}.max_rise_db + rise_tolerance_db + 0.01)
+        return;
+    ++d_status.followed;
+    d_status.followed_db = std::max(d_status.followed_db, to_db(rise));
+    d_lowest_since_rise = HUGE_VAL;
 }
 
 void NoiseFloor::follow_rise(const std::vector<double>& ratios, int elapsed)
@@ -167,15 +208,11 @@ void NoiseFloor::follow_rise(const std::vector<double>& ratios, int elapsed)
         d_rise ? d_rise->take(ratios, d_spread.total(), elapsed) : std::nullopt;
     if (!rise)
         return;
-    const double rise_db = to_db(rise->ratio);
     if (rise->ratio > headroom()) {
         d_status.unexplained_db =
             to_db(std::max(rise->ratio, lower_median(ratios)) * d_max_rise / headroom());
     } else if (rise->even) {
-        if (rise_db > SensingSpec{}.max_rise_db + rise_tolerance_db) {
-            ++d_status.followed;
-            d_status.followed_db = std::max(d_status.followed_db, rise_db);
-        }
+        count_if_great(rise->ratio);
         if (d_spread.common == 0)
             d_lowest = std::min(d_lowest, d_level);
         d_levels.scale(rise->ratio, NoiseRise::short_run);

@@ -48,11 +48,15 @@ private:
         double total_power;
         bool blocked; // a strong signal may have compressed the receiver
         std::bitset<max_data_channels + 1> occupied;
+        double own_spread; // as it was known then; infinite until the level was sure
     };
 
     void forget_levels();
     void follow(Lesson& lesson);
     void follow_rise(const std::vector<double>& ratios, int elapsed);
+    void count_if_great(double rise);
+    // Whether every stream was, in most of the recent lessons that could teach the spread.
+    bool is_mostly_above(double share_of_ceiling) const;
     void update_spread();
     // How far the band's level may still rise, as a ratio.
     double headroom() const;
@@ -68,9 +72,10 @@ private:
     NoiseSpread d_spread;
 
     NoiseLevels d_levels;
-    double d_quiet_lessons = 0; // that agreed with the levels
-    double d_lowest = HUGE_VAL; // of the band's level, since it became sure
-    double d_level = 0;         // d_levels.median()
+    double d_quiet_lessons = 0;            // that agreed with the levels
+    double d_lowest = HUGE_VAL;            // of the band's level, since it became sure
+    double d_lowest_since_rise = HUGE_VAL; // the last that was counted
+    double d_level = 0;                    // d_levels.median()
     RiseStatus d_status;
 };
 

@@ -19,6 +19,10 @@ NoiseLevels::NoiseLevels(const Band& band) : d_width(band.channel_width_hz / ban
     for (const double center_hz : phy::listening_centers_hz(band))
         d_channels.push_back({(center_hz - band.center_hz) / band.sample_rate_hz, {}, {}});
     d_has_reference = d_channels.size() > band.data_hz.size();
+    // Further out, a receiver's own filters may fall steeply.
+    constexpr double flat_offset = 0.401;
+    d_reference_is_flat =
+        d_has_reference && std::abs(d_channels.back().offset) + d_width / 2 < flat_offset;
 }
 
 double NoiseLevels::of(std::size_t stream) const
@@ -69,6 +73,13 @@ bool NoiseLevels::take(const Readings& readings, const NoiseSpread& spread, doub
         const double power = readings[stream].power * std::exp(-gain);
         const double ratio = before.windows() > 0 ? power / before.power() : 1;
         loud[stream] = std::log(ratio) > 2 * spread.own * std::sqrt(1 + 1 / before.windows());
+        // A level from a few windows that is never met again may be a trough of unsteady noise. If
+        // it was a user's pause instead, the band's shape still shows that user.
+        if (channel.occupancy > 0.9 && before.windows() < settled_windows && loud[stream] &&
+            std::log(ratio) < 2.5 * spread.common) {
+            channel = {channel.offset, {}, {}};
+            loud[stream] = false;
+        }
         // A user may sink into a peak of the noise, and must not lift the level then.
         const QuietLevel::Effect effect =
             channel.occupancy > 0.5 && ratio > 1
@@ -115,14 +126,18 @@ void NoiseLevels::refit(double spread)
             {channel.offset,
              {std::log(channel.level.power()), spread * spread / channel.level.windows()},
              contour_of(channel.spectrum)});
-    const std::vector<double> excess = excess_over_noise(quiet, d_width, spread);
+    // The edge of a wide user may lie in the reference, whose other side then shows the noise.
+    const double cliff = d_reference_is_flat ? depth_of_cliff(d_channels.back().spectrum) : 0;
+    quiet.back().level.value -= cliff;
+    std::vector<double> excess = excess_over_noise(quiet, d_width, spread);
+    excess.back() += cliff;
     for (std::size_t stream = 0; stream < d_channels.size(); ++stream)
         d_channels[stream].noise_share = std::exp(-excess[stream]);
     // No user is on the reference. If it is the quietest, it lies on a steep edge of the band.
     if (d_has_reference && std::all_of(quiet.begin(), quiet.end(), [&](const QuietChannel& each) {
             return each.level.value >= quiet.back().level.value;
         }))
-        d_channels.back().noise_share = 1;
+        d_channels.back().noise_share = std::exp(-cliff);
 }
 
 } // namespace gr::mcdmac::sensing

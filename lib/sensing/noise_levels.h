@@ -41,6 +41,7 @@ private:
 
     double d_width;
     bool d_has_reference = false;
+    bool d_reference_is_flat = false;
     std::vector<Channel> d_channels;
     std::uint64_t d_windows = 0;
 };

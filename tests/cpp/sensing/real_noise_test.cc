@@ -96,6 +96,23 @@ TEST(UnsteadyNoise, WeakUsersThatFlickerAreNotTakenForIt)
     EXPECT_GT(found / total, 0.98);
 }
 
+TEST(UnsteadyNoise, AStartAmongWideBurstsLeavesNoChannelOnATrough)
+{
+    for (int seed = 0; seed < 24; ++seed) {
+        Random random(seed);
+        const auto script = [&](int ms) {
+            Scene scene{{}, 0, std::clamp(1.7 * random.normal(), -3.0, 3.0)};
+            // The bursts fill windows in whole or in part, and their skirts cover the band.
+            if (ms < 60 && random.chance(0.6))
+                for (const int stream : {control_channel, 0, 1, 2, 3, 4, 5})
+                    scene.occupants.push_back({stream, 10.0 + 2 * stream - (ms % 3) * 6, 1});
+            return scene;
+        };
+        const Windows windows = Stage(narrow_band, nullptr, {}, seed).play_script(500, script);
+        EXPECT_LT(busy_share({windows.begin() + 200, windows.end()}, all), 0.05) << seed;
+    }
+}
+
 TEST(UnsteadyNoise, ADipDoesNotLeaveTheFloorLow)
 {
     for (const auto& [start_ms, length_ms] : {std::pair{100, 8}, {400, 60}}) {

@@ -57,6 +57,44 @@ TEST(WideUser, IsBusyInUnsteadyNoiseToo)
     EXPECT_EQ(busy_share(windows, all), 1);
 }
 
+TEST(WideUser, ThatFadesOnEachChannelIsNotTakenForPulsedNoise)
+{
+    for (const double snr_db : {2, 8}) {
+        Random random(2);
+        Stage stage;
+        stage.play(300);
+        std::vector<sensing::SensedWindow> late;
+        for (int ms = 0; ms < 5000; ++ms) {
+            Scene scene;
+            for (const int stream : {control_channel, 0, 1, 2, 3, 4, 5})
+                scene.occupants.push_back({stream, snr_db + to_db(random.exponential()), 1});
+            for (const sensing::SensedWindow& window : stage.play_sparsely(1, scene))
+                if (ms >= 4000)
+                    late.push_back(window);
+        }
+        // At 2 dB it lies under -6 dB for a seventh of the time.
+        EXPECT_GT(busy_share(late, all), 0.8) << snr_db;
+    }
+}
+
+TEST(WideUser, FromTheStartIsSeenWhereItEndsWithinTheCcc)
+{
+    for (const auto& [snr_db, share] : {std::pair{10, 0.6}, {25, 0.35}}) {
+        Scene scene = on_channels(all, snr_db, 1);
+        scene.occupants.push_back({control_channel, snr_db + to_db(share), share, 0.5 - share / 2});
+        EXPECT_EQ(busy_share(Stage().play(300, scene), all), 1) << snr_db;
+    }
+}
+
+TEST(SlowRise, ThatIsFollowedIsCounted)
+{
+    Stage stage({}, nullptr, following_any_rise);
+    stage.play(100);
+    stage.play_script(900, [](int ms) { return Scene{{}, std::min(ms / 150.0, 5.0)}; });
+    EXPECT_EQ(stage.detector().rise().followed, 1);
+    EXPECT_NEAR(stage.detector().rise().followed_db, 4, 1);
+}
+
 TEST(WideUser, FromTheStartIsSeenAgainstAKnownNoiseLevel)
 {
     Stage stage({}, nullptr, with_spec({0, {}, to_db(Stage::noise) + 0.5}));
