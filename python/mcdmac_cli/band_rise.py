@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from .snapshots import Snapshots
 
 _FEWEST_WINDOWS = 24
-_LEAST_RISE_DB = 3
+_LEAST_RISE_DB = 1
 # No channel of a usual band, and no user that a node could tell from noise, lies further out.
 _EDGE = 0.42
 _EDGE_TOLERANCE_DB = 2
@@ -31,7 +31,9 @@ def longest_rise(busy: NDArray[np.bool_], window_s: float, snapshots: Snapshots)
     first, end = runs[np.argmax(runs[:, 1] - runs[:, 0])]
     windows = np.minimum(snapshots.times_s() // window_s, len(all_busy) - 1).astype(int)
     spectra = snapshots.spectra()
-    during, quiet = spectra[(first <= windows) & (windows < end)], spectra[~all_busy[windows]]
+    during, idle = spectra[(first <= windows) & (windows < end)], ~all_busy[windows]
+    earlier = idle & (windows < first)
+    quiet = spectra[earlier if earlier.any() else idle]
     if end - first < _FEWEST_WINDOWS or not len(during) or not len(quiet):
         return None
 
@@ -41,7 +43,8 @@ def longest_rise(busy: NDArray[np.bool_], window_s: float, snapshots: Snapshots)
 
     offsets = snapshots.offsets_hz / -snapshots.offsets_hz[0] / 2
     inner_db = rise_db(np.abs(offsets) < _EDGE)
-    like_gain = all(abs(rise_db(side * offsets >= _EDGE) - inner_db) < _EDGE_TOLERANCE_DB
+    tolerance_db = min(_EDGE_TOLERANCE_DB, inner_db / 2)
+    like_gain = all(abs(rise_db(side * offsets >= _EDGE) - inner_db) < tolerance_db
                     for side in (-1, 1))
     if inner_db < _LEAST_RISE_DB:
         return None

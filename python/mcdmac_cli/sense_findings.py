@@ -18,6 +18,7 @@ _STRIP_MARKS = ".-+#"
 _CARRIER_BUSY_SHARE = 0.1
 # No node's transmission lasts this long.
 _LASTING_S = 0.25
+_GREAT_RISE_DB = 3
 
 
 def _strip(busy: NDArray[np.bool_]) -> str:
@@ -48,6 +49,11 @@ class Findings:
         carriers_hz = self.snapshots.carriers_hz(_blocks.spurs_hz(self.settings))
         self.carriers_hz = [found if busy.sum() > _CARRIER_BUSY_SHARE * self.windows else []
                             for found, busy in zip(carriers_hz, self.busy)]
+
+    def held_against_gain(self) -> bool:
+        """Whether the floor did not follow what looks like a rise of the receiver's gain."""
+        return bool(self.rise and self.rise.like_gain and (
+            self.rise.rise_db >= _GREAT_RISE_DB or self.counters["unexplained_rise_db"]))
 
     def as_json(self) -> dict[str, Any]:
         return {"window_s": self.window_s, "channel_width_hz": self.settings.channel_width_hz(),
@@ -96,7 +102,9 @@ class Findings:
                 "a user who fills the band would look the same, and a node would stay silent "
                 "(--hold-floor judges as it does)")
         unexplained_db = self.counters["unexplained_rise_db"]
-        if self.rise and (unexplained_db or self.rise.end_s - self.rise.start_s >= _LASTING_S):
+        # A great rise keeps every channel busy for a while before it is followed.
+        if self.rise and (unexplained_db or not followed and self.rise.rise_db >= _GREAT_RISE_DB
+                          and self.rise.end_s - self.rise.start_s >= _LASTING_S):
             cause = (f"the whole band rose {self.rise.rise_db:.1f} dB from {self.rise.start_s:.3f} "
                      f"to {self.rise.end_s:.3f} s")
         elif unexplained_db:

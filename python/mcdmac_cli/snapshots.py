@@ -71,7 +71,11 @@ class Snapshots(gr.sync_block):  # type: ignore[misc]
         centers_hz = self._settings.data_channels_hz()
         if len(self._spectra) < 4:
             return [[] for _ in centers_hz]
-        least, usual = np.quantile(self.spectra(), [0.1, 0.5], axis=0)
+        spectra = self.spectra()
+        # Strong bursts spread over the band, and would bury a faint carrier.
+        backgrounds = np.median(spectra, axis=1)
+        quiet = backgrounds <= max(4 * np.quantile(backgrounds, 0.1), np.sort(backgrounds)[3])
+        least, usual = np.quantile(spectra, 0.1, axis=0), np.median(spectra[quiet], axis=0)
         step_hz = self.offsets_hz[1] - self.offsets_hz[0]
         known = np.array([self._settings.center_hz(), *known_hz])
         digits = min(4 - math.floor(math.log10(self._settings.channel_width_hz())), 0)

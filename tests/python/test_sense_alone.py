@@ -119,3 +119,21 @@ def test_a_keyed_carrier_is_not_called_steady(cli):
     keyed = np.arange(400_000) // 5000 % 3 > 0
     samples = noise(400_000) + 0.1 * keyed * tone(400_000, 1e6, 233e3)
     assert "steady carrier" not in cli.run("sense", write_sigmf(cli.folder, samples, 1e6)).stdout
+
+
+def test_a_faint_carrier_is_named_between_wide_bursts(cli):
+    bursting = np.arange(1_000_000) // 50_000 % 3 > 0
+    samples = (noise(1_000_000) + np.sqrt(3e-6) * tone(1_000_000, 1e6, 262e3)
+               + bursting * noise(1_000_000, 3e-2, seed=3))
+    text = cli.run("sense", write_sigmf(cli.folder, samples, 1e6)).stdout
+    assert text.count("holds a steady carrier") == 1 and "channel 6 holds" in text
+
+
+@pytest.mark.parametrize("levels_db", [(0, 2, 2, 4, 4, 4), (0, 0, 3, 6, 9, 9)],
+                         ids=["two small steps", "three steps"])
+def test_a_rise_of_gain_in_steps_is_followed_and_said(cli, levels_db):
+    samples = noise(1_500_000) * 10 ** (np.repeat(levels_db, 250_000) / 20)
+    finished = cli.run("sense", write_sigmf(cli.folder, samples, 1e6), "--json")
+    assert verdicts(json.loads(finished.stdout))[:, 1200:].mean() < 0.03
+    assert re.search(r"followed \d rise", finished.stderr)
+    assert "wide user" not in finished.stderr

@@ -148,8 +148,8 @@ def _sense_recording(args: argparse.Namespace) -> None:
         return sensor
 
     sensor = sense_with(playback.settings)
-    rise = sensor.findings.rise
-    if rise and rise.like_gain and not (args.hold_floor or _blocks.knows_noise(playback.settings)):
+    may_follow = not (args.hold_floor or _blocks.knows_noise(playback.settings))
+    if may_follow and sensor.findings.held_against_gain():
         sensor = sense_with(playback.settings_with(["sensing.max_rise_db=any"]))
     sensor.report(playback.assumptions())
 
