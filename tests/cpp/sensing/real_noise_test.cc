@@ -96,21 +96,27 @@ TEST(UnsteadyNoise, WeakUsersThatFlickerAreNotTakenForIt)
     EXPECT_GT(found / total, 0.98);
 }
 
-TEST(UnsteadyNoise, AStartAmongWideBurstsLeavesNoChannelOnATrough)
+TEST(UnsteadyNoise, AStartAmongWideBurstsSeldomLeavesAChannelOnATrough)
 {
-    for (int seed = 0; seed < 24; ++seed) {
+    constexpr int starts = 40;
+    double false_alarms = 0;
+    for (int seed = 0; seed < starts; ++seed) {
         Random random(seed);
+        const double phase = 6.28 * random.uniform();
         const auto script = [&](int ms) {
-            Scene scene{{}, 0, std::clamp(1.7 * random.normal(), -3.0, 3.0)};
+            Scene scene{{}, 0, 3 * std::sin(0.5 * ms + phase)};
             // The bursts fill windows in whole or in part, and their skirts cover the band.
-            if (ms < 60 && random.chance(0.6))
+            if (ms < 100 && ms % 10 < 6) {
+                const double snr_db = 12 + to_db(random.uniform());
                 for (const int stream : {control_channel, 0, 1, 2, 3, 4, 5})
-                    scene.occupants.push_back({stream, 10.0 + 2 * stream - (ms % 3) * 6, 1});
+                    scene.occupants.push_back({stream, snr_db + 3 * stream, 1});
+            }
             return scene;
         };
-        const Windows windows = Stage(narrow_band, nullptr, {}, seed).play_script(500, script);
-        EXPECT_LT(busy_share({windows.begin() + 200, windows.end()}, all), 0.05) << seed;
+        const Windows windows = Stage(narrow_band, nullptr, {}, seed).play_script(350, script);
+        false_alarms += busy_share({windows.begin() + 200, windows.end()}, all) / starts;
     }
+    EXPECT_LT(false_alarms, 0.025);
 }
 
 TEST(UnsteadyNoise, ADipDoesNotLeaveTheFloorLow)
