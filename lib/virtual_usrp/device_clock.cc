@@ -2,9 +2,11 @@
 
 namespace gr::mcdmac::virtual_usrp {
 
-DeviceClock::DeviceClock(const AirTime& air, Nanos at_air_start, double oscillator_ppm)
+DeviceClock::DeviceClock(const AirTime& air, Nanos at_air_start, double oscillator_ppm,
+                         bool latches_old_time)
     : d_air(air), d_own_speed(1 + oscillator_ppm * 1e-6),
-      d_own_pps_phase_s(to_seconds(at_air_start % second)), d_line{0, at_air_start, d_own_speed}
+      d_own_pps_phase_s(to_seconds(at_air_start % second)),
+      d_latches_old_time(latches_old_time), d_line{0, at_air_start, d_own_speed}
 {
 }
 
@@ -47,7 +49,9 @@ Nanos DeviceClock::last_pps() const
 {
     const std::lock_guard lock(d_mutex);
     const double now_s = d_air.now_s();
-    return line_at(now_s).at(last_pps_s(now_s));
+    const double pulse_s = last_pps_s(now_s);
+    const bool set_at_it = d_from_next_pps && std::abs(pulse_s - d_from_next_pps->air_s) < 0.5;
+    return (d_latches_old_time && set_at_it ? d_line : line_at(now_s)).at(pulse_s);
 }
 
 void DeviceClock::use_external_reference(bool external)

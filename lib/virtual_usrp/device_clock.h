@@ -12,7 +12,8 @@ namespace gr::mcdmac::virtual_usrp {
 class DeviceClock
 {
 public:
-    DeviceClock(const AirTime& air, Nanos at_air_start, double oscillator_ppm);
+    DeviceClock(const AirTime& air, Nanos at_air_start, double oscillator_ppm,
+                bool latches_old_time = false);
 
     // How fast the oscillator runs: 1 is exact.
     double speed() const;
@@ -43,6 +44,7 @@ private:
     const AirTime& d_air;
     const double d_own_speed;
     const double d_own_pps_phase_s;
+    const bool d_latches_old_time;
     mutable std::mutex d_mutex;
     Line d_line;
     std::optional<Line> d_from_next_pps;

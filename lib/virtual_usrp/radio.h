@@ -6,14 +6,13 @@
 
 namespace gr::mcdmac::virtual_usrp {
 
-constexpr double min_master_clock_hz = 5e6;
-constexpr double max_master_clock_hz = 500e6;
-
 struct RadioOptions {
-    double master_clock_hz = 200e6;
-    bool shared_lo = false;
+    const Model* model = nullptr;
+    std::optional<double> master_clock_hz;
+    LoSharing lo_sharing = LoSharing::none;
     bool reference_connected = true; // 10 MHz and PPS
     double receive_buffer_s = 0.05;
+    std::size_t receive_buffer_samples = 0; // in place of that time, unless 0
     TransmitOptions transmit;
 };
 
@@ -23,8 +22,6 @@ enum class RadioPath { receive, transmit };
 class VirtualRadio
 {
 public:
-    static constexpr int max_decimation = 1024;
-
     // Throws std::runtime_error if another process has this radio open.
     VirtualRadio(std::unique_ptr<SharedAir> air, RadioPlace place, const RadioOptions& options);
 
@@ -32,6 +29,7 @@ public:
     RadioPlace place() const { return d_place; }
     const NodeSpec& node() const { return d_air->scenario().nodes[d_place.node]; }
     const RadioOptions& options() const { return d_options; }
+    const Model& model() const { return *d_options.model; }
     DeviceClock& clock() { return d_clock; }
     Tuner& tuner(RadioPath direction, std::size_t channel)
     {
@@ -44,13 +42,20 @@ public:
     void set_rate_hz(RadioPath direction, std::size_t channel, double rate_hz);
     // With a shared LO, this retunes the other channel too.
     void set_lo_hz(RadioPath direction, std::size_t channel, double lo_hz);
+    // Whether a receiver is on its transmitter's port, which it must leave for each burst.
+    std::atomic<bool>& shares_antenna(std::size_t channel) { return d_shares_antenna.at(channel); }
 
 private:
+    void change_master_clock(double rate_hz);
+    double nearest_rate_hz(double rate_hz) const;
+
     std::unique_ptr<SharedAir> d_air;
     RadioPlace d_place;
     RadioOptions d_options;
     DeviceClock d_clock;
     std::atomic<double> d_master_clock_hz;
+    std::atomic<bool> d_master_follows_rate;
+    std::array<std::atomic<bool>, channels_per_radio> d_shares_antenna{};
     std::array<std::array<Tuner, channels_per_radio>, 2> d_tuners;
 };
 

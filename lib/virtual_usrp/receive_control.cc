@@ -7,7 +7,7 @@ namespace gr::mcdmac::virtual_usrp {
 
 void ReceiveControl::command(const StreamCommand& command)
 {
-    const double arrival_s = d_air.now_s() + link_delay_s;
+    const double arrival_s = d_air.now_s() + d_link_delay_s;
     const double start_s = command.time ? d_clock.air_time_s(*command.time) : arrival_s;
     d_pending.push_back({command, start_s, start_s < arrival_s});
 }
@@ -25,7 +25,7 @@ ReceiveStep ReceiveControl::next(std::size_t wanted, double rate_hz, double dela
     if (!stream.total && !d_pending.empty()) {
         // An untimed stop leaves nothing on its way, for a later stream to begin with.
         const Pending& stop = d_pending.front();
-        const double end_s = stop.start_s - (stop.command.time ? 0 : link_delay_s + delay_s);
+        const double end_s = stop.start_s - (stop.command.time ? 0 : d_link_delay_s + delay_s);
         const double until_end = (end_s - stream.start_s) * rate_hz;
         stream.total = std::max<double>(std::floor(until_end), stream.given + (until_end > 0));
         if (*stream.total == 0) {

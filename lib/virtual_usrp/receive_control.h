@@ -1,7 +1,7 @@
 #pragma once
 
 #include "virtual_usrp/device_clock.h"
-#include "virtual_usrp/tuning.h"
+#include "virtual_usrp/link_delay.h"
 
 #include <deque>
 #include <optional>
@@ -30,10 +30,13 @@ struct ReceiveStep {
 class ReceiveControl
 {
 public:
-    ReceiveControl(const AirTime& air, const DeviceClock& clock, double buffer_s)
-        : d_air(air), d_clock(clock), d_buffer_s(buffer_s)
+    ReceiveControl(const AirTime& air, const DeviceClock& clock, double buffer_s,
+                   LinkDelay link = {})
+        : d_air(air), d_clock(clock), d_buffer_s(buffer_s), d_link_delay_s(link.least_s)
     {
     }
+
+    void resize_buffer(double buffer_s) { d_buffer_s = buffer_s; }
 
     void command(const StreamCommand& command);
     // Gives `wanted` samples once they have all reached the host, which takes each `delay_s`, or
@@ -64,6 +67,7 @@ private:
     const AirTime& d_air;
     const DeviceClock& d_clock;
     double d_buffer_s;
+    double d_link_delay_s;
     std::deque<Pending> d_pending;
     std::optional<Streaming> d_stream;
     double d_idle_from_s = 0;

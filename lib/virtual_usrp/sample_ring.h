@@ -1,5 +1,6 @@
 #pragma once
 
+#include "virtual_usrp/transmit_faults.h"
 #include "virtual_usrp/tuning.h"
 
 #include <array>
@@ -13,7 +14,7 @@ namespace gr::mcdmac::virtual_usrp {
 // What crosses the wire between a host and a USRP.
 using WireSample = std::complex<std::int16_t>;
 constexpr float wire_full_scale = 32767;
-constexpr std::size_t max_packet_samples = 2000;
+constexpr std::size_t max_packet_samples = 2040;
 
 // Samples that leave an antenna back to back.
 struct RingSpan {
@@ -22,6 +23,7 @@ struct RingSpan {
     double speed = 1;        // of the sender's oscillator
     std::uint64_t first = 0; // counts all samples that the ring has held
     std::uint64_t samples = 0;
+    TransmitFaults faults{};
 
     double end_s() const { return start_s + samples / (tuning.rate_hz * speed); }
 };

@@ -14,7 +14,7 @@ namespace gr::mcdmac::virtual_usrp {
 namespace {
 
 constexpr const char* file_prefix = "gr-mcdmac-air-";
-constexpr std::uint64_t layout_version = 1;
+constexpr std::uint64_t layout_version = 2;
 constexpr int air_lock = 0;
 constexpr std::size_t page_bytes = 4096;
 // Enough for a transmitter's buffer and a receiver's together.

@@ -27,8 +27,10 @@ double TransmitChain::room_at_s()
     const double now_s = d_air.now_s();
     for (; !d_queued.empty() && d_queued.front().end_s <= now_s; d_queued.pop_front())
         d_queued_s -= d_queued.front().length_s;
-    const double ring_s = d_ring.capacity() / d_tuner.get().rate_hz;
-    const bool full = d_queued_s >= std::min(d_options.buffer_s, ring_s / 4) ||
+    const double rate_hz = d_tuner.get().rate_hz;
+    const double buffer_s =
+        d_options.buffer_samples > 0 ? d_options.buffer_samples / rate_hz : d_options.buffer_s;
+    const bool full = d_queued_s >= std::min(buffer_s, d_ring.capacity() / rate_hz / 4) ||
                       d_queued.size() >= max_queued_packets;
     if (!full || d_queued.size() < 2)
         return 0;
@@ -38,7 +40,8 @@ double TransmitChain::room_at_s()
 
 void TransmitChain::send(const TransmitPacket& packet)
 {
-    const double arrival_s = d_air.now_s() + link_delay_s;
+    const LinkDelay& link = d_options.model->link;
+    const double arrival_s = d_air.now_s() + link.least_s + link.draw_jitter_s(d_jitter);
     notice_underflow(arrival_s);
     const bool starts_burst = std::exchange(d_between_bursts, packet.ends_burst);
     d_counters.bursts += starts_burst;
@@ -110,6 +113,7 @@ void TransmitChain::drop(const TransmitPacket& packet)
 void TransmitChain::begin_emission(double start_s, const ChannelTuning& tuning)
 {
     d_emission = {start_s, tuning, d_clock.speed()};
+    d_emission.faults = TransmitFaults::of(*d_options.model, tuning.gain_db);
     d_ring.begin(d_emission);
 }
 

@@ -15,6 +15,8 @@ struct TransmitOptions {
     // What a slow transmit/receive switch loses of each burst.
     double cut_head_s = 0;
     std::size_t cut_tail_samples = 0;
+    std::size_t buffer_samples = 0; // in place of buffer_s, unless 0
+    const Model* model = model_like("");
 };
 
 struct TransmitPacket {
@@ -68,6 +70,7 @@ private:
     ChannelCounters& d_counters;
     TransmitOptions d_options;
 
+    Random d_jitter{1};
     State d_state = State::idle;
     bool d_between_bursts = true;
     RingSpan d_emission;

@@ -4,15 +4,12 @@
 
 namespace gr::mcdmac::virtual_usrp {
 
-// Each way between host and radio.
-constexpr double link_delay_s = 50e-6;
-
 // What the host has set on one channel in one direction, by the radio's own oscillator.
 struct ChannelTuning {
     double rate_hz = 0;
     double lo_hz = 0;
     double shift_hz = 0; // by the DSP, from the LO to the centre of the stream
-    double gain_db = 0;
+    double gain_db = 0;  // beyond the nominal gain
 
     double center_hz() const { return lo_hz + shift_hz; }
     bool operator==(const ChannelTuning& other) const

@@ -44,7 +44,8 @@ std::shared_ptr<Stream> Device::open(ByChannel<Stream>& own, const ByChannel<Oth
             throw uhd::runtime_error("channel " + std::to_string(channel) +
                                      " already has a stream");
     const std::size_t in_use = channels_in_use(own) + channels_in_use(other);
-    if (d_radio->options().shared_lo && in_use + format.channels().size() == 3)
+    if (d_radio->options().lo_sharing == LoSharing::reported &&
+        in_use + format.channels().size() == 3)
         throw uhd::runtime_error("a radio with shared LOs cannot stream two channels in one "
                                  "direction and one in the other");
     auto stream = std::make_shared<Stream>(d_radio, format, extra...);
@@ -55,12 +56,13 @@ std::shared_ptr<Stream> Device::open(ByChannel<Stream>& own, const ByChannel<Oth
 
 uhd::rx_streamer::sptr Device::get_rx_stream(const uhd::stream_args_t& args)
 {
-    return open(d_streams->receive, d_streams->transmit, StreamFormat(args));
+    return open(d_streams->receive, d_streams->transmit, StreamFormat(args, d_radio->model()));
 }
 
 uhd::tx_streamer::sptr Device::get_tx_stream(const uhd::stream_args_t& args)
 {
-    return open(d_streams->transmit, d_streams->receive, StreamFormat(args), args.args);
+    return open(d_streams->transmit, d_streams->receive, StreamFormat(args, d_radio->model()),
+                args.args);
 }
 
 bool Device::recv_async_msg(uhd::async_metadata_t& metadata, double timeout_s)

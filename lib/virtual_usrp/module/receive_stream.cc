@@ -7,7 +7,7 @@ namespace gr::mcdmac::virtual_usrp {
 namespace {
 
 // Several packets are made after one sleep, as they would be read from a buffer.
-constexpr std::size_t max_batch_samples = 16 * max_packet_samples;
+constexpr std::size_t max_batch_samples = 32000;
 // In pieces that stay in the cache.
 constexpr std::size_t piece_samples = 2048;
 
@@ -29,10 +29,12 @@ StreamCommand::Mode mode_of(const uhd::stream_cmd_t& command)
 
 ReceiveStream::ReceiveStream(std::shared_ptr<VirtualRadio> radio, const StreamFormat& format)
     : d_radio(std::move(radio)), d_format(format), d_analog(piece_samples), d_wire(piece_samples),
-      d_control(d_radio->air(), d_radio->clock(), d_radio->options().receive_buffer_s)
+      d_control(d_radio->air(), d_radio->clock(), d_radio->options().receive_buffer_s,
+                d_radio->model().link)
 {
     for (const std::size_t channel : format.channels())
-        d_antennas.emplace_back(d_radio->air(), d_radio->place().node)
+        d_antennas
+            .emplace_back(d_radio->air(), d_radio->place(), channel, d_radio->model().link.least_s)
             .tune(d_radio->tuner(RadioPath::receive, channel).get(), d_radio->clock().speed());
 }
 
@@ -86,15 +88,19 @@ ReceiveStep ReceiveStream::await_step(std::size_t wanted, double timeout_s)
         ChannelTuning tuning = d_radio->tuner(RadioPath::receive, d_format.channels()[index]).get();
         tuning.rate_hz = rate_hz;
         d_antennas[index].tune(tuning, speed);
+        d_antennas[index].share_port(d_radio->shares_antenna(d_format.channels()[index]));
     }
+    const double delay_s =
+        d_antennas.front().delay_s() + d_radio->model().link.draw_jitter_s(d_jitter);
 
     const Timeout timeout(d_radio->air(), timeout_s);
     std::unique_lock lock(d_mutex);
+    if (const std::size_t samples = d_radio->options().receive_buffer_samples; samples > 0)
+        d_control.resize_buffer(samples / rate_hz);
     for (bool last_try = false;;) {
-        const ReceiveStep step =
-            d_radio->air().alive()
-                ? d_control.next(wanted, rate_hz * speed, d_antennas.front().delay_s(), last_try)
-                : ReceiveStep{ReceiveStep::Happening::wait, HUGE_VAL};
+        const ReceiveStep step = d_radio->air().alive()
+                                     ? d_control.next(wanted, rate_hz * speed, delay_s, last_try)
+                                     : ReceiveStep{ReceiveStep::Happening::wait, HUGE_VAL};
         if (step.kind != ReceiveStep::Happening::wait || last_try)
             return step;
         last_try = timeout.expired(step.air_s);

@@ -6,6 +6,9 @@
 #include "virtual_usrp/radio.h"
 #include "virtual_usrp/receive_control.h"
 
+#include <uhd/exception.hpp>
+#include <uhd/version.hpp>
+
 namespace gr::mcdmac::virtual_usrp {
 
 // Samples are made in the caller's thread when it asks for them, once their time has come.
@@ -19,6 +22,12 @@ public:
     std::size_t recv(const buffs_type& buffers, std::size_t capacity, uhd::rx_metadata_t& metadata,
                      double timeout_s, bool one_packet) override;
     void issue_stream_cmd(const uhd::stream_cmd_t& command) override;
+#if UHD_VERSION >= 4080000
+    void post_input_action(const std::shared_ptr<uhd::rfnoc::action_info>&, std::size_t) override
+    {
+        throw uhd::not_implemented_error("a virtual USRP has no RFNoC blocks to take an action");
+    }
+#endif
 
     std::size_t first_channel() const { return d_format.channels().front(); }
 
@@ -32,6 +41,7 @@ private:
     std::deque<Antenna> d_antennas;
     std::vector<air::Sample> d_analog;
     std::vector<WireSample> d_wire;
+    Random d_jitter{2};
     std::optional<ReceiveStep> d_held_fault; // found after good samples, for the next call
 
     std::mutex d_mutex;

@@ -1,7 +1,5 @@
 #include "virtual_usrp/module/stream_format.h"
 
-#include "virtual_usrp/shared_air.h"
-
 #include <uhd/exception.hpp>
 
 #include <algorithm>
@@ -17,15 +15,17 @@ Nanos from_time_spec(const uhd::time_spec_t& time)
            to_nanos(time.get_frac_secs());
 }
 
-StreamFormat::StreamFormat(const uhd::stream_args_t& args)
+StreamFormat::StreamFormat(const uhd::stream_args_t& args, const Model& model)
     : d_channels(args.channels.empty() ? std::vector<std::size_t>{0} : args.channels),
       d_packet_samples(std::clamp<std::size_t>(
-          args.args.cast<std::size_t>("spp", max_packet_samples), 1, max_packet_samples))
+          args.args.cast<std::size_t>("spp", model.packet_samples), 1, model.packet_samples))
 {
     for (const std::size_t channel : d_channels)
-        if (channel >= channels_per_radio ||
+        if (channel >= model.channels() ||
             std::count(d_channels.begin(), d_channels.end(), channel) > 1)
-            throw uhd::value_error("a virtual USRP streams channel 0, channel 1, or both");
+            throw uhd::value_error(model.channels() == 1
+                                       ? "this virtual USRP has only channel 0"
+                                       : "a virtual USRP streams channel 0, channel 1, or both");
     if (!args.otw_format.empty() && args.otw_format != "sc16")
         throw uhd::value_error("a virtual USRP's wire format is sc16, not " + args.otw_format);
     if (args.cpu_format == "fc64")

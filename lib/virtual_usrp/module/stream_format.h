@@ -15,7 +15,7 @@ class StreamFormat
 {
 public:
     // Throws uhd::value_error for what the device cannot do.
-    explicit StreamFormat(const uhd::stream_args_t& args);
+    StreamFormat(const uhd::stream_args_t& args, const Model& model);
 
     const std::vector<std::size_t>& channels() const { return d_channels; }
     std::size_t packet_samples() const { return d_packet_samples; }

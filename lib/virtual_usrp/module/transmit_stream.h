@@ -4,6 +4,9 @@
 #include "virtual_usrp/module/timeout.h"
 #include "virtual_usrp/radio.h"
 
+#include <uhd/exception.hpp>
+#include <uhd/version.hpp>
+
 namespace gr::mcdmac::virtual_usrp {
 
 // Cuts what the host sends into packets, as UHD does, and hands them to the transmit chains.
@@ -18,6 +21,12 @@ public:
     std::size_t send(const buffs_type& buffers, std::size_t count,
                      const uhd::tx_metadata_t& metadata, double timeout_s) override;
     bool recv_async_msg(uhd::async_metadata_t& metadata, double timeout_s) override;
+#if UHD_VERSION >= 4080000
+    void post_output_action(const std::shared_ptr<uhd::rfnoc::action_info>&, std::size_t) override
+    {
+        throw uhd::not_implemented_error("a virtual USRP has no RFNoC blocks to take an action");
+    }
+#endif
 
 private:
     // Without buffers, sends zeros.
