@@ -1,7 +1,7 @@
 """Two nodes on virtual USRPs in real time: reply delay, ping, TCP, memory, and a long overload.
 
     eval "$(./gr-mcdmac env)"
-    /usr/bin/python3 -m benchmarks.virtual_usrp {turnaround,ip,restart,soak} [--slow-motion FACTOR]
+    /usr/bin/python3 -m benchmarks.virtual_usrp PART [--slow-motion FACTOR]
 """
 
 import argparse
@@ -9,6 +9,7 @@ import json
 import subprocess
 import sys
 import time
+from collections.abc import Sequence
 from typing import Any
 
 from mcdmac_cli import layout
@@ -27,16 +28,18 @@ def _both_ways(load: str) -> str:
     return f"flows=[{{from: 1, to: 2, load: {load}}}, {{from: 2, to: 1, load: {load}}}]"
 
 
-def _start_pair(bed: Testbed) -> list[Child]:
-    nodes = [bed.start_node(1), bed.start_node(2)]
+def _start_pair(bed: Testbed, radio: Sequence[str] = (),
+                options: Sequence[str] = ()) -> list[Child]:
+    nodes = [bed.start_node(each, *options, radio=radio) for each in (1, 2)]
     await_on_air(*nodes)
     return nodes
 
 
-def saturated_pair(overrides: list[str], seconds: float, slow_motion: float) -> Figures:
+def saturated_pair(overrides: list[str], seconds: float, slow_motion: float,
+                   radio: Sequence[str] = (), options: Sequence[str] = ()) -> Figures:
     overrides = [FREE_CHANNELS, _both_ways("saturated"), *overrides]
     with Testbed(SCENARIO, overrides, slow_motion) as bed:
-        nodes = _start_pair(bed)
+        nodes = _start_pair(bed, radio, options)
         cpu_s = sum(node.cpu_s() for node in nodes)
         time.sleep(seconds * slow_motion)
         cpu_s = sum(node.cpu_s() for node in nodes) - cpu_s
@@ -72,6 +75,19 @@ def turnaround(seconds: float = 8, slow_motion: float = 1) -> Figures:
     longer_s = (each for each in LONGER_TURNAROUNDS_S if keeps_up(each))
     return {"turnaround_s": shortest_s or next(longer_s, None),
             "resident_bytes": max(run["resident_bytes"] for run in runs), "runs": runs}
+
+
+def b200(seconds: float = 5, slow_motion: float = 1) -> Figures:
+    """Goodput on the B200 model with one antenna over that on the plain device, taken in turns."""
+    plain, like = [], []
+    for _ in range(3):
+        plain.append(saturated_pair([], seconds, slow_motion))
+        like.append(saturated_pair([], seconds, slow_motion, ["like=b200"],
+                                   ["--rx-antenna", "TX/RX"]))
+    plain_bps, like_bps = (sorted(run["goodput_bps"] for run in runs)[1] for runs in (plain, like))
+    share = like_bps / plain_bps if plain_bps else 0
+    return {"share": share, "plain_bps": plain_bps, "b200_bps": like_bps, "plain": plain,
+            "b200": like, "failures": ["the B200 model has under 80%"] if share < 0.8 else []}
 
 
 def ip(seconds: float = 10, slow_motion: float = 1) -> Figures:
@@ -143,7 +159,7 @@ def measure() -> Figures:
 
 
 def main() -> int:
-    parts = {"turnaround": turnaround, "ip": ip, "restart": restart, "soak": soak}
+    parts = {"turnaround": turnaround, "ip": ip, "restart": restart, "soak": soak, "b200": b200}
     parser = argparse.ArgumentParser(description=__doc__,
                                      formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("part", choices=parts)

@@ -13,9 +13,15 @@ class Monitored(Protocol):
     def failure(self) -> str: ...
 
 
+def set_log_level(level: Any) -> None:
+    """Before GNU Radio 3.10.5 Python cannot, and the level in its configuration stays."""
+    if hasattr(gr.logging(), "set_default_level"):
+        gr.logging().set_default_level(level)
+
+
 def new_flowgraph() -> Any:
     """Call this before making blocks: the command reports their failures itself, and once."""
-    gr.logging().set_default_level(gr.log_levels.critical)
+    set_log_level(gr.log_levels.critical)
     return gr.top_block()
 
 

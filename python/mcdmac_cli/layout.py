@@ -16,6 +16,7 @@ COMMAND = PREFIX / "bin" / "gr-mcdmac"
 EXAMPLES = PREFIX / _LAYOUT["examples"]
 GRC_BLOCKS = PREFIX / _LAYOUT["grc_blocks"]
 UHD_MODULES = PREFIX / _LAYOUT["uhd_modules"]
+HAS_VIRTUAL_USRP = any(UHD_MODULES.glob("*mcdmac_virtual*"))
 
 
 def search_paths() -> dict[str, str]:

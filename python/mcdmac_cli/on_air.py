@@ -3,10 +3,10 @@
 import os
 import threading
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from typing import Any
 
-from . import _core
+from . import _core, priority
 from .flowgraph import Monitored, watch_for_end
 from .output import note
 from .radio import Radio, cause_of
@@ -17,7 +17,6 @@ POLL_S = 0.1
 # Counted in polls, so that a process that was itself suspended does not blame the radio.
 _MOST_SILENT_POLLS = 30
 _STOP_TIMEOUT_S = 10
-_BLOCKS_PRIORITY = 1
 
 # A sink publishes for as long as it exists, and aborts the process if its listener no longer does.
 _sink_listeners: list[Any] = []
@@ -46,16 +45,14 @@ class RadioWatch:
         return f"{lost}: it delivers no samples" if silent else None
 
 
-def connect_sink(top: Any, radio: Radio, block: Any, port: int) -> None:
-    top.connect((block, port), radio.sink)
-    top.msg_connect(radio.sink, "async_msgs", block, "async_msgs")
+def keep_listener(block: Any) -> None:
     _sink_listeners.append(block)
 
 
-def _ask_for_priority(priority: int) -> None:
-    """For this thread and those that it starts, where the user may have it."""
-    with suppress(PermissionError):
-        os.sched_setscheduler(0, os.SCHED_RR, os.sched_param(priority))
+def connect_sink(top: Any, radio: Radio, block: Any, port: int) -> None:
+    top.connect((block, port), radio.sink)
+    top.msg_connect(radio.sink, "async_msgs", block, "async_msgs")
+    keep_listener(block)
 
 
 @contextmanager
@@ -63,10 +60,10 @@ def streaming(top: Any) -> Iterator[threading.Event]:
     """Runs the flowgraph within the context. The event is set if it ends by itself."""
     # gr-uhd stops a stream in a destructor, so a radio that is unplugged aborts the process.
     _core.exit_on_abort("gr-mcdmac: lost the radio or the interface: ")
-    _ask_for_priority(_BLOCKS_PRIORITY)
+    priority.ask_for(priority.BLOCKS)
     top.start()
     # Or blocks that cannot keep up would keep this thread from stopping them.
-    _ask_for_priority(_BLOCKS_PRIORITY + 1)
+    priority.ask_for(priority.ABOVE_BLOCKS)
     ended = watch_for_end(top)
     try:
         yield ended

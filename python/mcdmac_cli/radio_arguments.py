@@ -28,6 +28,8 @@ def add_receiver(parser: argparse.ArgumentParser, required: bool) -> None:
     parser.add_argument("--rx-antenna", metavar="NAME", help="such as RX2")
     parser.add_argument("--lo-offset", metavar="HZ", type=arguments.number(-1e9, 1e9), default=0.0,
                         help="tune the LO this far from the centre, to move its leakage away")
+    parser.add_argument("--bandwidth", metavar="HZ", type=arguments.number(1, 1e10),
+                        help="of the analog filters; default on a B2xx or E3xx: the sample rate")
     parser.add_argument("--clock-source", metavar="NAME",
                         help="of the 10 MHz reference: internal, external or gpsdo")
     parser.add_argument("--time-source", metavar="NAME",

@@ -3,7 +3,6 @@
 import argparse
 import json
 import os
-from typing import Any
 
 from gnuradio import mcdmac
 
@@ -12,40 +11,10 @@ from .flowgraph import new_flowgraph
 from .node_status import StatusLine, describe_faults
 from .on_air import POLL_S, RadioWatch, connect_sink, streaming
 from .output import note
-from .radio import Radio, set_time_at_pps
-from .radio_arguments import parse_address
+from .radio_setup import open_radios
 from .stop_signal import StopSignal
 
 _BATCHES_IN_A_TURNAROUND = 5
-
-
-def _open_radios(args: argparse.Namespace, settings: Any, slots_by_pps: bool,
-                 stop: StopSignal) -> list[Radio]:
-    control_args = args.control_args or args.uhd_args
-    two_devices = parse_address(control_args) != parse_address(args.uhd_args)
-    radios = [Radio(args.uhd_args, 0, sends=True)]
-    bands = [(settings.sample_rate_hz(), settings.center_hz())]
-    if settings.radios() == 2:
-        radios.append(Radio(control_args, 0 if two_devices else 1, sends=True))
-        bands.append((settings.control_radio_sample_rate_hz(), settings.control_radio_center_hz()))
-
-    # Two devices keep one time only on a common reference and pulse.
-    needs_pps = two_devices or slots_by_pps
-    usual = "external" if needs_pps else None
-    devices = radios if two_devices else radios[:1]
-    for device in devices:
-        device.select_references(args.clock_source or usual, args.time_source or usual)
-    for radio, (rate_hz, center_hz) in zip(radios, bands):
-        radio.configure(rate_hz, center_hz, args)
-    if not radios[0].is_still_tuned():
-        raise ValueError(f"the two channels of {args.uhd_args} share one LO, as a B210's do, so "
-                         f"they cannot be on {bands[0][1] / 1e6:g} and {bands[1][1] / 1e6:g} MHz; "
-                         "use one radio, or a second device as --control-args")
-    for radio, (rate_hz, _) in zip(radios, bands):
-        radio.require_rate(rate_hz)
-    if needs_pps:
-        set_time_at_pps(devices, stop)
-    return radios
 
 
 class RadioNode:
@@ -67,7 +36,7 @@ class RadioNode:
             self._top.msg_connect(interface, "pdus", self._node, "send")
             self._top.msg_connect(self._node, "received", interface, "pdus")
 
-        self._radios = _open_radios(args, settings, scenario.slots_by_pps, stop)
+        self._radios = open_radios(args, settings, scenario.slots_by_pps, stop)
         for port, radio in enumerate(self._radios):
             radio.read_in_batches(scenario.turnaround_s / _BATCHES_IN_A_TURNAROUND)
             self._top.connect(radio.source, (self._node, port))
@@ -95,6 +64,9 @@ class RadioNode:
         if not self._stop.wait(0):
             with streaming(self._top):
                 note(f"node {self._args.id} is on the air: {self._radios[0].describe()}")
+                for calibration in filter(None, (radio.calibration() for radio in self._radios)):
+                    if calibration.status != "ok":
+                        note(calibration.detail)
                 lost = self._run_until_end()
         result = json.loads(self._node.report())
         result["counters"] = {name: int(value) if value.is_integer() else value

@@ -87,14 +87,15 @@ def _listen(radio: Radio, probe: Any, seconds: float) -> dict[str, Any]:
     }
 
 
-def survey(flowgraph: Any, radio: Radio, probe: Any, seconds: float) -> dict[str, Any]:
-    """Sends only if the radio has a sink. `round_trip_s` is None if no lead was long enough."""
+def survey(flowgraph: Any, radio: Radio, probe: Any, seconds: float,
+           sends: bool) -> dict[str, Any]:
+    """Sends only if told to. `round_trip_s` is None if no lead was long enough."""
     flowgraph.connect(radio.source, probe)
-    if radio.sink:
+    if sends:
         connect_sink(flowgraph, radio, probe, 0)
     with streaming(flowgraph):
         found = _listen(radio, probe, seconds)
-        if radio.sink:
+        if sends:
             found["round_trip_s"] = _round_trip_s(radio, probe, found["receive_delay_s"] / 2)
             found["round_trip_measured"] = True
     trip_s = found["round_trip_s"]

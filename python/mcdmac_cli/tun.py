@@ -48,16 +48,18 @@ def open_interface(name: str, address: ipaddress.IPv4Interface) -> Any:
     """GNU Radio's TUNTAP PDU block, with its interface up. That goes when the process ends."""
     from gnuradio import gr, network
 
+    from .flowgraph import set_log_level
+
     # The block would tell the user to run ifconfig.
     level = gr.logging().default_level()
-    gr.logging().set_default_level(gr.log_levels.err)
+    set_log_level(gr.log_levels.err)
     try:
         block = network.tuntap_pdu(name, MTU_BYTES, True)
     except RuntimeError as error:
         raise RuntimeError(f"cannot create the interface {name}: that needs root and /dev/net/tun, "
                            "and a name that is not in use") from error
     finally:
-        gr.logging().set_default_level(level)
+        set_log_level(level)
     # Only IPv4 addresses name nodes; without this, IPv6 would solicit routers on the air.
     _ip("link", "set", "dev", name, "addrgenmode", "none", needed=False)
     _ip("address", "replace", str(address), "broadcast", "+", "dev", name)

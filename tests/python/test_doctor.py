@@ -27,6 +27,8 @@ def test_without_a_radio_it_checks_the_installation(cli):
     assert result["radio"] is None
     good = {check["name"] for check in result["checks"] if check["status"] == "ok"}
     assert good >= {"GNU Radio", "UHD", "blocks", "virtual USRP", "GRC"}
+    assert {check["name"] for check in result["checks"]} >= {
+        "system", "images", "udev", "socket buffers", "CPU governor", "priority"}
 
 
 def test_it_measures_levels_and_rate_and_sends_nothing(cli, bed):

@@ -124,6 +124,15 @@ def test_sensor_finds_the_primary_users(start, checkout):
                      re.escape("(busy . #[0 1 0 0 1 0])"))
 
 
+@pytest.mark.parametrize("compiled", ["examples"], indirect=True)
+def test_the_two_radio_example_refuses_a_shared_lo(start, checkout):
+    with Testbed(checkout / "examples/two-usrps.yaml", [], SLOW_MOTION) as bed:
+        node = start("usrp_node_two_radios.py", "--address", bed.address(1, "like=n310"))
+        assert node.wait(PATIENCE_S) == 1
+        assert "share one LO" in node.log()
+        assert bed.air.stop()["nodes"][0]["bursts"] == 0
+
+
 @pytest.mark.parametrize("example, radios", [("usrp_node.py", 1), ("usrp_node_two_radios.py", 2)])
 def test_usrp_nodes_carry_a_datagram(start, checkout, example, radios):
     scenario = checkout / "examples/two-usrps.yaml"

@@ -82,11 +82,20 @@ def test_a_shared_lo_cannot_serve_two_frequencies(cli, scenario, bed):
     (["--tx-gain", 80], 2, "-30 to 30 dB"),
     (["--rx-antenna", "RX9"], 2, "RX2, TX/RX"),
     (["--set", "band.center_hz=9e9"], 2, "cannot tune to 9000 MHz"),
-    (["--clock-source", "external"], 1, "does not lock"),
+    (["--bandwidth", 1e6], 2, "160 to 160 MHz"),
 ])
 def test_what_the_radio_cannot_do(cli, scenario, bed, options, status, cause):
     assert cause in complaint(cli, scenario, "--id", 1, "--args",
                               bed.address(1, "reference=unplugged"), *options, status=status)
+
+
+@pytest.mark.parametrize("like, cause", [("n310", "share one LO"), ("b200", "share one LO"),
+                                         ("n210", "has one channel")])
+def test_two_radios_are_refused_before_anything_is_sent(cli, scenario, like, cause):
+    with Testbed(scenario, slow_motion=20) as own:
+        assert cause in complaint(cli, scenario, "--id", 1, "--set", "mac.radios=2",
+                                  "--args", own.address(1, f"like={like}"), status=2)
+        assert own.air.stop()["nodes"][0]["bursts"] == 0
 
 
 def test_a_radio_serves_one_process(cli, scenario, bed):

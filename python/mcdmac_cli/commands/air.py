@@ -7,7 +7,7 @@ positions, clocks, front-end faults and primary users.
 import argparse
 from contextlib import closing
 
-from .. import _core, arguments
+from .. import _core, arguments, layout
 from ..output import note, print_json
 from ..stop_signal import StopSignal
 
@@ -27,6 +27,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
+    if not layout.HAS_VIRTUAL_USRP:
+        raise ValueError("this build has no virtual USRP; configure it with "
+                         "-DMCDMAC_VIRTUAL_USRP=ON")
     stop = StopSignal()
     with closing(_core.VirtualAir(args.name, args.scenario, args.overrides,
                                   args.slow_motion)) as air:

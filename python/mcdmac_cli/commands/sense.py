@@ -158,7 +158,7 @@ def _sense_radio(args: argparse.Namespace) -> None:
     from gnuradio import blocks
 
     from ..on_air import listen
-    from ..radio import Radio
+    from ..radio import Radio, find_device
 
     if args.config is None or args.rate or args.center or args.swap_iq:
         raise ValueError("a radio needs --config for its band, and takes no --rate, --center "
@@ -172,7 +172,7 @@ def _sense_radio(args: argparse.Namespace) -> None:
     head = blocks.head(gr.sizeof_gr_complex, samples)
     sensor = _Sensor(args, top, head, settings, _window_s(args, settings.channel_width_hz()),
                      duration_s, scenario.inputs)
-    radio = Radio(args.uhd_args, 0, sends=False)
+    radio = Radio(find_device(args.uhd_args, [settings.sample_rate_hz()]), 0, sends=False)
     radio.select_references(args.clock_source, args.time_source)
     radio.configure(settings.sample_rate_hz(), settings.center_hz(), args)
     radio.require_rate(settings.sample_rate_hz())
