@@ -15,6 +15,7 @@ endif()
 option(CMAKE_UNITY_BUILD "Compile sources in batches" ON)
 add_compile_options(-Wall -Wextra)
 
+option(MCDMAC_VIRTUAL_USRP "Build the virtual USRP, which needs UHD's headers" ON)
 option(MCDMAC_TESTS "Configure the tests" OFF)
 option(MCDMAC_BENCHMARKS "Configure the benchmarks" OFF)
 option(MCDMAC_SANITIZE "Build with Clang's sanitizers, and configure the fuzzers" OFF)
@@ -23,9 +24,21 @@ if(MCDMAC_SANITIZE OR MCDMAC_SANITIZE_THREADS)
     include(cmake/Sanitizers.cmake)
 endif()
 
+# In a conda environment that has GNU Radio, that one is used, and the module is installed beside it.
+if(DEFINED ENV{CONDA_PREFIX} AND EXISTS "$ENV{CONDA_PREFIX}/lib/cmake/gnuradio")
+    list(APPEND CMAKE_PREFIX_PATH "$ENV{CONDA_PREFIX}")
+    if(CMAKE_INSTALL_PREFIX_INITIALIZED_TO_DEFAULT)
+        set_property(CACHE CMAKE_INSTALL_PREFIX PROPERTY VALUE "$ENV{CONDA_PREFIX}")
+    endif()
+endif()
+
 find_package(Gnuradio 3.10 REQUIRED)
+find_package(Iconv REQUIRED)
 find_package(Threads REQUIRED)
 find_package(yaml-cpp REQUIRED)
+if(NOT TARGET yaml-cpp::yaml-cpp) # before 0.8
+    add_library(yaml-cpp::yaml-cpp ALIAS yaml-cpp)
+endif()
 find_package(nlohmann_json REQUIRED)
 
 include(cmake/Layout.cmake)

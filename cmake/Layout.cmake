@@ -5,9 +5,17 @@
 set(Python3_EXECUTABLE ${PYTHON_EXECUTABLE})
 find_package(Python3 REQUIRED COMPONENTS Interpreter Development.Module)
 
+# GNU Radio's GrPython.cmake has chosen GR_PYTHON_DIR for the prefix, unless the user has. On Debian
+# and its kin that choice suits only /usr/local, so there one folder serves every prefix.
+set(python_dir ${GR_PYTHON_DIR})
+if(IS_ABSOLUTE "${python_dir}")
+    file(RELATIVE_PATH python_dir ${CMAKE_INSTALL_PREFIX} ${python_dir})
+elseif(Python3_SITELIB MATCHES "/dist-packages$" AND NOT DEFINED CACHE{GR_PYTHON_DIR})
+    set(python_dir lib/python${Python3_VERSION_MAJOR}.${Python3_VERSION_MINOR}/dist-packages)
+endif()
+
 set(MCDMAC_LIBRARY_DIR ${GR_LIBRARY_DIR} CACHE STRING "Libraries, below the prefix")
-set(MCDMAC_PYTHON_DIR lib/python${Python3_VERSION_MAJOR}.${Python3_VERSION_MINOR}/dist-packages
-    CACHE STRING "Python packages, below the prefix")
+set(MCDMAC_PYTHON_DIR ${python_dir} CACHE STRING "Python packages, below the prefix")
 set(MCDMAC_UHD_MODULE_DIR ${MCDMAC_LIBRARY_DIR}/uhd/modules)
 set(MCDMAC_GRC_DIR share/gnuradio/grc/blocks)
 set(MCDMAC_DATA_DIR share/gr-mcdmac)

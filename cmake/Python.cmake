@@ -3,6 +3,12 @@
 set(PYBIND11_NOPYTHON ON)
 find_package(pybind11 CONFIG REQUIRED)
 
+# Extensions share types only if pybind11 takes them for one ABI. Some builds of GNU Radio, such as
+# conda-forge's, name theirs in GrPybind.cmake, whose macros need gr_modtool's tree and header hashes.
+file(READ ${Gnuradio_DIR}/GrPybind.cmake gr_pybind)
+string(REGEX MATCHALL "PYBIND11_[A-Z_]+=\"[^\"]*\"" pybind11_abi "${gr_pybind}")
+list(REMOVE_DUPLICATES pybind11_abi)
+
 # The calling directory's Python files become the package at PATH, such as gnuradio/mcdmac.
 function(mcdmac_python_package path)
     set(package ${PROJECT_BINARY_DIR}/python/${path})
@@ -30,6 +36,7 @@ function(mcdmac_python_extension target folder path name)
         LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/python/${path})
     # Glue gains nothing from more optimisation, and takes twice as long to compile with it.
     target_compile_options(${target} PRIVATE -O1)
+    target_compile_definitions(${target} PRIVATE ${pybind11_abi})
     target_link_libraries(${target} PRIVATE pybind11::headers ${ARGN})
     mcdmac_install_module(${target} ${MCDMAC_PYTHON_DIR}/${path})
 endfunction()

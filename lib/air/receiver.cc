@@ -9,6 +9,7 @@
 
 #include <volk/volk.h>
 
+#include <algorithm>
 #include <list>
 #include <utility>
 

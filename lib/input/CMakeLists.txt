@@ -1,1 +1,1 @@
-mcdmac_library(input mcdmac_common yaml-cpp nlohmann_json::nlohmann_json)
+mcdmac_library(input mcdmac_common Iconv::Iconv yaml-cpp::yaml-cpp nlohmann_json::nlohmann_json)

@@ -1,2 +1,4 @@
 mcdmac_library(virtual_usrp mcdmac_air mcdmac_scenario Volk::volk Threads::Threads)
-add_subdirectory(module)
+if(MCDMAC_VIRTUAL_USRP)
+    add_subdirectory(module)
+endif()

@@ -98,6 +98,29 @@ def test_a_failed_build_does_not_run_the_old_one(machine):
     assert "the build failed" in messages
 
 
+@pytest.mark.parametrize("offered", ["pkg-old", "pkg-new"])
+def test_a_package_is_installed_by_the_name_that_this_system_has(machine, offered):
+    (machine.root / "packages.txt").write_text("pkg-a build\npkg-old build or=pkg-new\n")
+    write_script(machine.home / "tools/apt-cache", f'[ "$2" = {offered} ] && v=2.5 || v="(none)"\n'
+                 'printf "%s:\\n  Installed: (none)\\n  Candidate: %s\\n" "$2" "$v"')
+    machine.run("env")
+    assert machine.run("env") == ("/|env|input", "", 2)
+    assert machine.log("installed") == ["pkg-a", offered]
+
+
+def test_a_conda_environment_with_gnu_radio_gets_its_own_build_and_nothing_from_apt(machine):
+    conda = machine.home / "conda"
+    (conda / "lib/cmake/gnuradio").mkdir(parents=True)
+    assert machine.run("env", CONDA_PREFIX=conda)[0] == "/|env|input"
+    assert machine.log("installed") == ["pkg-a"]
+    assert (machine.root / "build-conda/built").exists() and not (machine.root / "build").exists()
+
+    (conda / "lib/cmake/gnuradio").rmdir()
+    machine.run("env", CONDA_PREFIX=conda)
+    assert machine.log("installed") == ["pkg-a", "pkg-b"]
+    assert (machine.root / "build/built").exists()
+
+
 def test_a_failed_installation_says_what_to_run(machine):
     write_script(machine.home / "tools/sudo", "exit 1")
     output, messages, status = machine.run("env", USER_ID="1000")
