@@ -29,7 +29,10 @@ double noise_lead_s(const Radio& radio, const Loop& noise)
 } // namespace
 
 Playback::Playback(const Radio& radio, const Recordings::LoadedUser& user)
-    : d_radio(radio), d_loop(user.loop), d_lead_s(to_seconds(radio.start))
+    : d_radio(radio), d_loop(user.loop),
+      d_amplitude(static_cast<float>(
+          std::sqrt(sim::primary_user_gain(radio.scenario, user.entry, radio.node)))),
+      d_lead_s(to_seconds(radio.start))
 {
     const double offset_hz =
         user.center_hz - with_error(radio.tuning.center_hz, radio.spec().oscillator_ppm);
@@ -61,7 +64,7 @@ void Playback::add_spectrum(std::int64_t first, Sample* bins)
         read_repeated(*d_loop.samples, from, count, out);
     };
     if (d_filter)
-        d_filter->add(read, d_lead_s, first, 1, bins);
+        d_filter->add(read, d_lead_s, first, d_amplitude, bins);
 }
 
 } // namespace gr::mcdmac::air

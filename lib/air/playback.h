@@ -25,6 +25,7 @@ public:
 private:
     const Radio& d_radio;
     Loop d_loop;
+    float d_amplitude = 1;
     double d_lead_s; // of the loop's sample 0 before the radio's
     std::optional<BlockFilter> d_filter;
 };

@@ -77,11 +77,11 @@ void PrimarySignal::find_snrs(std::int64_t segment)
     // The schedule may be changed while we run, so it is asked again before long.
     d_steady = {time.start, time.end + 10 * millisecond};
     for (int channel = 0; channel < static_cast<int>(d_snrs.size()); ++channel) {
-        sim::PrimaryUsers::Activity state = d_schedule.drawn_at(channel, time.start);
+        sim::PrimaryUsers::Activity state = d_schedule.drawn_at(channel, time.start, d_radio.node);
         d_steady.end = std::min(d_steady.end, state.until);
         d_snrs[channel] = state.snr;
         while (state.until < time.end) {
-            state = d_schedule.drawn_at(channel, state.until);
+            state = d_schedule.drawn_at(channel, state.until, d_radio.node);
             d_snrs[channel] = std::min(d_snrs[channel], state.snr);
         }
     }

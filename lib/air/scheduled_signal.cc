@@ -15,7 +15,8 @@ ScheduledSignal::ScheduledSignal(const Radio& radio, std::size_t entry)
     const PrimaryUserSpec& user = radio.scenario.primary_users[entry];
     std::vector<double> snrs(radio.scenario.band.data_hz.size());
     for (const int channel : user.channels)
-        snrs.at(channel) = from_db(user.snr_db);
+        snrs.at(channel) =
+            from_db(user.snr_db) * sim::primary_user_gain(radio.scenario, entry, radio.node);
     d_table.shape(primary_spectrum(radio, snrs));
 }
 

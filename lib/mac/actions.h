@@ -9,7 +9,18 @@
 // What the protocol asks of an air, and what it tells the layer above.
 namespace gr::mcdmac::mac {
 
-enum class FrameType : std::uint8_t { rts = 1, cts, res, data, ack, broadcast, beacon, hello };
+enum class FrameType : std::uint8_t {
+    rts = 1,
+    cts,
+    res,
+    data,
+    ack,
+    broadcast,
+    beacon,
+    hello,
+    feedback, // the last two are of version 2 only
+    sounding,
+};
 
 struct BurstFrame {
     int channel = control_channel;
@@ -74,7 +85,8 @@ inline const char* name_of(DropReason reason)
 
 inline const char* name_of(FrameType type)
 {
-    constexpr std::array names{"rts", "cts", "res", "data", "ack", "broadcast", "beacon", "hello"};
+    constexpr std::array names{"rts",       "cts",    "res",   "data",     "ack",
+                               "broadcast", "beacon", "hello", "feedback", "sounding"};
     return names.at(static_cast<std::size_t>(type) - 1);
 }
 
@@ -96,7 +108,8 @@ struct GrantedChannel {
     double power = 0;
 };
 
-// What a CTS and its RES carry. A round is one data burst and its ACK.
+// What a CTS and its RES carry. A round is one data burst and its ACK. A reservation is one round,
+// whose data time is its term.
 struct Grant {
     std::vector<GrantedChannel> channels; // ascending
     Nanos probe_time = 0;                 // between the RES and the first round, for probing
@@ -105,7 +118,8 @@ struct Grant {
     int max_segments = 0;                 // in each round
 };
 
-// A grant that this node has accepted as the sender: its TXOP.
+// A grant that this node has accepted as the sender: its TXOP. In a reservation, the allocation
+// that it now sends with, told whenever the rates change and once in each slot.
 struct Transmission {
     NodeId to = 0;
     Interval time; // first data to last ACK: T_SD of equation 10
@@ -122,7 +136,7 @@ struct EngineCounters {
     std::uint64_t segments_lost = 0;
     std::uint64_t acknowledged = 0;
     std::uint64_t delivered = 0;
-    std::array<std::uint64_t, 9> frames_by_type{};
+    std::array<std::uint64_t, 11> frames_by_type{};
 
     std::uint64_t sent(FrameType type) const { return frames_by_type[static_cast<int>(type)]; }
 };
@@ -139,6 +153,9 @@ public:
     // Frames for this node will come on data channels then, two turnarounds or more from now, and
     // at no other time. An air may save itself the work of decoding others.
     virtual void expect(Interval /*time*/) {}
+    // Every window is wanted then, a turnaround or more from now. At other times an air may measure
+    // only those of the sensing periods and the gaps.
+    virtual void sense_throughout(Interval /*time*/) {}
 };
 
 } // namespace gr::mcdmac::mac

@@ -1,6 +1,7 @@
 #include "mac/engine.h"
 
 #include "mac/access/management.h"
+#include "mac/access/paging.h"
 #include "mac/frames/codec.h"
 #include "mac/link/initiator.h"
 #include "mac/link/responder.h"
@@ -14,23 +15,34 @@ public:
     Impl(const Params& params, const Identity& identity, Nanos start, const View& view,
          Output& output, AllocationPolicy* policy, const Random& random)
         : station(params, identity, start, view, output), contention(station, random.fork(1)),
-          initiator(station, contention, random.fork(2).bits()),
-          d_responder(station, contention, policy), d_management(station, random.fork(3)),
+          destinations(station), d_reassembly(station),
+          d_reservations(station, contention, destinations, d_reassembly, policy),
+          d_initiator(station, contention, destinations, d_reservations, random.fork(2).bits()),
+          d_responder(station, contention, d_reassembly, d_reservations, policy),
+          d_management(station, random.fork(3)), d_paging(station, random.fork(4)),
           d_shortest_exchange(shortest_exchange(params))
     {
         plan();
     }
 
-    Nanos next_timer() const { return std::min({initiator.timer(), d_responder.timer(), d_wake}); }
+    Nanos next_timer() const
+    {
+        return std::min({d_initiator.timer(), d_responder.timer(), d_reservations.timer(),
+                         d_paging.timer(), d_wake});
+    }
 
     void advance(Nanos now)
     {
         for (Nanos timer = next_timer(); timer <= now; timer = next_timer()) {
             station.now = std::max(station.now, timer);
-            if (timer == initiator.timer())
-                initiator.on_timer();
+            if (timer == d_initiator.timer())
+                d_initiator.on_timer();
             else if (timer == d_responder.timer())
                 d_responder.on_timer();
+            else if (timer == d_reservations.timer())
+                d_reservations.on_timer(d_management.hello_due() <= station.now);
+            else if (timer == d_paging.timer())
+                page();
             else
                 contend();
             d_task.reset();
@@ -49,18 +61,19 @@ public:
     std::optional<DropReason> submit(Packet packet)
     {
         const bool was_empty = station.queued_packets == 0;
-        if (const auto refusal = initiator.submit(std::move(packet)))
+        if (const auto refusal = destinations.submit(std::move(packet)))
             return refusal;
         d_task.reset();
         plan();
-        if (was_empty && !d_responder.is_busy() && contention.on_first_packet())
+        if (was_empty && !d_responder.is_busy() && !d_reservations.is_busy() &&
+            contention.on_first_packet())
             plan();
         return std::nullopt;
     }
 
     Station station;
     Contention contention;
-    Initiator initiator;
+    Destinations destinations;
 
 private:
     // With `nothing` to send the backoff still runs; while `blocked` it is frozen.
@@ -73,12 +86,34 @@ private:
     };
 
     void on(const Carrier& carrier) { contention.sense(carrier); }
-    void on(const CrcError& damaged) { d_responder.hear(damaged); }
+
+    void on(const CrcError& damaged)
+    {
+        d_responder.hear(damaged);
+        d_reservations.hear(damaged);
+    }
+
+    void on(const WindowSensed& sensed)
+    {
+        const bool was_silenced = station.ccc_has_user();
+        station.cycles->watch.take(sensed.window);
+        const Nanos soonest = station.now + station.params.turnaround;
+        const Nanos cycle = station.params.cycle;
+        if (d_sensing_until < soonest + cycle &&
+            station.cycles->watch.wants_every_window(station.now)) {
+            d_sensing_until = soonest + 2 * cycle;
+            station.output.sense_throughout({soonest, d_sensing_until});
+        }
+        if (sensed.ends_period)
+            on(SensingDone{sensed.time});
+        if (destinations.has_unicast() || was_silenced != station.ccc_has_user())
+            d_task.reset();
+    }
 
     void on(const SensingDone&)
     {
         contention.on_new_slot();
-        initiator.forget_idle_destinations();
+        destinations.forget_idle(d_reservations.peer().value_or(d_initiator.last_peer()));
         d_task.reset();
     }
 
@@ -96,23 +131,61 @@ private:
             station.note_heard(frame.from);
             d_management.hear(heard);
             contention.hear(heard);
+            if (station.cycles)
+                follow_network(heard);
         }
-        initiator.hear(heard);
+        if (d_reservations.is_busy()) {
+            d_reservations.hear(heard);
+            d_task.reset();
+        }
+        d_initiator.hear(heard);
         d_responder.hear(heard);
         const auto* rts = std::get_if<Rts>(&frame.body);
         if (rts && frame.to == station.id)
             on_request(heard, *rts);
     }
 
+    void follow_network(const RxFrame& heard)
+    {
+        ChannelWatch& watch = station.cycles->watch;
+        if (heard.clock_lead > station.params.guard) {
+            watch.note_clock_jump(station.now);
+            d_reservations.end();
+        }
+        if (is_of_other_pair(*heard.frame, station.id))
+            watch.note_other_pair(station.now);
+        d_paging.hear(*heard.frame);
+    }
+
+    bool is_busy() const
+    {
+        return d_initiator.is_busy() || d_responder.is_busy() || d_reservations.is_busy();
+    }
+
+    void page()
+    {
+        if (!d_paging.on_timer() || is_busy())
+            return;
+        if (const std::optional<NodeId> peer = d_initiator.next_peer().peer) {
+            d_initiator.request(*peer);
+            contention.redraw();
+        }
+    }
+
     void on_request(const RxFrame& heard, const Rts& rts)
     {
         const NodeId peer = heard.frame->from;
-        if (!contention.may_reply() || station.view.dcul.ccc_has_user())
+        if (!contention.may_reply() || station.ccc_has_user())
             return;
-        if (initiator.was_beaten_by(heard.signal))
-            initiator.withdraw();
+        if (d_initiator.was_beaten_by(heard.signal))
+            d_initiator.withdraw();
+        d_reservations.make_way_for(peer);
+        // The peer would ignore the CTS, and a reservation would keep the Hello waiting.
+        if (station.cycles && d_management.owes_hello(peer))
+            return;
         // Another RTS from the peer being served means that it missed the CTS.
-        if (!initiator.is_busy() && (!d_responder.is_busy() || d_responder.is_serving(peer)))
+        if (!d_initiator.is_busy() && !d_reservations.is_busy() &&
+            (!d_responder.is_busy() || d_responder.is_serving(peer)))
             d_responder.answer(heard, rts);
     }
 
@@ -120,11 +193,11 @@ private:
     {
         const Params& params = station.params;
         const Nanos now = station.now;
-        if (station.view.dcul.ccc_has_user())
+        if (station.ccc_has_user())
             return {Task::Purpose::blocked};
         const Nanos announce_at = d_management.next_due();
-        const bool has_broadcast = initiator.broadcasts().size() > 0;
-        const bool has_unicast = initiator.has_unicast();
+        const bool has_broadcast = destinations.broadcasts.size() > 0;
+        const bool has_unicast = destinations.has_unicast();
         if (announce_at > now && !has_broadcast && !has_unicast)
             return {Task::Purpose::nothing, announce_at};
 
@@ -138,22 +211,30 @@ private:
 
         Task blocked{Task::Purpose::blocked,
                      station.view.clock.next_slot(start) - params.turnaround};
+        // An RTS tells the time as well as a beacon, which must not take the slot's only chance.
+        const Nanos beacon_time =
+            d_management.airtime() + params.difs + params.min_window * params.backoff_slot;
+        const bool has_one_chance =
+            period.end - period.start < 2 * beacon_time + d_shortest_exchange;
+        const bool rts_will_do = has_one_chance && has_unicast && d_management.hello_due() > now &&
+                                 now < too_late(d_shortest_exchange) &&
+                                 d_initiator.next_peer().peer;
         if (announce_at > now)
             blocked.valid_until = std::min(blocked.valid_until, announce_at);
-        else if (const Nanos until = too_late(d_management.airtime()); now < until)
+        else if (const Nanos until = too_late(d_management.airtime()); now < until && !rts_will_do)
             return {Task::Purpose::announce, until};
 
         std::optional<Task> broadcast;
         if (has_broadcast) {
-            const std::size_t bytes = initiator.broadcasts().front().bytes.size();
+            const std::size_t bytes = destinations.broadcasts.front().bytes.size();
             const Nanos until = too_late(control_airtime(params, broadcast_header_bytes + bytes));
             if (now < until)
                 broadcast = {Task::Purpose::broadcast, until};
         }
         const Nanos until = too_late(d_shortest_exchange);
-        const bool same_slot = start < station.view.dcul.sensed_until();
+        const bool same_slot = station.cycles || start < station.view.dcul.sensed_until();
         if (has_unicast && now < until && same_slot && !(broadcast && d_broadcast_next)) {
-            const Initiator::NextPeer next_peer = initiator.next_peer();
+            const Initiator::NextPeer next_peer = d_initiator.next_peer();
             if (next_peer.peer)
                 return {Task::Purpose::request, until, *next_peer.peer};
             blocked.valid_until = std::min(blocked.valid_until, next_peer.retry_at);
@@ -166,7 +247,7 @@ private:
     {
         const Nanos now = station.now;
         d_wake = never;
-        if (initiator.is_busy() || d_responder.is_busy() || contention.carrier_busy())
+        if (is_busy() || contention.carrier_busy())
             return contention.freeze();
         if (!d_task || d_task->valid_until <= now)
             d_task = next_task();
@@ -183,10 +264,10 @@ private:
         if (!d_task || d_task->valid_until <= station.now)
             return;
         if (d_task->purpose == Task::Purpose::request) {
-            initiator.request(d_task->peer);
+            d_initiator.request(d_task->peer);
             d_broadcast_next = true;
         } else if (d_task->purpose == Task::Purpose::broadcast) {
-            initiator.broadcast();
+            d_initiator.broadcast();
             d_broadcast_next = false;
         } else {
             d_management.send();
@@ -194,11 +275,16 @@ private:
         contention.redraw();
     }
 
+    Reassembly d_reassembly;
+    Reservations d_reservations;
+    Initiator d_initiator;
     Responder d_responder;
     ManagementFrames d_management;
+    Paging d_paging;
     Nanos d_shortest_exchange;
     std::optional<Task> d_task;
     Nanos d_wake = never;
+    Nanos d_sensing_until = -never / 2;
     bool d_broadcast_next = true; // broadcasts and unicasts take turns
 };
 
@@ -219,8 +305,13 @@ std::optional<DropReason> Engine::submit(Packet packet)
 {
     return d_impl->submit(std::move(packet));
 }
-std::size_t Engine::room(NodeId to) const { return d_impl->initiator.room(to); }
+std::size_t Engine::room(NodeId to) const { return d_impl->destinations.room(to); }
 std::size_t Engine::queued() const { return d_impl->station.queued_packets; }
 const EngineCounters& Engine::counters() const { return d_impl->station.counters; }
+const ChannelWatch* Engine::watch() const
+{
+    const auto& cycles = d_impl->station.cycles;
+    return cycles ? &cycles->watch : nullptr;
+}
 
 } // namespace gr::mcdmac::mac

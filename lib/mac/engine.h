@@ -2,6 +2,7 @@
 
 #include "mac/events.h"
 #include "mac/spectrum/allocation.h"
+#include "mac/spectrum/channel_watch.h"
 #include "mac/view.h"
 
 namespace gr::mcdmac::mac {
@@ -29,6 +30,9 @@ public:
     std::size_t queued() const;
 
     const EngineCounters& counters() const;
+
+    // With cycles, what the node knows of each channel's primary user; null with bursts.
+    const ChannelWatch* watch() const;
 
 private:
     class Impl;

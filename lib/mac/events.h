@@ -24,6 +24,13 @@ struct SensingDone {
     Nanos time = 0;
 };
 
+// With cycles every window is passed on.
+struct WindowSensed {
+    Nanos time = 0;
+    SensingWindow window;
+    bool ends_period = false; // in place of a SensingDone
+};
+
 // This Hello must be sent to a neighbour.
 struct HelloDue {
     Nanos time = 0;
@@ -31,7 +38,7 @@ struct HelloDue {
     Hello hello;
 };
 
-using Event = std::variant<Carrier, RxFrame, CrcError, SensingDone, HelloDue>;
+using Event = std::variant<Carrier, RxFrame, CrcError, SensingDone, WindowSensed, HelloDue>;
 
 inline Nanos time_of(const Event& event)
 {
@@ -49,8 +56,10 @@ inline Nanos time_of(const Event& event)
 // Whether the View may differ from what it was before the event.
 inline bool changes_view(const Event& event)
 {
+    if (const auto* sensed = std::get_if<WindowSensed>(&event))
+        return sensed->ends_period;
     const auto* heard = std::get_if<RxFrame>(&event);
-    return heard ? heard->signal.channel == control_channel
+    return heard ? heard->signal.channel == control_channel || heard->clock_lead > 0
                  : std::holds_alternative<SensingDone>(event);
 }
 

@@ -12,9 +12,15 @@ bool fits_network(const Params& params, const Frame& frame)
 {
     if (const auto* rts = std::get_if<Rts>(&frame.body))
         return rts->dcul.size() == params.data_hz.size();
+    if (const Feedback* feedback = frame.feedback())
+        return feedback->reports.empty() ||
+               feedback->reports.back().channel < static_cast<int>(params.data_hz.size());
     const Reply* reply = frame.reply();
     if (!reply)
         return true;
+    if (frame.version > 1 && reply->verdict == CtsVerdict::granted &&
+        reply->terms.ceilings.size() != params.data_hz.size())
+        return false;
     double power = 0;
     for (const GrantedChannel& granted : reply->grant.channels) {
         if (granted.channel >= static_cast<int>(params.data_hz.size()) ||
@@ -29,6 +35,16 @@ std::shared_ptr<const Frame> share_parsed(const Bytes& bytes)
 {
     std::optional<Frame> frame = parse_frame(bytes);
     return frame ? std::make_shared<const Frame>(std::move(*frame)) : nullptr;
+}
+
+// Neighbours allow for the most that a reservation may send.
+std::shared_ptr<const Grant> grant_of_ceilings(const std::vector<double>& ceilings)
+{
+    auto grant = std::make_shared<Grant>();
+    for (std::size_t channel = 0; channel < ceilings.size(); ++channel)
+        if (ceilings[channel] > 0)
+            grant->channels.push_back({static_cast<int>(channel), 0, ceilings[channel]});
+    return grant;
 }
 
 // A front end's fault must not put NaN, 0 or infinity into the allocator.
@@ -52,6 +68,8 @@ std::optional<Event> Listener::take(const Reception& reception)
             return std::nullopt;
         return CrcError{{signal.time, signal.channel, signal.power, usable_ratio(signal.snr)}};
     }
+    if (has_other_version(reception))
+        return std::nullopt;
     std::shared_ptr<const Frame> frame = reception.parsed;
     std::optional<SessionCounter> counter;
     if (d_params.key) {
@@ -80,6 +98,22 @@ std::optional<Event> Listener::take(const Reception& reception)
     return learn_from(std::move(frame), signal);
 }
 
+bool Listener::has_other_version(const Reception& reception)
+{
+    const Frame* parsed = reception.parsed.get();
+    const std::optional<FrameOrigin> origin =
+        parsed ? FrameOrigin{parsed->version, parsed->network_id, parsed->from}
+               : peek_origin(reception.bytes);
+    if (!origin || origin->network_id != d_params.network_id || origin->version == 0 ||
+        origin->version == frame_version(d_params) ||
+        (d_params.sounding && peek_type(reception.bytes) == FrameType::sounding))
+        return false;
+    ++d_counters.other_version;
+    d_counters.other_version_node = origin->from;
+    d_counters.other_version_number = origin->version;
+    return true;
+}
+
 bool Listener::admit(const Frame* frame, const Signal& signal)
 {
     if (frame && frame->network_id != d_params.network_id)
@@ -87,6 +121,7 @@ bool Listener::admit(const Frame* frame, const Signal& signal)
     else if (frame && frame->from == d_id)
         ++d_counters.own;
     else if (!frame || !fits_network(d_params, *frame) ||
+             signal.channel >= static_cast<int>(d_params.data_hz.size()) ||
              on_control_channel(frame->type()) != (signal.channel == control_channel))
         ++d_counters.malformed;
     else
@@ -99,8 +134,10 @@ RxFrame Listener::learn_from(std::shared_ptr<const Frame> frame, const Signal& s
     RxFrame heard{signal, std::move(frame),
                   usable_ratio(d_noise > 0 ? signal.power / d_noise : signal.snr)};
     heard.signal.snr = usable_ratio(signal.snr);
-    if (signal.channel != control_channel)
+    if (signal.channel != control_channel) {
+        follow_feedback(heard);
         return heard;
+    }
 
     heard.clock_lead = d_view.clock.follow(signal.time.start, heard.frame->clock);
     if (heard.clock_lead > d_params.guard) {
@@ -115,9 +152,29 @@ RxFrame Listener::learn_from(std::shared_ptr<const Frame> frame, const Signal& s
         const Schedule schedule = heard.frame->type() == FrameType::cts
                                       ? Schedule::after_cts(d_params, reply->grant, signal.time.end)
                                       : Schedule(d_params, reply->grant, signal.time.end);
-        reserve(heard, reply->grant, schedule.end());
+        if (d_params.access == Access::burst)
+            reserve(heard, reply->grant, schedule.end());
+        else
+            d_view.dcul.reserve(signal.time.end, {heard.frame->from, heard.frame->to, heard.gain,
+                                                  std::min(schedule.data(0).end,
+                                                           signal.time.end + rts_nav(d_params) +
+                                                               longest_term(d_params)),
+                                                  grant_of_ceilings(reply->terms.ceilings)});
     }
     return heard;
+}
+
+// The gaps leave little room for error, so the ends of a reservation compare clocks in each cycle.
+void Listener::follow_feedback(RxFrame& heard)
+{
+    const Feedback* feedback = heard.frame->feedback();
+    if (!feedback || heard.frame->to != d_id)
+        return;
+    const Nanos start = heard.signal.time.start;
+    const Nanos own_us = d_view.clock.network_time(start) / microsecond;
+    heard.clock_lead = static_cast<std::int16_t>(feedback->clock_us - own_us) * microsecond;
+    if (heard.clock_lead <= d_params.guard)
+        d_view.clock.follow(start, own_us * microsecond + heard.clock_lead);
 }
 
 // Equation 6, capped so that a false frame cannot block channels for long.
@@ -143,12 +200,14 @@ std::optional<Event> Listener::take(const SensingWindow& window)
     std::optional<sensing::Occupancy> occupancy =
         d_vote.add(window.time, window.busy, clock.sensing_window(window.time.start),
                    clock.next_slot(window.time.start));
-    if (!occupancy)
-        return std::nullopt;
-    occupancy->covers_ccc =
-        window.covers_ccc && std::count(occupancy->busy.begin(), occupancy->busy.end(), false) == 0;
-    d_view.dcul.set_occupancy(std::move(*occupancy));
-    return SensingDone{window.time.end};
+    if (occupancy) {
+        occupancy->covers_ccc = window.covers_ccc && std::count(occupancy->busy.begin(),
+                                                                occupancy->busy.end(), false) == 0;
+        d_view.dcul.set_occupancy(*occupancy);
+    }
+    if (d_params.access == Access::cycles)
+        return WindowSensed{window.time.end, window, occupancy.has_value()};
+    return occupancy ? std::optional<Event>(SensingDone{window.time.end}) : std::nullopt;
 }
 
 } // namespace gr::mcdmac::mac

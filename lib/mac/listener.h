@@ -11,6 +11,10 @@ struct ListenerCounters {
     std::uint64_t own = 0;
     std::uint64_t malformed = 0; // or for another band plan
     std::uint64_t other_network = 0;
+    // Of this network, but from a release or a `mac.access` that this node cannot work with.
+    std::uint64_t other_version = 0;
+    NodeId other_version_node = 0; // of the last such frame
+    int other_version_number = 0;
     std::uint64_t unauthentic = 0; // a wrong key, or a key at one end only
     std::uint64_t replayed = 0;
     std::uint64_t unproven = 0; // from a session that has not yet answered a challenge
@@ -30,6 +34,8 @@ public:
     const ListenerCounters& counters() const { return d_counters; }
 
 private:
+    bool has_other_version(const Reception& reception);
+    void follow_feedback(RxFrame& heard);
     bool admit(const Frame* frame, const Signal& signal);
     RxFrame learn_from(std::shared_ptr<const Frame> frame, const Signal& signal);
     void reserve(const RxFrame& heard, const Grant& grant, Nanos nav);

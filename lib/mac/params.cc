@@ -39,10 +39,12 @@ Params usrp_preset(Nanos turnaround, Nanos carrier_sense, Nanos padding)
     params.retry_limit = 16;
     params.sensing = 5 * millisecond;
     params.guard = 500 * microsecond;
+    params.access = Access::cycles;
     params.max_transmission = 160 * millisecond;
     params.queue_packets = 1024;
     params.tolerated_interference = 0.25;
     params.margin = from_db(1.5);
+    params.least_margin = from_db(0.2);
     return params;
 }
 

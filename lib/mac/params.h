@@ -35,6 +35,15 @@ struct Framing {
     // The paper's accounting: a data packet costs its payload alone and an ACK 112 bits, both at
     // the total rate of the grant.
     bool ideal = false;
+    std::size_t max_bytes = 2047; // of a frame
+    // A burst's padding before its first frame and after its last.
+    Nanos lead = 0;
+    Nanos tail = 0;
+};
+
+enum class Access {
+    burst,  // a handshake wins one transmission
+    cycles, // a handshake wins a reservation, which is used in short cycles
 };
 
 enum class AckMode { block, packet };
@@ -72,14 +81,23 @@ struct Params {
     Nanos guard = 0;
     Nanos listen = 0; // how long a node only listens after its start
 
+    Nanos window = 0;          // of the energy detector; with cycles, each gap holds one
+    double false_alarm = 0.01; // of one window
+
+    Access access = Access::burst;
+    Nanos cycle = 0;           // at most; a slot holds a whole number of them
+    double max_overlap = 0.05; // of a primary user's busy time; 1: no budget
+    bool sounding = false;     // with bursts: data channels are measured after each RTS
+
     AckMode ack = AckMode::block;
-    Nanos max_transmission = 0; // the TXOP limit; 0: equation 7
+    Nanos max_transmission = 0; // the TXOP limit, or a reservation's term; 0: equation 7
     bool probes = false;        // a grant may have a probe time
     Nanos coherence_time = never;
     std::size_t queue_packets = 0; // for each destination
 
     double tolerated_interference = 0; // P_min^inf
-    double margin = 1;
+    double margin = 1;                 // with cycles, at first
+    double least_margin = 1;           // with cycles, where losses are few
     bool gain_correction = true;
     std::vector<double> known_gain; // on each data channel, beyond equation 3; may be empty
 };
@@ -91,11 +109,16 @@ Params paper_preset(Nanos turnaround, bool clocks_differ);
 // For a radio whose turnaround takes milliseconds. `padding` is what it adds to each burst.
 Params usrp_preset(Nanos turnaround, Nanos carrier_sense, Nanos padding);
 
-// A newcomer listens for one slot, to hear a beacon, unless slots come from device time.
+// A newcomer listens for one slot, to hear a beacon and to learn the channels' pace, if it needs
+// to.
 inline Nanos listen_time(const Params& params)
 {
-    return params.slot_sync == SlotSync::agreed ? params.slot : 0;
+    return params.slot_sync == SlotSync::agreed || params.access == Access::cycles ? params.slot
+                                                                                   : 0;
 }
+
+// Of the frames that a network sends and takes.
+inline int frame_version(const Params& params) { return params.access == Access::cycles ? 2 : 1; }
 
 // What differs between nodes, and between the starts of one node.
 struct Identity {

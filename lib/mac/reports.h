@@ -35,12 +35,16 @@ struct Carrier {
 };
 
 // One window of the energy detector, reported at its end. Windows may run back to back all the
-// time; only those inside a sensing period count.
+// time. With bursts only those inside a sensing period count.
 struct SensingWindow {
     Interval time;
     double noise = 0;        // in one channel
     std::vector<bool> busy;  // for each data channel
     bool covers_ccc = false; // what keeps them busy lies on the CCC too
+    // Each channel's power over its threshold, which tells a short packet from a false alarm. Empty
+    // if the detector does not say.
+    std::vector<float> level{};
+    bool follows_gaps = false; // the detector places a window in each cycle's gap
 };
 
 } // namespace gr::mcdmac::mac

@@ -17,8 +17,12 @@ constexpr double held_power_slack = 1.12;
 Station::Station(const Params& params, const Identity& identity, Nanos start, const View& view,
                  Output& output)
     : params(params), id(identity.id),
-      boot(static_cast<std::uint32_t>(identity.session ^ identity.session >> 32)), view(view),
-      output(output), now(start), d_session(identity.session),
+      boot(static_cast<std::uint32_t>(identity.session ^ identity.session >> 32)),
+      started_at(start), view(view), output(output), now(start),
+      cycles(params.access == Access::cycles
+                 ? std::make_unique<CycleState>(this->params, view.clock, start)
+                 : nullptr),
+      d_session(identity.session),
       d_transmitter_free(start + params.listen), d_last_control{start, start},
       d_nav_unknown_until(start)
 {
@@ -38,6 +42,11 @@ bool Station::may_send(Interval time) const
 std::vector<DculEntry> Station::usable_channels() const
 {
     std::vector<DculEntry> entries = view.dcul.entries(now);
+    if (cycles) {
+        const ChannelSet open = cycles->watch.worth_asking(now);
+        for (DculEntry& entry : entries)
+            entry.primary_user = !contains(open, entry.channel);
+    }
     if (now < d_nav_unknown_until)
         for (DculEntry& entry : entries)
             entry.max_power =
@@ -51,16 +60,29 @@ Nanos Station::next_release() const
                     now < d_nav_unknown_until ? d_nav_unknown_until : never);
 }
 
+void Station::offer(ChannelSet channels, const Cycle& cycle)
+{
+    cycles->watch.note_offer(channels,
+                             cycle.sensed_at + cycles->grid.peer_verdict_life() + params.guard);
+}
+
+void Station::expect_reservation(Nanos start)
+{
+    output.expect({start, start + 2 * params.cycle + params.sensing + 2 * params.turnaround});
+}
+
 Bytes Station::encode(NodeId to, Body body, Nanos start)
 {
-    const Frame frame{params.network_id, id, to, view.clock.network_time(start), std::move(body)};
+    const int version = std::holds_alternative<Sounding>(body) ? 2 : frame_version(params);
+    const Frame frame{params.network_id, id,     to, view.clock.network_time(start),
+                      std::move(body),   version};
     ++counters.frames_by_type[static_cast<int>(frame.type())];
     return encode_frame(frame);
 }
 
 Interval Station::send_control(NodeId to, Body body, Nanos start)
 {
-    const auto type = static_cast<FrameType>(body.index() + 1);
+    const FrameType type = type_of(body);
     Bytes bytes = encode(to, std::move(body), start);
     const Interval time{start, start + control_airtime(params, bytes.size())};
     Burst burst{time, type, to, {}};
@@ -89,6 +111,8 @@ void Station::issue(Burst burst)
     if (params.key)
         for (BurstFrame& frame : burst.frames)
             seal_frame(*params.key, {d_session, d_sealed++}, frame.bytes);
+    if (cycles && (params.radios == 1 || !on_control_channel(burst.type)))
+        cycles->watch.note_own_burst(burst.time);
     d_transmitter_free = burst.time.end + params.burst_gap;
     ++counters.bursts;
     output.transmit(std::move(burst));
@@ -96,12 +120,13 @@ void Station::issue(Burst burst)
 
 // One radio is deaf while it sends, and a burst longer than a turnaround can hide a whole CTS and
 // RES. Pairs that began meanwhile allowed for this node's powers, so it stays within those until
-// any NAV that it missed has ended.
+// any NAV that it missed has ended. In a reservation the two ends take turns, and one of them
+// hears.
 void Station::note_deafness(const Burst& burst)
 {
     const bool has_third_node =
         d_heard.other_than(burst.to, now - 3 * slots_between_own_beacons * params.slot);
-    if (params.radios > 1 || !has_third_node ||
+    if (cycles || params.radios > 1 || !has_third_node ||
         burst.time.end - burst.time.start < params.turnaround)
         return;
     d_nav_unknown_until = std::min(view.clock.next_slot(burst.time.start),

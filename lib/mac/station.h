@@ -1,6 +1,7 @@
 #pragma once
 
 #include "mac/frames/frames.h"
+#include "mac/spectrum/channel_watch.h"
 #include "mac/view.h"
 
 namespace gr::mcdmac::mac {
@@ -31,6 +32,25 @@ private:
     std::array<Sighting, 2> d_latest; // the later one first
 };
 
+// The latest time at which a peer can have started, from the uptime in a frame that began at
+// `time`.
+inline Nanos latest_start(Nanos time, Nanos uptime)
+{
+    return uptime > 0 ? time - uptime + uptime / 1000 : never; // its clock may be fast
+}
+
+// What only a node with `access: cycles` has.
+struct CycleState {
+    CycleState(const Params& params, const SlotClock& clock, Nanos start)
+        : grid(params, clock), watch(params, clock, grid, start)
+    {
+    }
+    CycleState(const CycleState&) = delete;
+
+    CycleGrid grid;
+    ChannelWatch watch;
+};
+
 // What the parts of an engine share: the node's id, the time, and the transmitter.
 class Station
 {
@@ -41,12 +61,14 @@ public:
     const Params params;
     const NodeId id;
     const std::uint32_t boot;
+    const Nanos started_at;
     const View& view;
     Output& output;
     Nanos now;
     EngineCounters counters;
     std::size_t queued_packets = 0; // in all send queues
     std::size_t queued_bytes = 0;
+    const std::unique_ptr<CycleState> cycles; // null with bursts
 
     Nanos transmitter_free() const { return d_transmitter_free; }
     Interval last_control() const { return d_last_control; }
@@ -54,6 +76,11 @@ public:
     // The time of this slot in which a frame may be on the air.
     Interval sending_period(Nanos time) const;
     bool may_send(Interval time) const;
+    // Then the node sends nothing at all.
+    bool ccc_has_user() const
+    {
+        return cycles ? cycles->watch.ccc_has_user() : view.dcul.ccc_has_user();
+    }
 
     // The DCUL, tightened where this node may have missed a reservation.
     std::vector<DculEntry> usable_channels() const;
@@ -61,6 +88,11 @@ public:
 
     // A reservation can be missed only if a third node is in range.
     void note_heard(NodeId node) { d_heard.note(node, now); }
+
+    // The peer is told in this cycle that it may send on these channels.
+    void offer(ChannelSet channels, const Cycle& cycle);
+    // A reservation may begin then.
+    void expect_reservation(Nanos start);
 
     Interval send_control(NodeId to, Body body, Nanos start);
     BurstFrame data_frame(NodeId to, Body body, const GrantedChannel& granted, Interval time);

@@ -30,12 +30,22 @@ void CccEngine::take(const EventBatch& batch)
     if (batch.start)
         begin(*batch.start);
     for (const EventBatch::Entry& entry : batch.entries) {
-        d_driver->advance(mac::time_of(entry.event) - 1);
+        const Nanos time = mac::time_of(entry.event);
+        d_driver->advance(time - 1);
+        show_dcul_until(time - 1);
         if (entry.view)
             d_view = *entry.view;
         d_driver->observe(entry.event);
+        if (entry.view || std::holds_alternative<mac::WindowSensed>(entry.event))
+            d_dcul.may_have_changed(time);
     }
     d_driver->advance(batch.until);
+    show_dcul_until(batch.until);
+}
+
+void CccEngine::show_dcul_until(Nanos time)
+{
+    d_dcul.show_until(time, d_view.dcul, d_driver->engine().watch(), d_offset);
 }
 
 void CccEngine::begin(const EventBatch::Start& start)
@@ -45,6 +55,7 @@ void CccEngine::begin(const EventBatch::Start& start)
                                  ", the CCC Engine id " + std::to_string(d_id));
     d_virtual_time = start.virtual_time;
     d_view = *start.view;
+    d_dcul.may_have_changed(start.time);
     d_driver = std::make_unique<EngineDriver>(d_params, start.identity, start.time, d_view,
                                               static_cast<mac::Output&>(*this), d_client);
     for (mac::Packet& packet : std::exchange(d_early_packets, {}))
@@ -117,9 +128,18 @@ void CccEngine::expect(Interval time)
     OutputRelay::expect({device_time(time.start), device_time(time.end)});
 }
 
+void CccEngine::sense_throughout(Interval time)
+{
+    OutputRelay::sense_throughout({device_time(time.start), device_time(time.end)});
+}
+
 Counters CccEngine::counters() const
 {
     const auto engine = d_driver ? d_driver->engine().counters() : mac::EngineCounters{};
+    const mac::ChannelWatch* watch = d_driver ? d_driver->engine().watch() : nullptr;
+    double limited = 0;
+    for (std::size_t channel = 0; watch && channel < d_params.data_hz.size(); ++channel)
+        limited += watch->state(channel, d_now).allowed_share < 1;
     return {{"device_time_s", to_seconds(device_now())},
             {"slot_start_s", to_seconds(device_time(d_view.clock.slot_start(d_now)))},
             {"queued_packets", d_driver ? d_driver->engine().queued() : d_early_packets.size()},
@@ -134,7 +154,8 @@ Counters CccEngine::counters() const
             {"ack_timeouts", engine.ack_timeouts},
             {"refusals_sent", engine.refusals_sent},
             {"refusals_heard", engine.refusals_heard},
-            {"lost_segments", engine.segments_lost}};
+            {"lost_segments", engine.segments_lost},
+            {"channels_over_budget", limited}};
 }
 
 } // namespace gr::mcdmac

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "node/counters.h"
+#include "node/dcul_feed.h"
 #include "node/engine_driver.h"
 #include "node/event_batch.h"
 
@@ -29,6 +30,9 @@ public:
     // The output is told if the packet is refused.
     void send(mac::NodeId to, Bytes bytes);
 
+    // It knows more of the channels than the DCUL Manager does: when its own pair is silent.
+    void watch_dcul(DculFeed::Watcher watcher) { d_dcul.watch(std::move(watcher)); }
+
     bool has_started() const { return d_driver != nullptr; }
     bool in_virtual_time() const { return d_virtual_time; }
     Nanos device_time(Nanos protocol_time) const { return protocol_time - d_offset; }
@@ -44,11 +48,14 @@ private:
     void deliver(mac::Delivery delivery) override;
     void granted(const mac::Transmission& transmission) override;
     void expect(Interval time) override;
+    void sense_throughout(Interval time) override;
+    void show_dcul_until(Nanos time);
 
     mac::Params d_params;
     mac::NodeId d_id;
     NodeClient& d_client;
     mac::View d_view;
+    DculFeed d_dcul;
     std::unique_ptr<EngineDriver> d_driver;
     std::vector<mac::Packet> d_early_packets; // from before the first events
     bool d_virtual_time = false;

@@ -20,18 +20,11 @@ mac::Identity identity_of(mac::NodeId id, std::uint64_t seed, bool virtual_time)
     return {id, draws[0], draws[1]};
 }
 
-bool same_entry(const mac::DculEntry& left, const mac::DculEntry& right)
-{
-    return left.primary_user == right.primary_user && left.neighbour == right.neighbour &&
-           left.interference == right.interference && left.max_power == right.max_power;
-}
-
 } // namespace
 
 DculManager::DculManager(const Scenario& scenario, int id)
     : d_params(mac_params(scenario)), d_id(checked_node_id(id)), d_seed(scenario.seed),
-      d_plan(d_params.turnaround),
-      d_merger(d_params.slot, d_params.slot_sync == mac::SlotSync::device_time)
+      d_plan(d_params), d_merger(d_params.slot, d_params.slot_sync == mac::SlotSync::device_time)
 {
 }
 
@@ -50,12 +43,14 @@ EventBatch DculManager::release(Nanos until)
     EventBatch batch{std::nullopt, {}, until, d_merger.resumed(), d_merger.offset()};
     const auto view_at = [&](Nanos time) {
         d_plan.follow(time, batch.offset, d_listener->view().clock);
-        d_next_look = time;
+        d_dcul.may_have_changed(time);
         return std::make_shared<const mac::View>(d_listener->view());
     };
     if (!d_listener) {
         const mac::Identity identity = identity_of(d_id, d_seed, d_virtual_time);
         d_listener.emplace(d_params, identity, d_merger.start());
+        if (d_dcul.is_watched() && d_params.access == mac::Access::cycles)
+            d_channels.emplace(d_params, d_listener->view().clock, d_merger.start());
         batch.start = {d_merger.start(), identity, d_virtual_time, view_at(d_merger.start())};
     }
     while (std::optional<Report> report = d_merger.take()) {
@@ -63,6 +58,8 @@ EventBatch DculManager::release(Nanos until)
         show_dcul_until(time - 1);
         if (std::optional<mac::Event> event = listen_to(std::move(*report))) {
             auto view = mac::changes_view(*event) ? view_at(time) : nullptr;
+            if (d_channels)
+                follow_channels(*event);
             batch.entries.push_back({std::move(*event), std::move(view)});
         }
     }
@@ -87,38 +84,46 @@ std::optional<mac::Event> DculManager::listen_to(Report report)
     mac::Reception reception{
         {frame.time, frame.channel, power, frame.snr}, frame.intact, std::move(frame.bytes), {}};
     std::optional<mac::Event> event = d_listener->take(reception);
-    if (d_watchers.frame && frame.intact && d_listener->counters().own == echoes) {
+    if (d_frame_watcher && frame.intact && d_listener->counters().own == echoes) {
         frame.time.shift(-d_merger.offset());
         frame.bytes = std::move(reception.bytes);
-        d_watchers.frame(frame);
+        d_frame_watcher(frame);
     }
     return event;
 }
 
-// At the time of each change, so that what is shown does not depend on the batches.
+// Only the engine knows when its own pair sends, so here nothing but the gaps and sensing periods
+// count, as if another pair were always near.
+void DculManager::follow_channels(const mac::Event& event)
+{
+    const Nanos now = mac::time_of(event);
+    const auto* heard = std::get_if<mac::RxFrame>(&event);
+    if (heard && heard->signal.channel == control_channel && heard->clock_lead > d_params.guard)
+        d_channels->watch.note_clock_jump(now);
+    if (const auto* sensed = std::get_if<mac::WindowSensed>(&event)) {
+        d_channels->watch.note_other_pair(now);
+        d_channels->watch.take(sensed->window);
+        d_dcul.may_have_changed(now);
+    }
+}
+
 void DculManager::show_dcul_until(Nanos time)
 {
-    const mac::Dcul& dcul = d_listener->view().dcul;
-    while (d_watchers.dcul && d_next_look <= time) {
-        const Nanos now = d_next_look;
-        std::vector<mac::DculEntry> list = dcul.entries(now);
-        if (!std::equal(list.begin(), list.end(), d_shown.begin(), d_shown.end(), same_entry)) {
-            d_shown = std::move(list);
-            d_watchers.dcul(d_shown, now - d_merger.offset());
-        }
-        d_next_look = std::min(dcul.next_release(now),
-                               dcul.sensed_until() > now ? dcul.sensed_until() : never);
-    }
+    d_dcul.show_until(time, d_listener->view().dcul, d_channels ? &d_channels->watch : nullptr,
+                      d_merger.offset());
 }
 
 Counters DculManager::counters() const
 {
-    const auto refused = d_listener ? d_listener->counters() : mac::ListenerCounters{};
+    const mac::ListenerCounters refused = this->refused();
     return {{"clock_steps", d_merger.clock_steps()},
             {"discarded_reports", d_merger.discarded()},
             {"own_frames", refused.own},
             {"malformed_frames", refused.malformed},
             {"other_network_frames", refused.other_network},
+            {"other_version_frames", refused.other_version},
+            {"other_version_node", refused.other_version_node},
+            {"other_version", refused.other_version_number},
             {"unauthentic_frames", refused.unauthentic},
             {"replayed_frames", refused.replayed},
             {"unproven_frames", refused.unproven}};

@@ -1,7 +1,9 @@
 #pragma once
 
 #include "mac/listener.h"
+#include "mac/station.h"
 #include "node/counters.h"
+#include "node/dcul_feed.h"
 #include "node/event_batch.h"
 #include "node/report_merger.h"
 #include "node/sensing_plan.h"
@@ -17,24 +19,33 @@ class DculManager
 public:
     // Either may be empty. Times are the device's.
     struct Watchers {
-        std::function<void(const std::vector<mac::DculEntry>&, Nanos)> dcul; // at each change
+        DculFeed::Watcher dcul;
         std::function<void(const PhyFrame&)> frame; // each good one from another node
     };
 
     // Throws InputError for a bad id.
     DculManager(const Scenario& scenario, int id);
 
-    void watch(Watchers watchers) { d_watchers = std::move(watchers); }
+    void watch(Watchers watchers)
+    {
+        d_dcul.watch(std::move(watchers.dcul));
+        d_frame_watcher = std::move(watchers.frame);
+    }
     // Gives events once that many receivers have reported, as far as all of them have.
     std::optional<EventBatch> add(ReportBatch reports, int receivers);
 
     SensingPlan& sensing_plan() { return d_plan; }
     const mac::Params& params() const { return d_params; }
     Counters counters() const;
+    mac::ListenerCounters refused() const
+    {
+        return d_listener ? d_listener->counters() : mac::ListenerCounters{};
+    }
 
 private:
     EventBatch release(Nanos until);
     std::optional<mac::Event> listen_to(Report report);
+    void follow_channels(const mac::Event& event);
     void show_dcul_until(Nanos time);
 
     mac::Params d_params;
@@ -42,10 +53,10 @@ private:
     std::uint64_t d_seed;
     SensingPlan d_plan;
     ReportMerger d_merger;
-    Watchers d_watchers;
+    std::function<void(const PhyFrame&)> d_frame_watcher;
     std::optional<mac::Listener> d_listener;
-    std::vector<mac::DculEntry> d_shown;
-    Nanos d_next_look = never; // when the list may next change
+    DculFeed d_dcul;
+    std::optional<mac::CycleState> d_channels; // with cycles, for the watcher of the DCUL
     Nanos d_until = 0;
     double d_wide_noise = 0;
     bool d_virtual_time = false;

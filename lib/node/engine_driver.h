@@ -15,6 +15,7 @@ public:
     void report(const mac::Outcome& outcome) override { d_next.report(outcome); }
     void granted(const mac::Transmission& transmission) override { d_next.granted(transmission); }
     void expect(Interval time) override { d_next.expect(time); }
+    void sense_throughout(Interval time) override { d_next.sense_throughout(time); }
 
 private:
     mac::Output& d_next;

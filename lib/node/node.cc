@@ -1,16 +1,45 @@
 #include "node/node.h"
 
+#include "common/input_error.h"
+
+#include <utility>
+
 namespace gr::mcdmac {
+namespace {
+
+sensing::DetectorSettings node_detector(const Scenario& scenario, const mac::Params& params)
+{
+    sensing::DetectorSettings settings = detector_settings(scenario);
+    settings.window_s = to_seconds(params.window);
+    const double shortest_s = sensing::shortest_window_samples / scenario.band.channel_width_hz;
+    if (settings.window_s < shortest_s)
+        throw InputError("mac.sensing_s: channels this narrow need a sensing period of " +
+                         std::to_string(2.01 * shortest_s + 2 * to_seconds(params.guard)) +
+                         " s or more");
+    return settings;
+}
+
+std::string other_version_message(const mac::ListenerCounters& refused, const mac::Params& params)
+{
+    const int version = refused.other_version_number;
+    return "node " + std::to_string(refused.other_version_node) + " sends frames of version " +
+           std::to_string(version) + ", and this node takes only version " +
+           std::to_string(mac::frame_version(params)) +
+           (version == 1 ? ": it has 'mac.access: burst' or an older release, so set that here too"
+            : version == 2 ? ": give all nodes the same mac.access and mac.sounding"
+                           : ": it runs a newer release");
+}
+
+} // namespace
 
 Node::Node(const Scenario& scenario, int id, mac::Output& output, NodeClient& client,
            const std::function<void(const std::string&)>& warning, std::unique_ptr<Worker> worker)
-    : OutputRelay(output), d_manager(scenario, id), d_engine(d_manager.params(), id, *this, client),
-      d_to_manager{[this](ReportBatch reports) {
-                       if (const auto events = d_manager.add(std::move(reports), report_sources))
-                           d_engine.take(*events);
-                   },
-                   warning},
-      d_sensing(scenario.band, detector_settings(scenario), d_to_manager,
+    : OutputRelay(output), d_warning(warning), d_manager(scenario, id),
+      d_engine(d_manager.params(), id, *this, client), d_to_manager{[this](ReportBatch reports) {
+                                                                        take(std::move(reports));
+                                                                    },
+                                                                    warning},
+      d_sensing(scenario.band, node_detector(scenario, d_manager.params()), d_to_manager,
                 &d_manager.sensing_plan()),
       d_control(band_with_ccc(scenario.band, d_manager.params().radios == 2),
                 d_manager.params().radios == 2, d_to_manager),
@@ -31,8 +60,19 @@ Node::Node(const Scenario& scenario, int id, mac::Output& output, NodeClient& cl
 
 void Node::watch(DculManager::Watchers watchers)
 {
-    d_data.listen_only_when_expected(!watchers.frame);
+    // Soundings follow an RTS too closely to be expected.
+    d_data.listen_only_when_expected(!watchers.frame && !d_manager.params().sounding);
+    d_engine.watch_dcul(std::exchange(watchers.dcul, nullptr));
     d_manager.watch(std::move(watchers));
+}
+
+void Node::take(ReportBatch reports)
+{
+    if (const auto events = d_manager.add(std::move(reports), report_sources))
+        d_engine.take(*events);
+    const mac::ListenerCounters refused = d_manager.refused();
+    if (refused.other_version > 0 && !std::exchange(d_named_other_version, true) && d_warning)
+        d_warning(other_version_message(refused, d_manager.params()));
 }
 
 void Node::transmit(mac::Burst burst)

@@ -31,7 +31,11 @@ public:
 private:
     void transmit(mac::Burst burst) override;
     void expect(Interval time) override;
+    void sense_throughout(Interval time) override { d_manager.sensing_plan().add_wanted(time); }
+    void take(ReportBatch reports);
 
+    std::function<void(const std::string&)> d_warning;
+    bool d_named_other_version = false;
     DculManager d_manager;
     CccEngine d_engine;
     ChannelReader::Callbacks d_to_manager;

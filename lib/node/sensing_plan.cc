@@ -4,6 +4,18 @@
 
 namespace gr::mcdmac {
 
+SensingPlan::SensingPlan(const mac::Params& params) : d_turnaround(params.turnaround)
+{
+    if (params.access == mac::Access::cycles)
+        d_grid.emplace(params, d_grid_clock);
+}
+
+void SensingPlan::forget()
+{
+    d_changes.clear();
+    d_wanted.clear();
+}
+
 void SensingPlan::follow(Nanos now, Nanos offset, const mac::SlotClock& clock)
 {
     const Nanos from = now - offset + d_turnaround;
@@ -23,8 +35,25 @@ const SensingPlan::Change* SensingPlan::in_force(Nanos time) const
     return found == d_changes.rend() ? nullptr : &*found;
 }
 
-bool SensingPlan::needs(Interval time) const
+std::optional<Interval> SensingPlan::quiet_window(Nanos time, Nanos known_at)
 {
+    const Change* const change = in_force(known_at);
+    if (!change || !d_grid)
+        return std::nullopt;
+    d_grid_clock = change->clock;
+    Interval window = d_grid->quiet_window(time + change->offset);
+    window.shift(-change->offset);
+    return window;
+}
+
+bool SensingPlan::needs(Interval time)
+{
+    if (d_grid) {
+        // A window that has begun may have been placed before a small step of the clock.
+        const Nanos slack = d_grid->timing.slack;
+        const std::optional<Interval> window = quiet_window(time.start - slack, time.start);
+        return !window || window->start - slack < time.end;
+    }
     const Change* const change = in_force(time.start);
     if (!change)
         return true;

@@ -17,8 +17,29 @@ sensing::DetectorSettings detector_settings(const Scenario& scenario)
 SensingReceiver::SensingReceiver(const Band& band, const sensing::DetectorSettings& settings,
                                  Callbacks callbacks, SensingPlan* plan)
     : ChannelReader(band, ReportSource::sensing, std::move(callbacks)), d_detector(band, settings),
-      d_look_ahead(settings.look_ahead), d_plan(plan)
+      d_look_ahead(settings.look_ahead), d_window(to_nanos(settings.window_s)), d_plan(plan)
 {
+    if (d_plan && d_plan->has_gaps())
+        d_detector.align([this](std::int64_t position) { return next_quiet_window(position); });
+}
+
+// One that should have begun a moment ago begins now.
+std::optional<std::int64_t> SensingReceiver::next_quiet_window(std::int64_t position)
+{
+    const Nanos now = time_at(position);
+    const auto window = d_plan->quiet_window(now + d_window - d_window / 16, now);
+    if (!window)
+        return std::nullopt;
+    return position +
+           std::max<std::int64_t>(0, std::llround(to_seconds(window->start - now) * width_hz()));
+}
+
+// A gap's window comes close after a burst, and a busy node has no others to learn from.
+bool SensingReceiver::is_sending(Interval time)
+{
+    const auto window = d_plan ? d_plan->quiet_window(time.start, time.start) : std::nullopt;
+    return window && window->start < time.end ? d_bursts.overlaps(*window)
+                                              : d_sending.overlaps(time);
 }
 
 void SensingReceiver::add_own_burst(Interval time)
@@ -27,13 +48,16 @@ void SensingReceiver::add_own_burst(Interval time)
     // From its first sample and no sooner: earlier samples may have been judged before it was
     // known.
     d_sending.add({time.start - to_nanos(phy::burst_lead_s), time.end + recovery});
+    d_bursts.add(
+        {time.start - to_nanos(phy::burst_lead_s), time.end + to_nanos(phy::burst_tail_s)});
 }
 
 phy::Demand SensingReceiver::demand(const phy::ChannelBlock& block)
 {
     const Interval time = time_of(block);
-    const bool wanted = !d_plan || d_plan->needs(time) ||
-                        (d_detector.learns_from(block) && !d_sending.overlaps(time));
+    const bool wanted =
+        !d_plan || d_plan->needs(time) ||
+        ((d_detector.learns_from(block) || d_plan->wants(time)) && !d_sending.overlaps(time));
     return wanted ? phy::Demand::all : phy::Demand::none;
 }
 
@@ -42,7 +66,7 @@ std::int64_t SensingReceiver::read(const phy::ChannelBlock& block)
     if (demand(block) == phy::Demand::none)
         d_detector.skip(block);
     else
-        d_detector.push(block, d_windows, d_sending.overlaps(time_of(block)));
+        d_detector.push(block, d_windows, is_sending(time_of(block)));
     report_windows();
     return d_look_ahead ? d_reported : block.end();
 }
@@ -52,6 +76,7 @@ void SensingReceiver::interrupt()
     if (d_plan)
         d_plan->forget();
     d_sending.clear();
+    d_bursts.clear();
     d_detector.flush(d_windows);
     report_windows();
     d_detector.reset();
@@ -66,7 +91,8 @@ void SensingReceiver::report_windows()
         const Interval time{time_at(sensed.start), time_at(sensed.end)};
         if (d_watcher)
             d_watcher(time, sensed);
-        report(mac::SensingWindow{time, sensed.noise, std::move(sensed.busy), sensed.covers_ccc});
+        report(mac::SensingWindow{time, sensed.noise, std::move(sensed.busy), sensed.covers_ccc,
+                                  std::move(sensed.level), d_plan && d_plan->has_gaps()});
         d_reported = sensed.end;
         d_noise = sensed.noise;
         ++d_count;

@@ -16,7 +16,8 @@ class SensingReceiver final : public ChannelReader
 public:
     using WindowWatcher = std::function<void(Interval, const sensing::SensedWindow&)>;
 
-    // With a plan, which must outlive it, it measures only what the MAC and the noise floor need.
+    // With a plan, which must outlive it, it measures only what the MAC and the noise floor need,
+    // and places a window in each gap.
     SensingReceiver(const Band& band, const sensing::DetectorSettings& settings,
                     Callbacks callbacks, SensingPlan* plan = nullptr);
 
@@ -32,12 +33,16 @@ private:
     std::int64_t read(const phy::ChannelBlock& block) override;
     void interrupt() override;
     void report_windows();
+    std::optional<std::int64_t> next_quiet_window(std::int64_t position);
+    bool is_sending(Interval time);
 
     sensing::EnergyDetector d_detector;
     bool d_look_ahead;
+    Nanos d_window;
     SensingPlan* d_plan;
     WindowWatcher d_watcher;
-    IntervalQueue d_sending;
+    IntervalQueue d_sending; // with the time that a receiver needs to recover
+    IntervalQueue d_bursts;
     std::vector<sensing::SensedWindow> d_windows;
     std::int64_t d_reported = 0;
     std::uint64_t d_count = 0;

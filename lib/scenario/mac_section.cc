@@ -1,4 +1,5 @@
 #include "input/text.h"
+#include "mac/timing/cycles.h"
 #include "mac/timing/schedule.h"
 #include "scenario/profiles.h"
 #include "scenario/scenario_limits.h"
@@ -11,6 +12,10 @@ namespace gr::mcdmac::sections {
 
 const std::vector<std::string> mac_keys{"protocol",
                                         "radios",
+                                        "access",
+                                        "cycle_s",
+                                        "max_overlap",
+                                        "sounding",
                                         "ack",
                                         "turnaround_s",
                                         "slot_s",
@@ -77,6 +82,7 @@ void read_timing(const Section& section, MacSpec& spec)
     section.choice<mac::SlotSync>("slot_sync", spec.slot_sync, {"agreed", "pps"});
     section.number("turnaround_s", spec.turnaround_s, {1e-6, 0.5, Unit::seconds});
     section.number("slot_s", spec.slot_s, {1e-4, max_slot_s, Unit::seconds});
+    section.number("cycle_s", spec.cycle_s, {1e-4, 4, Unit::seconds});
     section.number("sensing_s", spec.sensing_s, {1e-6, 1, Unit::seconds});
     section.number("coherence_time_s", spec.coherence_time_s,
                    {1e-4, max_duration_s, Unit::seconds});
@@ -87,12 +93,37 @@ void read_timing(const Section& section, MacSpec& spec)
     section.whole("max_window", spec.max_window, {1, 65536});
 }
 
+std::string in_seconds(Nanos time) { return quantity_text(to_seconds(time), Unit::seconds); }
+
+// Rounded up, so that the value in the message is itself accepted.
+std::string remedy(Nanos shortest)
+{
+    return "; use " + in_seconds((shortest / microsecond + 1) * microsecond) +
+           " or more, or a shorter mac.turnaround_s";
+}
+
+void check_cycles(const Section& section, const MacSpec& spec, const mac::Params& params)
+{
+    const auto only_with_bursts = [&](bool stated, const char* key, const std::string& value) {
+        if (stated)
+            section.refuse(key, value + " works only with 'access: burst'");
+    };
+    only_with_bursts(spec.ack == mac::AckMode::packet, "ack", "packet");
+    only_with_bursts(spec.max_transmission_s == 0.0, "max_transmission_s", "paper");
+    only_with_bursts(spec.sounding, "sounding", "true");
+    if (const Nanos shortest = mac::CycleTiming(params).shortest; params.cycle < shortest)
+        section.refuse("cycle_s",
+                       in_seconds(params.cycle) +
+                           " is too short for a gap, a turnaround and both ends' feedback" +
+                           remedy(shortest));
+    if (const Nanos shortest = mac::shortest_slot_of_cycles(params); params.slot < shortest)
+        section.refuse("slot_s", in_seconds(params.slot) +
+                                     " is too short for sensing and two cycles" + remedy(shortest));
+}
+
 void check_timing(const Section& top, const Scenario& scenario)
 {
     const Section section = top.section("mac", mac_keys);
-    const auto in_seconds = [](Nanos time) {
-        return quantity_text(to_seconds(time), Unit::seconds);
-    };
     const mac::Params params = mac_params(scenario);
     if (scenario.mac.max_window.value_or(params.min_window) < params.min_window)
         section.need("max_window")
@@ -101,11 +132,8 @@ void check_timing(const Section& top, const Scenario& scenario)
         section.refuse("sensing_s", in_seconds(params.sensing) +
                                         " leaves too little between its guards; use " +
                                         in_seconds(shortest) + " or more");
-    // Rounded up, so that the value in the message is itself accepted.
-    const auto remedy = [&](Nanos shortest) {
-        return "; use " + in_seconds((shortest / microsecond + 1) * microsecond) +
-               " or more, or a shorter mac.turnaround_s";
-    };
+    if (params.access == mac::Access::cycles)
+        check_cycles(section, scenario.mac, params);
     if (const Nanos shortest = mac::shortest_slot(params); params.slot < shortest)
         section.refuse("slot_s", in_seconds(params.slot) +
                                      " is too short for sensing and one exchange" +
@@ -133,6 +161,10 @@ void read_mac(const Section& top, const std::string& folder, Scenario& scenario)
     MacSpec& spec = scenario.mac;
     section.choice<Protocol>("protocol", spec.protocol, {"mcd", "moar", "ommac"});
     section.choice<mac::AckMode>("ack", spec.ack, {"block", "packet"});
+    section.choice<mac::Access>("access", spec.access, {"burst", "cycles"});
+    section.number("max_overlap", spec.max_overlap, {0, 1, Unit::share});
+    if (const auto sounding = section.find("sounding"))
+        spec.sounding = sounding->boolean();
     read_timing(section, spec);
     section.whole("retry_limit", spec.retry_limit, {1, 1000});
     section.whole("queue_packets", spec.queue_packets, {1, mac::max_queue_packets});

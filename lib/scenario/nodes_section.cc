@@ -48,11 +48,8 @@ NodeSpec read_node(const Section& section)
 {
     NodeSpec node;
     node.id = section.need("id").whole({0, mac::broadcast_id - 1});
-    if (const auto position = section.find("position_m")) {
-        const std::vector<Field> coordinates = position->items(2, 2);
-        for (std::size_t axis = 0; axis < 2; ++axis)
-            node.position_m[axis] = coordinates[axis].number({-1e7, 1e7, Unit::metres});
-    }
+    if (const auto position = section.find("position_m"))
+        node.position_m = read_position(*position);
     section.number("oscillator_ppm", node.oscillator_ppm, {-200, 200, Unit::ppm});
     section.number("clock_start_s", node.clock_start_s, {0, 4e9, Unit::seconds});
     section.number("start_s", node.start_s, {0, max_duration_s, Unit::seconds});
@@ -69,6 +66,13 @@ NodeSpec read_node(const Section& section)
 }
 
 } // namespace
+
+std::array<double, 2> read_position(const Field& field)
+{
+    const std::vector<Field> coordinates = field.items(2, 2);
+    const input::Range range{-1e7, 1e7, Unit::metres};
+    return {coordinates[0].number(range), coordinates[1].number(range)};
+}
 
 void read_nodes(const Section& top, const LoadOptions& options, Scenario& scenario)
 {

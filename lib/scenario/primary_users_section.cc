@@ -63,7 +63,7 @@ void refuse_keys_of_other_models(const Section& section, Model model)
 PrimaryUserSpec read_primary_user(const Field& field, const std::string& folder, Scenario& scenario)
 {
     const Section section(field, {"channels", "model", "busy", "snr_db", "mean_busy_s", "on_s",
-                                  "file", "offset_hz", "squelch_db"});
+                                  "file", "offset_hz", "squelch_db", "position_m"});
     PrimaryUserSpec user;
     user.channels = read_channel_list(section.find("channels"), scenario.band);
     section.choice<Model>("model", user.model, {"slotted", "markov", "schedule", "recording"});
@@ -73,6 +73,8 @@ PrimaryUserSpec read_primary_user(const Field& field, const std::string& folder,
     section.number("mean_busy_s", user.mean_busy_s, {1e-4, max_duration_s, Unit::seconds});
     section.number("offset_hz", user.offset_hz, {-1e9, 1e9, Unit::hertz});
     section.number("squelch_db", user.squelch_db, {6, 100, Unit::decibels});
+    if (const auto position = section.find("position_m"))
+        user.position_m = read_position(*position);
     if (user.model == Model::schedule)
         user.on = read_schedule(section.need("on_s"));
     if (user.model == Model::recording)

@@ -1,5 +1,6 @@
 #include "scenario/profiles.h"
 
+#include "mac/timing/cycles.h"
 #include "phy/waveform.h"
 
 #include <algorithm>
@@ -41,8 +42,13 @@ mac::Params usrp_profile(const Scenario& scenario)
     mac::Params params = mac::usrp_preset(to_nanos(scenario.mac.turnaround_s.value_or(5e-3)),
                                           to_nanos(phy::carrier_sense_samples * sample_s),
                                           to_nanos(phy::burst_lead_s + phy::burst_tail_s));
-    params.framing = {to_nanos(phy::preamble_samples * sample_s), phy::symbol_samples * sample_s,
-                      phy::frame_overhead_bits, false};
+    params.framing = {to_nanos(phy::preamble_samples * sample_s),
+                      phy::symbol_samples * sample_s,
+                      phy::frame_overhead_bits,
+                      false,
+                      phy::max_frame_bytes,
+                      to_nanos(phy::burst_lead_s),
+                      to_nanos(phy::burst_tail_s)};
     for (const phy::Rate& rate : phy::rates)
         params.mcs_table.push_back(
             {rate.bits_per_symbol / params.framing.symbol_s, from_db(rate.threshold_db)});
@@ -53,6 +59,38 @@ void override_time(Nanos& time, const std::optional<double>& seconds)
 {
     if (seconds)
         time = to_nanos(*seconds);
+}
+
+// With bursts the detector's windows fall anywhere, so a sensing period must hold two.
+void set_access(mac::Access access, const Scenario& scenario, mac::Params& params)
+{
+    // In narrow channels a window is as long as the detector needs, and a gap's somewhat longer.
+    const auto samples = [&](int count) {
+        return to_nanos(count / scenario.band.channel_width_hz);
+    };
+    const Nanos heard = std::max<Nanos>(2, params.sensing - 2 * params.guard);
+    params.access = access;
+    params.listen = mac::listen_time(params);
+    if (access == mac::Access::burst) {
+        params.window = std::min(std::max(millisecond, samples(65)), heard / 2);
+        return;
+    }
+    params.window = std::min(heard, std::max(400 * microsecond, samples(160)));
+    params.cycle =
+        scenario.mac.cycle_s ? to_nanos(*scenario.mac.cycle_s) : mac::default_cycle(params);
+}
+
+// Settings that make sense only with bursts choose them, and so does a slot too short for cycles.
+void choose_access(const Scenario& scenario, mac::Params& params)
+{
+    const MacSpec& spec = scenario.mac;
+    const bool implies_burst =
+        spec.ack == mac::AckMode::packet || spec.max_transmission_s == 0.0 || spec.sounding;
+    set_access(spec.access.value_or(implies_burst ? mac::Access::burst : params.access), scenario,
+               params);
+    if (params.access == mac::Access::cycles && !spec.access && !spec.cycle_s &&
+        params.slot < mac::shortest_slot_of_cycles(params))
+        set_access(mac::Access::burst, scenario, params);
 }
 
 } // namespace
@@ -82,7 +120,6 @@ mac::Params mac_params(const Scenario& scenario)
     params.probes = spec.protocol == Protocol::moar;
     params.slot_sync = spec.slot_sync.value_or(params.slot_sync);
     override_time(params.slot, spec.slot_s);
-    params.listen = mac::listen_time(params);
     override_time(params.sensing, spec.sensing_s);
     override_time(params.max_transmission, spec.max_transmission_s);
     override_time(params.coherence_time, scenario.air.fading_coherence_s);
@@ -94,7 +131,10 @@ mac::Params mac_params(const Scenario& scenario)
     params.tolerated_interference =
         spec.tolerated_interference.value_or(params.tolerated_interference);
     if (spec.margin_db)
-        params.margin = from_db(*spec.margin_db);
+        params.margin = params.least_margin = from_db(*spec.margin_db);
+    params.false_alarm = spec.false_alarm;
+    params.max_overlap = spec.max_overlap;
+    params.sounding = spec.sounding;
     params.gain_correction = spec.gain_correction.value_or(params.gain_correction);
     for (const double loss_db : spec.known_loss_db)
         params.known_gain.push_back(from_db(-loss_db));
@@ -103,6 +143,7 @@ mac::Params mac_params(const Scenario& scenario)
     for (std::size_t index = 0; index < names.size(); ++index)
         params.mcs_table[index].for_data =
             spec.rates.empty() || std::count(spec.rates.begin(), spec.rates.end(), names[index]);
+    choose_access(scenario, params);
     return params;
 }
 

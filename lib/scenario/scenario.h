@@ -18,6 +18,10 @@ enum class Protocol { mcd, moar, ommac };
 struct MacSpec {
     Protocol protocol = Protocol::mcd;
     std::optional<int> radios;
+    std::optional<mac::Access> access;
+    std::optional<double> cycle_s;
+    double max_overlap = 0.05;
+    bool sounding = false;
     std::optional<mac::AckMode> ack;
     std::optional<mac::SlotSync> slot_sync; // written `agreed` or `pps`
     std::optional<double> turnaround_s;
@@ -86,13 +90,14 @@ struct PrimaryUserSpec {
     std::vector<int> channels;
     Model model = Model::slotted;
     double busy = 0.5;
-    double snr_db = 10;         // at every node
+    double snr_db = 10;         // at every node; with a position, at the nearest
     double mean_busy_s = 0.5;   // markov only
     std::vector<Interval> on{}; // schedule only; ascending and apart
     // Recording only:
     RecordingSpec file{};
     double offset_hz = 0;   // of the wanted signal from the recording's centre
     double squelch_db = 10; // how far below its bursts a pause must lie
+    std::optional<std::array<double, 2>> position_m{};
 };
 
 struct AirSpec {

@@ -21,6 +21,7 @@ void read_primary_users(const Section& top, const std::string& folder, Scenario&
 void read_mac(const Section& top, const std::string& folder, Scenario& scenario);
 void read_sensing(const Section& top, Scenario& scenario);
 void read_placement(const Section& top, Scenario& scenario);
+std::array<double, 2> read_position(const Field& field);
 void read_nodes(const Section& top, const LoadOptions& options, Scenario& scenario);
 void read_flows(const Section& top, const LoadOptions& options, const std::string& folder,
                 Scenario& scenario);

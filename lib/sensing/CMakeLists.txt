@@ -1,1 +1,2 @@
 mcdmac_library(sensing mcdmac_phy)
+add_subdirectory(occupancy)

@@ -10,7 +10,6 @@
 namespace gr::mcdmac::sensing {
 namespace {
 
-constexpr double shortest_window_samples = 64;
 constexpr double longest_window_s = 10;
 constexpr std::int64_t look_ahead_samples = 80000; // enough to measure the droop
 // The share of a strong signal that the filters let into another channel, at the most.
@@ -76,6 +75,8 @@ public:
 
     bool learns_from(const phy::ChannelBlock& block) const
     {
+        if (d_origin && d_aligner)
+            return !d_floor.has_settled();
         if (!d_origin || d_lesson)
             return true;
         for (std::int64_t index = d_index + 1; start_of(index) < block.end(); ++index)
@@ -92,6 +93,7 @@ public:
         d_holding = false;
     }
 
+    void align(Aligner aligner) { d_aligner = std::move(aligner); }
     NoiseFloor& floor() { return d_floor; }
 
     void reset()
@@ -129,10 +131,25 @@ private:
         d_skipped = false;
         d_lesson = is_lesson(d_index);
         ++d_since_lesson;
+        if (d_aligner)
+            align_window();
         d_meter.begin();
         for (std::size_t stream = 0; stream < d_meter.streams() && d_lesson; ++stream)
             if (d_floor.wants_spectrum(stream))
                 d_meter.want_spectrum(stream);
+    }
+
+    void align_window()
+    {
+        d_end = d_start + std::llround(d_window_samples);
+        const std::optional<std::int64_t> start = d_aligner(d_start);
+        if (start == d_start) {
+            d_lesson = d_lesson || d_since_lesson >= static_cast<int>(windows_per_lesson);
+        } else if (start && *start < d_end) {
+            d_end = *start;
+            d_skipped = true;
+            d_lesson = false;
+        }
     }
 
     void end_window(std::vector<SensedWindow>& windows)
@@ -177,8 +194,11 @@ private:
             const double power = measured.powers[channel];
             window.power.push_back(static_cast<float>(power));
             window.floor.push_back(static_cast<float>(floor));
-            window.busy.push_back(!window.complete || measured.risen ||
-                                  power > d_threshold.over_floor(spread) * floor + leakage);
+            const double threshold = d_threshold.over_floor(spread) * floor + leakage;
+            const bool is_measured = window.complete && !measured.risen;
+            window.busy.push_back(!is_measured || power > threshold);
+            if (is_measured)
+                window.level.push_back(static_cast<float>(power / threshold));
         }
         window.covers_ccc =
             d_hears_ccc && std::count(window.busy.begin(), window.busy.end(), false) == 0 &&
@@ -195,6 +215,7 @@ private:
     NoiseFloor d_floor;
     WindowMeter d_meter;
     std::vector<Measured> d_held;
+    Aligner d_aligner;
 
     std::optional<std::int64_t> d_origin; // of the first window since a gap
     std::int64_t d_index = 0;
@@ -220,6 +241,8 @@ void EnergyDetector::push(const phy::ChannelBlock& block, std::vector<SensedWind
 {
     d_judge->take(block, &windows, sending);
 }
+
+void EnergyDetector::align(Aligner aligner) { d_judge->align(std::move(aligner)); }
 
 void EnergyDetector::skip(const phy::ChannelBlock& block) { d_judge->take(block, nullptr, false); }
 

@@ -3,9 +3,12 @@
 #include "common/sensing_spec.h"
 #include "phy/bank/channelizer.h"
 
+#include <functional>
 #include <memory>
 
 namespace gr::mcdmac::sensing {
+
+constexpr double shortest_window_samples = 64;
 
 struct DetectorSettings {
     double window_s = 1e-3;
@@ -28,6 +31,8 @@ struct SensedWindow {
     std::vector<float> power; // noise included
     std::vector<float> floor; // in this window
     bool covers_ccc = false;  // every channel is busy, and the CCC is in the band and has risen too
+    // The power over the threshold. Empty where the verdicts do not follow from it.
+    std::vector<float> level{};
 };
 
 // What the noise of the whole band has done.
@@ -44,6 +49,12 @@ public:
     // Throws InputError for a window or a rate out of range, or a band without data channels.
     explicit EnergyDetector(const Band& band, const DetectorSettings& settings = {});
     ~EnergyDetector();
+
+    // From a channel sample to the next at or after it where a window must start, if known.
+    using Aligner = std::function<std::optional<std::int64_t>(std::int64_t)>;
+    // What is left over before such a start is not reported. The floor is then learned from those
+    // windows, and needs no others once it has settled.
+    void align(Aligner aligner);
 
     // Takes the blocks of Channelizer(band), in any size, and appends the windows that they end.
     // A receiver hears otherwise while its own radio is `sending`, so such windows teach nothing.

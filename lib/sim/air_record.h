@@ -10,6 +10,8 @@ struct ChannelUse {
     Nanos airtime = 0; // while at least one node was sending
     Nanos primary_busy = 0;
     Nanos primary_overlap = 0; // while both were
+    // From a primary user's start to the end of the last signal over it, at the most.
+    Nanos longest_overlap = 0;
 };
 
 // What really happened on each data channel, in true time. Not thread-safe.
@@ -31,6 +33,7 @@ private:
     struct ChannelLog {
         ChannelUse settled;
         std::vector<Interval> open;
+        Interval last_busy{0, -1};
     };
 
     const PrimaryUsers& d_primary_users;

@@ -43,23 +43,46 @@ PrimaryUsers::Activity state_of(const PrimaryUsers::Timetable& timetable, Nanos 
 
 } // namespace
 
+double primary_user_gain(const Scenario& scenario, std::size_t entry, std::size_t node)
+{
+    const auto& place = scenario.primary_users.at(entry).position_m;
+    if (!place)
+        return 1;
+    const auto distance_m = [&](const NodeSpec& spec) {
+        return std::max(
+            1.0, std::hypot(spec.position_m[0] - (*place)[0], spec.position_m[1] - (*place)[1]));
+    };
+    double nearest_m = distance_m(scenario.nodes.at(node));
+    for (const NodeSpec& other : scenario.nodes)
+        nearest_m = std::min(nearest_m, distance_m(other));
+    return std::pow(nearest_m / distance_m(scenario.nodes[node]), 4);
+}
+
+double PrimaryUsers::gain(std::size_t entry, Hearer hearer) const
+{
+    return hearer && !d_gains[entry].empty() ? d_gains[entry][*hearer] : 1;
+}
+
 PrimaryUsers::PrimaryUsers(const Scenario& scenario, const std::vector<Timetable>& recorded)
-    : d_users(scenario.band.data_hz.size()), d_timetables(d_users.size())
+    : d_gains(scenario.primary_users.size()), d_users(scenario.band.data_hz.size()),
+      d_timetables(d_users.size())
 {
     using Model = PrimaryUserSpec::Model;
     const Nanos slot = mac_params(scenario).slot;
     const Random random = Random(scenario.seed).fork(primary_user_stream);
     for (std::size_t index = 0; index < scenario.primary_users.size(); ++index) {
         const PrimaryUserSpec& spec = scenario.primary_users[index];
+        for (std::size_t node = 0; spec.position_m && node < scenario.nodes.size(); ++node)
+            d_gains[index].push_back(primary_user_gain(scenario, index, node));
         const bool slotted = spec.model == Model::slotted;
         const auto on = std::make_shared<const std::vector<Interval>>(spec.on);
         for (const int channel : spec.channels)
             if (spec.model == Model::schedule)
-                d_timetables.at(channel).push_back({channel, on, 0, from_db(spec.snr_db)});
+                d_timetables.at(channel).push_back({channel, on, 0, from_db(spec.snr_db), index});
             else if (spec.model != Model::recording)
                 d_users.at(channel).push_back({random.fork(index).fork(channel), slotted,
                                                slotted ? slot : markov_period(spec), spec.busy,
-                                               from_db(spec.snr_db)});
+                                               from_db(spec.snr_db), index});
     }
     for (const Timetable& timetable : recorded)
         d_timetables.at(timetable.channel).push_back(timetable);
@@ -95,19 +118,20 @@ double PrimaryUsers::busy_share(const User& user, Nanos time) const
     return change == d_changes.rend() ? user.busy : change->busy;
 }
 
-PrimaryUsers::Activity PrimaryUsers::at(int channel, Nanos time) const
+PrimaryUsers::Activity PrimaryUsers::at(int channel, Nanos time, Hearer hearer) const
 {
-    Activity state = drawn_at(channel, time);
+    Activity state = drawn_at(channel, time, hearer);
     if (channel == control_channel)
         return state;
     for (const Timetable& timetable : d_timetables[channel]) {
         const Activity own = state_of(timetable, time);
-        state = {state.snr + own.snr, std::min(state.until, own.until)};
+        state = {state.snr + own.snr * gain(timetable.entry, hearer),
+                 std::min(state.until, own.until)};
     }
     return state;
 }
 
-PrimaryUsers::Activity PrimaryUsers::drawn_at(int channel, Nanos time) const
+PrimaryUsers::Activity PrimaryUsers::drawn_at(int channel, Nanos time, Hearer hearer) const
 {
     Activity state;
     if (channel == control_channel)
@@ -115,7 +139,7 @@ PrimaryUsers::Activity PrimaryUsers::drawn_at(int channel, Nanos time) const
     for (const User& user : d_users[channel]) {
         const OnOffDraw choice = latest_choice(user, time);
         if (choice.draw < busy_share(user, choice.time))
-            state.snr += user.snr;
+            state.snr += user.snr * gain(user.entry, hearer);
         state.until = std::min(state.until, choice.until);
     }
     return state;

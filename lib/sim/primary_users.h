@@ -9,13 +9,17 @@
 
 namespace gr::mcdmac::sim {
 
+// What a node hears of a user, over the user's stated SNR: 1 at the nearest node, and elsewhere by
+// the fourth power of the distance. 1 everywhere for a user without a position.
+double primary_user_gain(const Scenario& scenario, std::size_t entry, std::size_t node);
+
 // When the primary users are on, in true time from the start of the run. Every answer is computed
 // from the scenario alone, so queries may come in any order and from separate processes.
 class PrimaryUsers
 {
 public:
     struct Activity {
-        double snr = 0;      // linear, at every node, summed over the users that are on; 0: idle
+        double snr = 0;      // linear, summed over the users that are on; 0: idle
         Nanos until = never; // it holds at least up to here, which is after the time asked for
     };
 
@@ -25,15 +29,18 @@ public:
         std::shared_ptr<const std::vector<Interval>> on; // ascending and apart
         double period_s = 0;                             // 0: it does not repeat
         double snr = 0;
+        std::size_t entry = 0; // in the scenario's list
     };
+    // An index into the scenario's nodes. Without one, each user has its stated SNR.
+    using Hearer = std::optional<std::size_t>;
 
     // The busy times of recordings come from their samples, so the caller gives them.
     explicit PrimaryUsers(const Scenario& scenario, const std::vector<Timetable>& recorded = {});
 
     // The CCC is always idle.
-    Activity at(int channel, Nanos time) const;
+    Activity at(int channel, Nanos time, Hearer hearer = {}) const;
     // Of the slotted and Markov users alone.
-    Activity drawn_at(int channel, Nanos time) const;
+    Activity drawn_at(int channel, Nanos time, Hearer hearer = {}) const;
     Nanos busy_time(int channel, Interval time) const;
     std::vector<Interval> busy_intervals(int channel, Interval time) const;
 
@@ -48,6 +55,7 @@ private:
         Nanos period; // a slot, or the mean time between a Markov user's choices
         double busy;
         double snr;
+        std::size_t entry;
     };
     struct OnOffDraw {
         Nanos time;
@@ -62,7 +70,10 @@ private:
     static OnOffDraw latest_choice(const User& user, Nanos time);
     double busy_share(const User& user, Nanos time) const;
 
-    std::vector<std::vector<User>> d_users;           // for each data channel
+    double gain(std::size_t entry, Hearer hearer) const;
+
+    std::vector<std::vector<double>> d_gains; // for each entry with a position, at each node
+    std::vector<std::vector<User>> d_users;   // for each data channel
     std::vector<std::vector<Timetable>> d_timetables; // likewise
     std::deque<BusyChange> d_changes;
 };

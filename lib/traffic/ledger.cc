@@ -72,8 +72,10 @@ void Ledger::node_started(Nanos now, mac::NodeId node)
     if (!covers(now))
         return;
     for (auto each = d_flows.lower_bound({node}); each != d_flows.end() && each->first.from == node;
-         ++each)
+         ++each) {
         each->second.account.sender_restarted();
+        each->second.delays.all_given_up(now);
+    }
 }
 
 void Ledger::outcome(Nanos now, mac::NodeId from, const mac::Outcome& outcome)
@@ -83,13 +85,20 @@ void Ledger::outcome(Nanos now, mac::NodeId from, const mac::Outcome& outcome)
     if (!entry)
         return;
     PacketAccount& account = entry->account;
+    const auto serial = [&] { return account.serial_of(outcome.id).value_or(0); };
+    // Whatever the sender has let go no longer waits, whether or not it has arrived.
+    if (outcome.status != mac::TxStatus::accepted && outcome.status != mac::TxStatus::refused)
+        entry->delays.given_up(serial(), now);
     switch (outcome.status) {
     case mac::TxStatus::accepted:
-        return account.accepted(outcome.id);
+        account.accepted(outcome.id);
+        return entry->delays.offered(serial(), now);
     case mac::TxStatus::acknowledged:
     case mac::TxStatus::broadcast:
-        if (d_only_node && account.delivered(outcome.id))
+        if (d_only_node && account.delivered(outcome.id)) {
+            entry->delays.delivered(serial(), now);
             return count_payload(*entry, outcome.bytes);
+        }
         return outcome.status == mac::TxStatus::broadcast
                    ? account.dropped(outcome.id, mac::DropReason::unheard)
                    : account.acknowledged(outcome.id);
@@ -108,6 +117,8 @@ void Ledger::delivery(Nanos now, const mac::Delivery& delivery)
         return;
     if (d_only_node)
         entry->account.delivered_unannounced();
+    else if (const auto serial = entry->account.serial_of(delivery.id))
+        entry->delays.delivered(*serial, now);
     if (d_only_node || entry->account.delivered(delivery.id))
         count_payload(*entry, delivery.bytes.size());
     else if (delivery.to != mac::broadcast_id) // a broadcast counts at its first hearer
@@ -163,7 +174,7 @@ void Ledger::file_unsaved(FlowKey key, const std::string& cause)
     d_flows.at(key).totals.file.error = cause;
 }
 
-Totals Ledger::totals() const
+Totals Ledger::totals(Nanos now) const
 {
     const std::lock_guard lock(d_mutex);
     struct Shares {
@@ -181,6 +192,9 @@ Totals Ledger::totals() const
     const auto add = [&](const Flow& entry) {
         FlowTotals& added = totals.flows.emplace_back(entry.totals);
         added.packets = entry.account.counts();
+        added.waiting = entry.delays.summary(now);
+        if (d_only_node) // it knows only when the ACK came
+            added.waiting.delays.reset();
         const auto found = d_links.find({added.key.from, added.key.to});
         if (found == d_links.end())
             return;

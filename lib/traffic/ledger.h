@@ -1,6 +1,7 @@
 #pragma once
 
 #include "mac/actions.h"
+#include "traffic/delay_log.h"
 #include "traffic/flow_key.h"
 #include "traffic/packet_account.h"
 #include "traffic/run_end.h"
@@ -25,6 +26,7 @@ struct FlowTotals {
     double airtime_s = 0;
     double phy_rate_bps = 0;
     FileState file;
+    DelayLog::Summary waiting;
 };
 
 struct Totals {
@@ -58,12 +60,14 @@ public:
     // It ends the flow at its next progress, and fails it even if all of it has arrived.
     void file_unsaved(FlowKey key, const std::string& cause);
 
-    Totals totals() const;
+    // Packets that are still queued have waited until `now`.
+    Totals totals(Nanos now = 0) const;
 
 private:
     struct Flow {
         FlowTotals totals;
         PacketAccount account;
+        DelayLog delays;
     };
     struct LinkTotals {
         Nanos airtime = 0;

@@ -39,10 +39,11 @@ public:
     PacketCounts counts() const;
     std::size_t entries() const { return d_waiting.size() + d_given_up.size(); }
 
-private:
     // Orders packets across restarts and wraps of the sequence number.
     using Serial = std::int64_t;
+    std::optional<Serial> serial_of(mac::PacketId id) const;
 
+private:
     struct Boot {
         mac::PacketId newest;
         Serial serial;
@@ -54,7 +55,6 @@ private:
     };
     using GivenUpByLast = std::map<Serial, GivenUp>;
 
-    std::optional<Serial> serial_of(mac::PacketId id) const;
     void give_up(Serial serial, mac::DropReason cause);
     void join_with_previous(GivenUpByLast::iterator range);
     std::uint64_t& drops(mac::DropReason cause) { return d_counts.drops[static_cast<int>(cause)]; }

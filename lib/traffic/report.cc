@@ -15,6 +15,11 @@ ReportJson flow_report(const FlowTotals& flow, Nanos duration)
     for (std::size_t cause = 0; cause < mac::drop_reason_names.size(); ++cause)
         if (packets.drops[cause] > 0)
             drops[mac::drop_reason_names[cause]] = packets.drops[cause];
+    ReportJson delay;
+    if (const std::optional<Delays>& delays = flow.waiting.delays)
+        delay = {{"median", delays->median_s}, {"p99", delays->p99_s}, {"max", delays->max_s}};
+    else
+        delay = {{"median", nullptr}, {"p99", nullptr}, {"max", nullptr}};
     const bool broadcast = flow.key.to == mac::broadcast_id;
     return {{"from", flow.key.from},
             {"to", broadcast ? ReportJson("broadcast") : ReportJson(flow.key.to)},
@@ -25,7 +30,9 @@ ReportJson flow_report(const FlowTotals& flow, Nanos duration)
             {"drops", drops},
             {"goodput_bps", duration > 0 ? 8.0 * flow.payload_bytes / to_seconds(duration) : 0.0},
             {"phy_rate_bps", flow.phy_rate_bps},
-            {"airtime_s", flow.airtime_s}};
+            {"airtime_s", flow.airtime_s},
+            {"delay_s", delay},
+            {"longest_wait_s", to_seconds(flow.waiting.longest_wait)}};
 }
 
 ReportJson channel_report(const Band& band, const Totals& totals, const AirFacts& facts,
@@ -34,12 +41,14 @@ ReportJson channel_report(const Band& band, const Totals& totals, const AirFacts
     ReportJson report{{"center_hz", band.data_hz[channel]},
                       {"airtime_s", to_seconds(totals.sent_time[channel])},
                       {"primary_busy_s", nullptr},
-                      {"primary_overlap_s", nullptr}};
+                      {"primary_overlap_s", nullptr},
+                      {"longest_overlap_s", nullptr}};
     if (channel < facts.channels.size()) {
         const sim::ChannelUse& use = facts.channels[channel];
         report["airtime_s"] = to_seconds(use.airtime);
         report["primary_busy_s"] = to_seconds(use.primary_busy);
         report["primary_overlap_s"] = to_seconds(use.primary_overlap);
+        report["longest_overlap_s"] = to_seconds(use.longest_overlap);
     }
     return report;
 }
@@ -67,7 +76,7 @@ std::string ScenarioRun::report(Nanos now, const AirFacts& facts) const
 {
     const Nanos duration = d_options.only_node ? now : std::min(now, end());
     const bool stalled = now >= end() && d_ledger->end().limit() == never;
-    Totals totals = d_ledger->totals();
+    Totals totals = d_ledger->totals(duration);
 
     ReportJson flows = ReportJson::array();
     std::vector<std::string> failures;

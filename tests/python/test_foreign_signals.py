@@ -81,7 +81,7 @@ def test_a_link_of_16_qam_keeps_its_frames_through_impulses():
     # 64-QAM loses frames to the gaps that blanking leaves: see docs/waveform.md.
     rates = "mac.rates=[bpsk-1/2, qpsk-3/4, qam16-1/2, qam16-3/4]"
     _, peer = link(rates, added=impulses(2e-6, 1000, 45))
-    assert peer["data_frames"] >= 0.9 * clean_packets(rates)
+    assert peer["received_packets"] >= 0.9 * clean_packets(rates)
     assert peer["blanked_samples"] == pytest.approx(2e-6 * 1000 * peer["samples"], rel=0.1)
 
 

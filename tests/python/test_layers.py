@@ -19,7 +19,7 @@ MAY_USE = {
     "node": "mac phy scenario sensing",
     "sim": "mac scenario",
     "traffic": "mac node scenario sim",
-    "sim/events": "mac node phy scenario sensing/occupancy sim traffic",
+    "sim/events": "mac node phy scenario sensing sim traffic",
     "air": "input phy recording scenario sim",
     "virtual_usrp": "air scenario",
     "blocks": "air mac node phy scenario sensing sim traffic",

@@ -20,7 +20,8 @@ OTHERS_BUSY = [{"channels": [1, 3, 4], "model": "slotted", "busy": 1, "snr_db": 
 def run(module_cli):
     report = loopback(module_cli, [0, 75], [saturated(1, 2)], "--record", "rec", "--pcap",
                       "sent.pcap", "--plot", "timeline.png", duration_s=0.4,
-                      primary_users=OTHERS_BUSY, mac={"known_loss_db": [0, 0, 3, 0, 0, 7]},
+                      primary_users=OTHERS_BUSY,
+                      mac={"access": "burst", "known_loss_db": [0, 0, 3, 0, 0, 7]},
                       air={"channel_loss_db": [0, 0, 3, 0, 0, 7]})
     yield module_cli, report
     for data in (module_cli.folder / "rec").glob("*.sigmf-data"):

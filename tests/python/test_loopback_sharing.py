@@ -36,7 +36,7 @@ def test_an_overhearing_node_keeps_to_its_cap(tmp_path):
     # Nodes 2 and 3 are 130 m apart, and each pair can use a low rate under the other's cap.
     timeline = timeline_of(tmp_path, [0, 30, 160, 190], [saturated(2, 1), saturated(3, 4)],
                            duration_s=1, band={"data_channels": 1},
-                           mac={"tolerated_interference": 0.1})
+                           mac={"access": "burst", "tolerated_interference": 0.1})
     frames = read_pcap(tmp_path / "sent.pcap")
     # At P_max the CCC's SNR is over 0 dB at 250 m, which bounds the cap of equation 5 from above.
     cap_db = 10 * np.log10(0.1 / (250 / 130) ** 4)

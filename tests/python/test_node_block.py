@@ -125,8 +125,8 @@ def test_bad_parameters_are_refused(parameters):
 
 
 def test_its_own_signal_leaves_no_mark_in_the_dcul():
-    network = Network(sections={"duration_s": 1, "flows": [{"from": 1, "to": 2,
-                                                            "load": "saturated"}]})
+    network = Network(sections={"duration_s": 1, "mac": {"access": "burst"},
+                                "flows": [{"from": 1, "to": 2, "load": "saturated"}]})
     dcul = Tap(network.top, network.nodes[0], "dcul")
     post_done(network.source)
     network.top.run()
@@ -166,6 +166,7 @@ def test_every_slot_is_sensed_after_a_node_has_joined_another_clock():
     nodes = [{"id": 1, "position_m": [0, 0], "start_s": 0.4337}, {"id": 2, "position_m": [30, 0]}]
     users = [{"channels": [1], "model": "slotted", "busy": 1, "snr_db": -3}]
     network = Network(sections={"duration_s": 3, "nodes": nodes, "primary_users": users,
+                                "mac": {"access": "burst"},
                                 "band": {"sample_rate_hz": 7.5e6, "data_channels": 2}})
     dcul = Tap(network.top, network.nodes[0], "dcul")
     post_done(network.source)

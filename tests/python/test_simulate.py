@@ -109,7 +109,8 @@ def test_the_capture_holds_every_frame_in_order_and_repeats_exactly(simulate, tm
             control.append(tuple(rest))
         offset += 16 + length
     assert times == sorted(times) and times[-1] < 1
-    assert len(times) > report["flows"][0]["delivered"]
+    assert len(capture) > 1000 * report["flows"][0]["delivered"] > 0
+    assert len(times) >= report["bursts"]
     assert set(control) == {(0, 0, 1), (0, 0, 2)}  # the lowest rate at P_max, from both nodes
     assert len(control) >= sum(report["control"].values())
 

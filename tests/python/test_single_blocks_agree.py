@@ -67,7 +67,16 @@ def scenario(snr_db, seed, duration_s=2, **mac):
 
 @pytest.mark.parametrize("snr_db, seed, radios", [(-11, 1, 1), (-13, 2, 1), (10, 3, 2)])
 def test_both_kinds_of_node_send_and_deliver_the_same(snr_db, seed, radios):
-    settings = scenario(snr_db, seed, radios=radios)
+    settings = scenario(snr_db, seed, access="burst", radios=radios)
     reports, grants = run(wire_node, settings)
     assert reports[1]["flows"][0]["delivered"] > 300 and len(grants) >= 5
     assert run(wire_by_hand, settings) == (reports, grants)
+
+
+@pytest.mark.parametrize("radios", [1, 2])
+def test_in_cycles_single_blocks_pay_for_their_longer_gaps_and_no_more(radios):
+    # Their detector cannot follow the gaps, so each gap is 1.6 ms longer.
+    settings = scenario(10, 3, radios=radios)
+    node, by_hand = (run(wire, settings)[0][1]["flows"][0]["delivered"]
+                     for wire in (wire_node, wire_by_hand))
+    assert node > 1000 and by_hand > 0.7 * node

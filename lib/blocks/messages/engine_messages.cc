@@ -106,20 +106,24 @@ pmt::pmt_t drop_message(std::optional<mac::NodeId> to, std::size_t bytes, const 
     return message.integer("bytes", static_cast<long>(bytes)).symbol("reason", reason).message();
 }
 
-pmt::pmt_t dcul_message(const std::vector<mac::DculEntry>& entries, Nanos time,
-                        const std::vector<double>& data_hz)
+pmt::pmt_t dcul_message(const std::vector<DculRow>& rows, Nanos time,
+                        const std::vector<double>& centers_hz)
 {
     std::vector<pmt::pmt_t> channels;
-    channels.reserve(entries.size());
-    for (const mac::DculEntry& entry : entries)
-        channels.push_back(Dictionary()
+    channels.reserve(rows.size());
+    for (const auto& [entry, status, budget] : rows) {
+        Dictionary channel;
+        if (budget)
+            channel.real("overlap", budget->overlap).real("allowed_share", budget->allowed_share);
+        channels.push_back(channel.symbol("state", mac::name_of(status))
                                .real("max_power", entry.max_power)
                                .real("interference", entry.interference)
                                .flag("neighbour", entry.neighbour)
                                .flag("primary_user", entry.primary_user)
-                               .real("center_hz", data_hz.at(entry.channel))
+                               .real("center_hz", centers_hz.at(entry.channel))
                                .integer("channel", entry.channel)
                                .message());
+    }
     return Dictionary().items("channels", channels).integer("time_ns", time).message();
 }
 

@@ -25,7 +25,7 @@ Dictionary describe_allocation(const std::vector<mac::GrantedChannel>& channels,
 std::vector<mac::GrantedChannel> read_allocation(const pmt::pmt_t& message, int data_channels);
 pmt::pmt_t grant_message(const mac::Transmission& transmission,
                          const std::vector<mac::Mcs>& mcs_table);
-pmt::pmt_t dcul_message(const std::vector<mac::DculEntry>& entries, Nanos time,
+pmt::pmt_t dcul_message(const std::vector<DculRow>& rows, Nanos time,
                         const std::vector<double>& data_hz);
 pmt::pmt_t status_message(Nanos device_time, const std::map<std::string, double>& counters);
 

@@ -14,8 +14,10 @@ constexpr std::array<const char*, report_sources> source_names{"sensing", "contr
 Dictionary describe_window(const mac::SensingWindow& window)
 {
     const Bytes busy(window.busy.begin(), window.busy.end());
-    return Dictionary()
-        .put("busy", pmt::init_u8vector(busy.size(), busy))
+    Dictionary message;
+    if (!window.level.empty())
+        message.put("level", pmt::init_f32vector(window.level.size(), window.level));
+    return message.put("busy", pmt::init_u8vector(busy.size(), busy))
         .flag("covers_ccc", window.covers_ccc)
         .real("noise", window.noise)
         .integer("end_ns", window.time.end)
@@ -95,7 +97,7 @@ PhyFrame read_frame(const pmt::pmt_t& message, int data_channels)
 
 pmt::pmt_t window_message(Interval time, const sensing::SensedWindow& sensed)
 {
-    return describe_window({time, sensed.noise, sensed.busy, sensed.covers_ccc})
+    return describe_window({time, sensed.noise, sensed.busy, sensed.covers_ccc, sensed.level})
         .put("power", pmt::init_f32vector(sensed.power.size(), sensed.power))
         .put("floor", pmt::init_f32vector(sensed.floor.size(), sensed.floor))
         .message();
@@ -107,10 +109,16 @@ mac::SensingWindow read_window(const pmt::pmt_t& message, int data_channels)
     const Bytes busy = pmt::u8vector_elements(fields.at("busy"));
     if (busy.size() != static_cast<std::size_t>(data_channels))
         throw std::invalid_argument("`busy` needs one value for each data channel");
+    std::vector<float> level;
+    if (fields.has("level"))
+        level = pmt::f32vector_elements(fields.at("level"));
+    if (!level.empty() && level.size() != busy.size())
+        throw std::invalid_argument("`level` needs one value for each data channel");
     return {{fields.nanos("start_ns"), fields.nanos("end_ns")},
             fields.real("noise", 0, std::numeric_limits<double>::max()),
             {busy.begin(), busy.end()},
-            fields.has("covers_ccc") && fields.flag("covers_ccc")};
+            fields.has("covers_ccc") && fields.flag("covers_ccc"),
+            std::move(level)};
 }
 
 pmt::pmt_t to_pmt(const ReportBatch& batch)

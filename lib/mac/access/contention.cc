@@ -17,7 +17,7 @@ Contention::Contention(const Station& station, Random random)
       d_nav_end(station.now),
       d_steps_per_slot(d_params.backoff_slot > 2 * rts_airtime(d_params) ? 16 : 1),
       d_step(d_params.backoff_slot / d_steps_per_slot), d_window(d_params.min_window),
-      d_contended_until(station.now)
+      d_contended_until(station.now), d_other_pairs_until(station.now)
 {
     redraw();
 }
@@ -34,6 +34,8 @@ void Contention::hear(const RxFrame& heard)
     const bool is_rts = heard.frame->type() == FrameType::rts;
     if (is_rts)
         note_others_waiting();
+    if (is_of_other_pair(*heard.frame, d_station.id))
+        d_other_pairs_until = d_station.now + waiting_slots * d_params.slot;
     if (heard.frame->to != d_station.id)
         update_nav(heard);
     else if (is_rts)
@@ -118,7 +120,8 @@ void Contention::on_new_slot()
     freeze();
     if (std::exchange(d_granted_this_slot, false))
         return;
-    d_window = std::max(d_window / 2, d_params.min_window);
+    // In a window of 1, two senders that collided would do so again.
+    d_window = std::max({d_window / 2, d_params.min_window, std::min(d_window, 2)});
     if (d_steps >= d_window * d_steps_per_slot)
         redraw();
 }

@@ -33,6 +33,8 @@ public:
     // A hidden sender is heard only by its receiver, whose ACKs tell the present sender to yield.
     bool others_wait_besides(NodeId peer) const;
     void note_others_waiting();
+    // Two other nodes have lately exchanged control frames.
+    bool hears_other_pairs() const { return d_station.now < d_other_pairs_until; }
 
 private:
     void update_nav(const RxFrame& heard);
@@ -54,6 +56,7 @@ private:
 
     bool d_granted_this_slot = false;
     Nanos d_contended_until; // others are known to want the air until then
+    Nanos d_other_pairs_until;
     RecentNodes d_requesters;
 };
 

@@ -1,7 +1,7 @@
 #include "mac/access/management.h"
 
 #include "mac/frames/codec.h"
-#include "mac/timing/airtime.h"
+#include "mac/timing/schedule.h"
 
 #include <algorithm>
 
@@ -35,25 +35,35 @@ void ManagementFrames::queue_hello(const HelloDue& due)
     if (due.hello.echo != 0)
         pending.hello.echo = due.hello.echo;
     const Nanos allowed = is_news ? d_station.now : pending.last_sent + d_station.params.slot;
-    pending.due = std::min(pending.due, std::max(d_station.now, allowed));
+    // The peer may be sounding, and deaf.
+    const Nanos soonest = d_station.now + sounding_time(d_station.params);
+    pending.due = std::min(pending.due, std::max(soonest, allowed));
+}
+
+bool ManagementFrames::owes_hello(NodeId peer) const
+{
+    const auto found = d_hellos.find(peer);
+    return found != d_hellos.end() && found->second.due <= d_station.now;
 }
 
 Nanos ManagementFrames::beacon_due() const
 {
     const Params& params = d_station.params;
-    if (params.slot_sync != SlotSync::agreed)
-        return never;
     const Nanos own = d_station.last_control().start;
     if (d_last_lagging > own)
         return d_station.now;
+    if (params.slot_sync != SlotSync::agreed)
+        return never;
     const Nanos quiet_since =
         std::clamp(d_last_in_step, own, own + (slots_between_own_beacons - 1) * params.slot);
     return d_station.view.clock.next_slot(quiet_since) + d_beacon_offset;
 }
 
-Nanos ManagementFrames::next_due() const
+Nanos ManagementFrames::next_due() const { return std::min(beacon_due(), hello_due()); }
+
+Nanos ManagementFrames::hello_due() const
 {
-    Nanos due = beacon_due();
+    Nanos due = never;
     for (const auto& [peer, pending] : d_hellos)
         due = std::min(due, pending.due);
     return due;

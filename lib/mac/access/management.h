@@ -19,6 +19,8 @@ public:
     void queue_hello(const HelloDue& due);
 
     Nanos next_due() const;
+    Nanos hello_due() const;
+    bool owes_hello(NodeId peer) const;
     Nanos airtime() const;
     void send();
 

@@ -1,13 +1,12 @@
 #include "mac/frames/codec.h"
 
-#include "mac/frames/wire.h"
+#include "mac/frames/aggregate_codec.h"
 
 #include <algorithm>
 
 namespace gr::mcdmac::mac {
 namespace {
 
-constexpr int frame_version = 1;
 constexpr double power_step_db = 0.002;
 constexpr double dcul_step_db = 0.25;
 constexpr int no_power = 255;
@@ -33,12 +32,28 @@ double inr_from_code(std::uint64_t code) { return from_db(dcul_step_db * code) -
 Nanos wait_code(Nanos wait) { return std::min(wait, longest_frame_duration); }
 Nanos wait_from_code(std::uint64_t code) { return static_cast<Nanos>(code); }
 
+Nanos uptime_code(Nanos uptime) { return std::min<Nanos>(uptime / millisecond, 0xffff); }
+Nanos uptime_from_code(std::uint64_t code) { return static_cast<Nanos>(code) * millisecond; }
+
 Nanos clock_code(Nanos clock) { return clock / microsecond; }
 Nanos clock_from_code(std::uint64_t code) { return static_cast<Nanos>(code) * microsecond; }
 
+template <class Wire, class AnyTerms>
+void terms_fields(Wire& wire, AnyTerms& terms)
+{
+    wire.field(terms.oldest, 4);
+    wire.coded(terms.extra_quiet, 4, wait_code, wait_from_code);
+    wire.coded(terms.uptime, 2, uptime_code, uptime_from_code);
+    wire.field(terms.verdicts.age, 1);
+    wire.count(terms.ceilings);
+    for (auto& ceiling : terms.ceilings)
+        wire.coded(ceiling, 1, cap_code, cap_from_code);
+    wire.field(terms.verdicts.open, bitmap_bytes(terms.ceilings.size()));
+}
+
 // Writes or reads a body, as laid out in docs/frames.md.
 template <class Wire, class AnyBody>
-void body_fields(Wire& wire, AnyBody& body)
+void body_fields(Wire& wire, AnyBody& body, int version)
 {
     if constexpr (std::is_base_of_v<Rts, AnyBody>) {
         wire.field(body.tag, 2);
@@ -52,6 +67,10 @@ void body_fields(Wire& wire, AnyBody& body)
             wire.flags(entry.primary_user, entry.neighbour);
             wire.coded(entry.interference, 1, inr_code, inr_from_code);
             wire.coded(entry.max_power, 1, cap_code, cap_from_code);
+        }
+        if (version > 1) {
+            wire.coded(body.extra_quiet, 4, wait_code, wait_from_code);
+            wire.coded(body.uptime, 2, uptime_code, uptime_from_code);
         }
     } else if constexpr (std::is_base_of_v<Reply, AnyBody>) {
         wire.field(body.tag, 2);
@@ -68,6 +87,8 @@ void body_fields(Wire& wire, AnyBody& body)
             wire.field(granted.mcs, 1);
             wire.coded(granted.power, 2, power_code, power_from_code);
         }
+        if (version > 1)
+            terms_fields(wire, body.terms);
     } else if constexpr (std::is_base_of_v<Segment, AnyBody>) {
         wire.field(body.tag, 2);
         wire.field(body.index, 2);
@@ -89,6 +110,14 @@ void body_fields(Wire& wire, AnyBody& body)
     } else if constexpr (std::is_base_of_v<Hello, AnyBody>) {
         wire.field(body.challenge, 8);
         wire.field(body.echo, 8);
+    } else if constexpr (std::is_base_of_v<Sounding, AnyBody>) {
+        wire.field(body.tag, 2);
+        wire.coded(body.power, 2, power_code, power_from_code);
+    } else if constexpr (std::is_base_of_v<CccFeedback, AnyBody>) {
+        wire.field(body.tag, 1);
+        feedback_fields(wire, body.feedback);
+    } else if constexpr (std::is_base_of_v<Aggregate, AnyBody>) {
+        aggregate_fields(wire, body);
     } else {
         static_assert(std::is_base_of_v<Beacon, AnyBody>);
     }
@@ -103,7 +132,7 @@ void frame_fields(Wire& wire, AnyFrame& frame)
     wire.field(frame.to, 2);
     if (on_control_channel(frame.type()))
         wire.coded(frame.clock, 6, clock_code, clock_from_code);
-    std::visit([&](auto& body) { body_fields(wire, body); }, frame.body);
+    std::visit([&](auto& body) { body_fields(wire, body, frame.version); }, frame.body);
 }
 
 template <std::size_t index = 0>
@@ -115,9 +144,18 @@ Body empty_body(FrameType type)
     return Body(std::in_place_index<index>);
 }
 
+bool is_valid(const Segment& segment)
+{
+    return segment.packet_bytes <= max_packet_bytes &&
+           segment.offset + segment.payload.size() <= segment.packet_bytes;
+}
+
 bool is_valid(const Reply& reply)
 {
     const Grant& grant = reply.grant;
+    if (reply.terms.ceilings.size() > max_data_channels ||
+        reply.terms.verdicts.age > oldest_verdicts)
+        return false;
     if (reply.verdict != CtsVerdict::granted)
         return reply.verdict <= CtsVerdict::unsynchronised && grant.channels.empty();
     for (std::size_t index = 1; index < grant.channels.size(); ++index)
@@ -133,8 +171,10 @@ bool is_valid(const Frame& frame)
     if (const auto* rts = std::get_if<Rts>(&frame.body))
         return rts->dcul.size() <= max_data_channels && rts->backlog.largest <= max_packet_bytes;
     if (const auto* segment = std::get_if<Segment>(&frame.body))
-        return segment->packet_bytes <= max_packet_bytes &&
-               segment->offset + segment->payload.size() <= segment->packet_bytes;
+        return is_valid(*segment);
+    if (const auto* aggregate = std::get_if<Aggregate>(&frame.body))
+        return std::all_of(aggregate->chunks.begin(), aggregate->chunks.end(),
+                           [](const Segment& chunk) { return is_valid(chunk); });
     if (const auto* broadcast = std::get_if<Broadcast>(&frame.body))
         return !broadcast->payload.empty();
     return !frame.reply() || is_valid(*frame.reply());
@@ -148,7 +188,7 @@ Bytes encode_frame(const Frame& frame)
     const auto* segment = std::get_if<Segment>(&frame.body);
     bytes.reserve(segment ? segment_header_bytes + segment->payload.size() + seal_bytes : 64);
     FieldWriter wire{bytes};
-    wire.field(frame_version << 5 | static_cast<int>(frame.type()), 1);
+    wire.field(frame.version << 5 | static_cast<int>(frame.type()), 1);
     frame_fields(wire, frame);
     return bytes;
 }
@@ -158,10 +198,13 @@ std::optional<Frame> parse_frame(const Bytes& bytes)
     const std::optional<FrameType> type = peek_type(bytes);
     if (!type || bytes[0] & sealed_flag)
         return std::nullopt;
-    Frame frame{0, 0, 0, 0, empty_body(*type)};
+    const int version = bytes[0] >> 5;
+    const bool is_aggregate = version > 1 && (type == FrameType::data || type == FrameType::ack);
+    Frame frame{0, 0, 0, 0, is_aggregate ? Aggregate{} : empty_body(*type), version};
     FieldReader wire{bytes, 1};
     frame_fields(wire, frame);
-    if (wire.position != bytes.size() || frame.from == broadcast_id || !is_valid(frame))
+    if (wire.position != bytes.size() || frame.from == broadcast_id || frame.type() != type ||
+        !is_valid(frame))
         return std::nullopt;
     if (auto* rts = std::get_if<Rts>(&frame.body))
         for (std::size_t channel = 0; channel < rts->dcul.size(); ++channel)
@@ -171,10 +214,11 @@ std::optional<Frame> parse_frame(const Bytes& bytes)
 
 std::optional<FrameType> peek_type(const Bytes& bytes)
 {
-    if (bytes.size() < header_bytes || bytes[0] >> 5 != frame_version)
+    const int version = bytes.size() < header_bytes ? 0 : bytes[0] >> 5;
+    if (version < 1 || version > newest_version)
         return std::nullopt;
     const auto type = static_cast<FrameType>(bytes[0] & 0x0f);
-    if (type < FrameType::rts || type > FrameType::hello)
+    if (type < FrameType::rts || type > (version > 1 ? FrameType::sounding : FrameType::hello))
         return std::nullopt;
     return type;
 }
@@ -183,10 +227,34 @@ std::size_t segment_payload_bytes(const Bytes& bytes)
 {
     if (peek_type(bytes) != FrameType::data)
         return 0;
-    const std::size_t overhead = segment_header_bytes + (bytes[0] & sealed_flag ? seal_bytes : 0);
-    return bytes.size() - std::min(overhead, bytes.size());
+    const std::size_t size =
+        bytes.size() - std::min(bytes.size(), bytes[0] & sealed_flag ? seal_bytes : 0);
+    return size - payload_offset(bytes, size);
+}
+
+std::size_t payload_offset(const Bytes& bytes, std::size_t size)
+{
+    const std::optional<FrameType> type = peek_type(bytes);
+    if (type == FrameType::broadcast)
+        return std::min(size, broadcast_header_bytes);
+    if (type != FrameType::data)
+        return size;
+    return std::min(size,
+                    bytes[0] >> 5 > 1 ? aggregate_payload_offset(bytes) : segment_header_bytes);
+}
+
+std::optional<FrameOrigin> peek_origin(const Bytes& bytes)
+{
+    if (bytes.size() < header_bytes)
+        return std::nullopt;
+    FieldReader wire{bytes, 1};
+    FrameOrigin origin{bytes[0] >> 5};
+    wire.field(origin.network_id, 2);
+    wire.field(origin.from, 2);
+    return origin;
 }
 
 double encodable_power(double power) { return power_from_code(power_code(power)); }
+double encodable_ceiling(double power) { return cap_from_code(cap_code(power)); }
 
 } // namespace gr::mcdmac::mac

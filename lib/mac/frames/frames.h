@@ -10,6 +10,26 @@ constexpr int max_segments_per_round = 4096;
 constexpr int max_rounds = 1024;
 constexpr Nanos longest_frame_duration = 4 * second; // what a duration field holds
 
+// Data channels, one bit each.
+using ChannelSet = std::uint64_t;
+constexpr ChannelSet only(std::size_t channel) { return ChannelSet{1} << channel; }
+constexpr bool contains(ChannelSet set, std::size_t channel) { return set >> channel & 1; }
+
+inline ChannelSet reserved_channels(const std::vector<double>& ceilings)
+{
+    ChannelSet channels = 0;
+    for (std::size_t channel = 0; channel < ceilings.size(); ++channel)
+        channels |= ceilings[channel] > 0 ? only(channel) : 0;
+    return channels;
+}
+
+// Where one end of a reservation lets the other send.
+struct Verdicts {
+    ChannelSet open = 0;
+    int age = 0; // they rest on the gap of this many cycles before the frame's own
+};
+constexpr int oldest_verdicts = 7; // too old to open any channel
+
 // One row of the Data Channel Usage List.
 struct DculEntry {
     int channel = 0;
@@ -32,6 +52,19 @@ struct Rts {
     std::uint32_t oldest = 0; // packets before this one will not be sent again
     Backlog backlog;
     std::vector<DculEntry> dcul;
+    // In version 2:
+    Nanos extra_quiet = 0; // what the sender's detector needs before each gap
+    Nanos uptime = 0;      // at least
+};
+
+// What a CTS or RES of version 2 adds to a grant, to make it a reservation.
+struct Terms {
+    std::vector<double> ceilings; // the most power on each data channel; 0 where it is not reserved
+    Nanos extra_quiet = 0;        // the more of what the two ends need
+    // Of the frame's sender:
+    std::uint32_t oldest = 0;
+    Nanos uptime = 0; // at least
+    Verdicts verdicts;
 };
 
 enum class CtsVerdict : std::uint8_t { granted, no_channel, no_time, unsynchronised };
@@ -42,6 +75,7 @@ struct Reply {
     CtsVerdict verdict = CtsVerdict::granted;
     Nanos retry_after = 0; // in a refusal
     Grant grant;
+    Terms terms{};
 };
 
 struct Cts : Reply {
@@ -72,6 +106,62 @@ struct Ack {
     }
 };
 
+// From the owner of a reservation, the guest's share of the cycle after next. From the guest, the
+// time that it would like. CycleShare sets the length of a step.
+struct Share {
+    static constexpr int most_steps = 127;
+
+    bool is_large = false;  // the early part too; in a wish, longer steps
+    std::uint8_t steps = 0; // at the start of the late part
+};
+
+// What one end of a reservation heard last on a channel.
+struct ChannelReport {
+    int channel = 0;
+    double snr_db = 0;
+    bool damaged = false;
+};
+
+// Each end of a reservation sends this once in a cycle.
+struct Feedback {
+    bool closing = false;
+    bool others_waiting = false;
+    std::uint16_t clock_us = 0; // the low bits of network time at the frame's start
+    Verdicts verdicts;
+    Share share;
+    std::uint16_t next_expected = 0;    // the low bits; all packets before it are delivered
+    std::vector<ChannelReport> reports; // ascending
+    std::uint16_t newest = 0;           // of the frames that arrived
+    Bytes arrived; // a bit for it and for each number before it, least significant first
+
+    bool has(std::uint16_t number) const
+    {
+        const std::uint16_t back = newest - number;
+        return back / 8U < arrived.size() && (arrived[back / 8] >> (back % 8) & 1);
+    }
+};
+
+// A data frame of version 2: parts of any number of packets, and perhaps feedback. Without any
+// part its type is ACK.
+struct Aggregate {
+    std::uint8_t tag = 0;     // the low bits of the handshake's
+    std::uint16_t number = 0; // counts the sender's frames in this reservation
+    std::optional<Feedback> feedback;
+    std::vector<Segment> chunks; // without tags and indices
+};
+
+// Feedback that no data channel may carry.
+struct CccFeedback {
+    std::uint8_t tag = 0;
+    Feedback feedback;
+};
+
+// Follows an RTS on a data channel, so that the receiver can measure the gain there.
+struct Sounding {
+    std::uint16_t tag = 0;
+    double power = 0;
+};
+
 struct Broadcast {
     PacketId id;
     std::uint8_t port = 0;
@@ -87,12 +177,20 @@ struct Hello {
     std::uint64_t echo = 0;
 };
 
-// In the order of FrameType.
-using Body = std::variant<Rts, Cts, Res, Segment, Ack, Broadcast, Beacon, Hello>;
+// In the order of FrameType, but for the last.
+using Body = std::variant<Rts, Cts, Res, Segment, Ack, Broadcast, Beacon, Hello, CccFeedback,
+                          Sounding, Aggregate>;
+
+inline FrameType type_of(const Body& body)
+{
+    if (const auto* aggregate = std::get_if<Aggregate>(&body))
+        return aggregate->chunks.empty() ? FrameType::ack : FrameType::data;
+    return static_cast<FrameType>(body.index() + 1);
+}
 
 constexpr bool on_control_channel(FrameType type)
 {
-    return type != FrameType::data && type != FrameType::ack;
+    return type != FrameType::data && type != FrameType::ack && type != FrameType::sounding;
 }
 
 struct Frame {
@@ -101,13 +199,27 @@ struct Frame {
     NodeId to = 0;
     Nanos clock = 0; // on the CCC: network time at the frame's start
     Body body;
+    int version = 1;
 
-    FrameType type() const { return static_cast<FrameType>(body.index() + 1); }
+    FrameType type() const { return type_of(body); }
+    const Feedback* feedback() const
+    {
+        if (const auto* aggregate = std::get_if<Aggregate>(&body))
+            return aggregate->feedback ? &*aggregate->feedback : nullptr;
+        const auto* alone = std::get_if<CccFeedback>(&body);
+        return alone ? &alone->feedback : nullptr;
+    }
     const Reply* reply() const // of a CTS or RES
     {
         const Reply* cts = std::get_if<Cts>(&body);
         return cts ? cts : std::get_if<Res>(&body);
     }
 };
+
+// Whether two nodes other than `node` hold the data channels, or are asking for them.
+inline bool is_of_other_pair(const Frame& frame, NodeId node)
+{
+    return frame.to != node && frame.to != broadcast_id && frame.type() != FrameType::hello;
+}
 
 } // namespace gr::mcdmac::mac

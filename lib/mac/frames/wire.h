@@ -58,6 +58,8 @@ struct FieldReader {
         value = decode(next(width));
     }
 
+    void fail() { position = bytes.size() + 1; }
+
     void flags(bool& bit_0) { bit_0 = next(1) & 1; }
     void flags(bool& bit_0, bool& bit_1)
     {
@@ -70,6 +72,13 @@ struct FieldReader {
     void count(List& list)
     {
         list.resize(next(1));
+    }
+
+    void take(Bytes& taken, std::size_t size)
+    {
+        if (position + size <= bytes.size())
+            taken.assign(bytes.begin() + position, bytes.begin() + position + size);
+        position += size;
     }
 
     void rest(Bytes& rest)

@@ -5,65 +5,12 @@
 #include "mac/spectrum/link_gains.h"
 
 namespace gr::mcdmac::mac {
-namespace {
 
-// For all destinations together. Past it a queue still takes a few packets, so that unreachable
-// peers cannot block a reachable one.
-constexpr std::size_t most_queued_bytes = 32 << 20;
-constexpr std::size_t assured_packets = 8;
-constexpr std::size_t most_destinations = 1024;
-
-} // namespace
-
-Initiator::Initiator(Station& station, Contention& contention, std::uint16_t first_tag)
-    : d_station(station), d_contention(contention), d_broadcasts(station, 0), d_tag(first_tag)
+Initiator::Initiator(Station& station, Contention& contention, Destinations& destinations,
+                     Reservations& reservations, std::uint16_t first_tag)
+    : d_station(station), d_contention(contention), d_destinations(destinations),
+      d_reservations(reservations), d_tag(first_tag)
 {
-}
-
-std::optional<DropReason> Initiator::submit(Packet packet)
-{
-    const Params& params = d_station.params;
-    const std::size_t size = packet.bytes.size();
-    const bool is_broadcast = packet.to == broadcast_id;
-    const bool broadcast_fits =
-        size <= max_segment_bytes &&
-        control_airtime(params, broadcast_header_bytes + size) <= params.slot / 2;
-
-    std::optional<DropReason> refusal;
-    if (packet.to == d_station.id)
-        refusal = DropReason::bad_address;
-    else if (size == 0 || size > max_packet_bytes || (is_broadcast && !broadcast_fits))
-        refusal = DropReason::bad_size;
-    else if (room(packet.to) == 0)
-        refusal = DropReason::queue_full;
-
-    if (refusal)
-        d_station.report(packet, 0, TxStatus::refused, *refusal);
-    else if (is_broadcast)
-        d_broadcasts.push(std::move(packet));
-    else {
-        if (!d_peers.count(packet.to))
-            d_peers.emplace(packet.to, Destination{SendQueue(d_station, d_first_sequence)});
-        d_peers.at(packet.to).queue.push(std::move(packet));
-    }
-    return refusal;
-}
-
-std::size_t Initiator::room(NodeId to) const
-{
-    std::size_t used = 0;
-    if (to == broadcast_id)
-        used = d_broadcasts.size();
-    else if (const auto peer = d_peers.find(to); peer != d_peers.end())
-        used = peer->second.queue.size();
-    else if (d_peers.size() >= most_destinations)
-        return 0;
-    const std::size_t affordable =
-        (most_queued_bytes - std::min(most_queued_bytes, d_station.queued_bytes)) /
-        max_packet_bytes;
-    const std::size_t limit =
-        std::min(d_station.params.queue_packets, std::max(assured_packets, used + affordable));
-    return limit - std::min(limit, used);
 }
 
 // Destinations take turns, so that an unreachable or busy one does not block the others.
@@ -71,10 +18,11 @@ Initiator::NextPeer Initiator::next_peer() const
 {
     const std::vector<DculEntry> channels = d_station.usable_channels();
     NextPeer next_peer{std::nullopt, d_station.next_release()};
-    auto next = d_peers.upper_bound(d_peer);
-    for (std::size_t looked = 0; looked < d_peers.size(); ++looked, ++next) {
-        if (next == d_peers.end())
-            next = d_peers.begin();
+    const auto& peers = d_destinations.all();
+    auto next = peers.upper_bound(d_peer);
+    for (std::size_t looked = 0; looked < peers.size(); ++looked, ++next) {
+        if (next == peers.end())
+            next = peers.begin();
         const Destination& peer = next->second;
         if (peer.queue.size() == 0)
             continue;
@@ -97,21 +45,45 @@ void Initiator::request(NodeId peer)
     const Params& params = d_station.params;
     d_peer = peer;
     const SendQueue& queue = current().queue;
-    d_rts_time = d_station.send_control(
-        peer,
-        Rts{++d_tag, d_station.boot, queue.oldest(), queue.backlog(), d_station.usable_channels()},
-        d_station.now + params.turnaround);
+    Rts rts{++d_tag, d_station.boot, queue.oldest(), queue.backlog(), d_station.usable_channels()};
+    if (d_station.cycles) {
+        rts.extra_quiet = d_station.cycles->watch.extra_quiet();
+        rts.uptime = d_station.now + params.turnaround - d_station.started_at;
+    }
+    d_rts_time = d_station.send_control(peer, rts, d_station.now + params.turnaround);
+    if (params.sounding)
+        sound(rts.dcul);
+    if (d_station.cycles)
+        d_station.expect_reservation(d_rts_time.end + 2 * params.turnaround);
     d_phase = Phase::awaiting_cts;
-    d_timer = d_rts_time.end + rts_nav(params) / 2 + params.tolerance;
+    d_timer = d_rts_time.end + cts_wait(params) + params.tolerance;
+}
+
+// One channel after another, so that each can have all the power that the neighbours allow.
+void Initiator::sound(const std::vector<DculEntry>& dcul)
+{
+    const Params& params = d_station.params;
+    const Nanos step = sounding_step(params);
+    for (const DculEntry& entry : dcul) {
+        const double power = encodable_power(std::min(1.0, entry.max_power));
+        if (entry.primary_user || power > entry.max_power)
+            continue;
+        const Nanos end = d_rts_time.end + (entry.channel + 1) * step;
+        d_station.send_data(
+            d_peer, FrameType::sounding,
+            {d_station.data_frame(d_peer, Sounding{d_tag, power}, {entry.channel, 0, power},
+                                  {end - step + params.burst_gap, end})});
+    }
 }
 
 void Initiator::broadcast()
 {
-    const Packet& packet = d_broadcasts.front();
-    d_station.send_control(
-        broadcast_id, Broadcast{{d_station.boot, d_broadcasts.oldest()}, packet.port, packet.bytes},
-        d_station.now + d_station.params.turnaround);
-    d_broadcasts.pop(TxStatus::broadcast);
+    SendQueue& queue = d_destinations.broadcasts;
+    const Packet& packet = queue.front();
+    d_station.send_control(broadcast_id,
+                           Broadcast{{d_station.boot, queue.oldest()}, packet.port, packet.bytes},
+                           d_station.now + d_station.params.turnaround);
+    queue.pop(TxStatus::broadcast);
 }
 
 bool Initiator::was_beaten_by(const Signal& rts) const
@@ -129,8 +101,8 @@ void Initiator::hear(const RxFrame& heard)
 {
     const Frame& frame = *heard.frame;
     if (on_control_channel(frame.type()))
-        if (const auto peer = d_peers.find(frame.from); peer != d_peers.end())
-            peer->second.control_gain = heard.gain;
+        if (Destination* peer = d_destinations.find(frame.from))
+            peer->control_gain = heard.gain;
     if (frame.to != d_station.id || frame.from != d_peer)
         return;
 
@@ -156,20 +128,28 @@ void Initiator::hear_cts(const RxFrame& heard, const Cts& cts)
     }
 
     const Schedule schedule = Schedule::after_cts(params, cts.grant, heard.signal.time.end);
-    if (!may_take(cts.grant, schedule))
+    if (!(d_station.cycles ? may_reserve(cts) : may_take(cts.grant, schedule)))
         return withdraw();
     // If the peer restarted, packets that the RTS announced are dropped. A new RTS must say so.
     const std::uint32_t announced = peer.queue.oldest();
-    peer.queue.note_peer_boot(cts.boot);
+    peer.queue.note_peer_boot(cts.boot, latest_start(heard.signal.time.start, cts.terms.uptime));
     if (peer.queue.oldest() != announced)
         return withdraw();
 
-    d_station.send_control(d_peer, Res{cts}, d_station.now + params.turnaround);
+    Res res{cts};
+    const Nanos start = d_station.now + params.turnaround;
+    if (d_station.cycles)
+        d_reservations.sign(d_peer, start, res.terms);
+    d_station.send_control(d_peer, std::move(res), start);
+    d_contention.on_grant();
+    if (d_station.cycles) {
+        d_reservations.open(heard, cts, schedule.data(0));
+        return finish();
+    }
     d_grant = cts.grant;
     d_schedule = schedule;
     d_round = 0;
     d_phase = Phase::awaiting_ack;
-    d_contention.on_grant();
     d_station.output.granted({d_peer, Interval{schedule.data(0).start, schedule.end()},
                               total_rate_bps(params, d_grant), d_grant});
     send_round();
@@ -192,6 +172,19 @@ bool Initiator::may_take(const Grant& grant, const Schedule& schedule) const
     return d_station.now + params.turnaround >= d_station.transmitter_free() &&
            schedule.duration() <= limit &&
            schedule.end() <= d_station.sending_period(d_station.now).end + params.guard / 2;
+}
+
+// Primary users are left to the reservation, which looks before every burst.
+bool Initiator::may_reserve(const Cts& cts) const
+{
+    const Params& params = d_station.params;
+    const Nanos start = d_station.now + params.turnaround;
+    for (const DculEntry& entry : d_station.usable_channels())
+        if (cts.terms.ceilings[entry.channel] > entry.max_power * (1 + 1e-6))
+            return false;
+    return cts.grant.data_time <= longest_term(params) &&
+           d_station.may_send({start, start + reply_airtime(params, cts.grant.channels.size()) -
+                                          params.guard / 2});
 }
 
 void Initiator::send_round()
@@ -225,17 +218,16 @@ void Initiator::end_round()
 {
     SendQueue& queue = current().queue;
     bool progress = false;
+    for (std::size_t index = 0; index < d_in_flight.size(); ++index) {
+        const Fragment& fragment = d_in_flight[index].fragment;
+        if (fragment.range.end == 0)
+            continue;
+        const bool arrived = d_ack && d_ack->has(index);
+        arrived ? queue.mark_arrived(fragment) : queue.mark_lost(fragment);
+        d_station.counters.segments_lost += d_ack && !arrived;
+        progress |= arrived;
+    }
     if (d_ack) {
-        for (std::size_t index = 0; index < d_in_flight.size(); ++index) {
-            const Fragment& fragment = d_in_flight[index].fragment;
-            if (fragment.range.end == 0)
-                continue;
-            d_station.counters.segments_lost += !d_ack->has(index);
-            if (d_ack->has(index)) {
-                queue.mark_arrived(fragment);
-                progress = true;
-            }
-        }
         progress |= queue.confirm(d_ack->next_expected);
         if (d_ack->others_waiting)
             d_contention.note_others_waiting();
@@ -260,24 +252,8 @@ void Initiator::on_timer()
         ++d_tag;
         return send_round();
     }
-    d_contention.on_exchange_end(has_unicast());
+    d_contention.on_exchange_end(d_destinations.has_unicast());
     finish();
-}
-
-// New queues number on from the forgotten ones, or a peer could take packets for duplicates.
-void Initiator::forget_idle_destinations()
-{
-    if (d_peers.size() <= most_destinations / 2)
-        return;
-    for (auto peer = d_peers.begin(); peer != d_peers.end();) {
-        const SendQueue& queue = peer->second.queue;
-        if (queue.size() > 0 || peer->first == d_peer) {
-            ++peer;
-            continue;
-        }
-        d_first_sequence = std::max(d_first_sequence, queue.oldest());
-        peer = d_peers.erase(peer);
-    }
 }
 
 void Initiator::finish()

@@ -1,14 +1,12 @@
 #pragma once
 
-#include "mac/access/contention.h"
+#include "mac/link/reservations.h"
 #include "mac/link/segmentation.h"
 #include "mac/timing/schedule.h"
 
-#include <map>
-
 namespace gr::mcdmac::mac {
 
-// The source's side of an exchange: its queues, RTS, RES, data, and what the ACKs say.
+// The source's side of an exchange: RTS and RES, and with bursts the data and what the ACKs say.
 class Initiator
 {
 public:
@@ -18,12 +16,8 @@ public:
         Nanos retry_at = never;
     };
 
-    Initiator(Station& station, Contention& contention, std::uint16_t first_tag);
-
-    std::optional<DropReason> submit(Packet packet);
-    std::size_t room(NodeId to) const;
-    bool has_unicast() const { return d_station.queued_packets > d_broadcasts.size(); }
-    const SendQueue& broadcasts() const { return d_broadcasts; }
+    Initiator(Station& station, Contention& contention, Destinations& destinations,
+              Reservations& reservations, std::uint16_t first_tag);
 
     NextPeer next_peer() const;
     void request(NodeId peer);
@@ -37,29 +31,24 @@ public:
     void hear(const RxFrame& heard);
     Nanos timer() const { return d_timer; }
     void on_timer();
-    void forget_idle_destinations();
+    NodeId last_peer() const { return d_peer; }
 
 private:
     enum class Phase { idle, awaiting_cts, awaiting_ack };
 
-    struct Destination {
-        SendQueue queue;
-        double control_gain = 0; // 0: not heard yet
-        Nanos retry_at = std::numeric_limits<Nanos>::min();
-    };
-
-    Destination& current() { return d_peers.at(d_peer); }
+    Destination& current() { return *d_destinations.find(d_peer); }
+    void sound(const std::vector<DculEntry>& dcul);
     void hear_cts(const RxFrame& heard, const Cts& cts);
     bool may_take(const Grant& grant, const Schedule& schedule) const;
+    bool may_reserve(const Cts& cts) const;
     void send_round();
     void end_round();
     void finish();
 
     Station& d_station;
     Contention& d_contention;
-    std::map<NodeId, Destination> d_peers;
-    std::uint32_t d_first_sequence = 0;
-    SendQueue d_broadcasts;
+    Destinations& d_destinations;
+    Reservations& d_reservations;
 
     Phase d_phase = Phase::idle;
     Nanos d_timer = never;

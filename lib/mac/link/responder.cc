@@ -2,11 +2,14 @@
 
 #include "mac/frames/codec.h"
 
+#include <utility>
+
 namespace gr::mcdmac::mac {
 
-Responder::Responder(Station& station, const Contention& contention, AllocationPolicy* policy)
-    : d_station(station), d_contention(contention), d_policy(policy), d_reassembly(station),
-      d_gains(station.params), d_last_ack_end(station.now)
+Responder::Responder(Station& station, const Contention& contention, Reassembly& reassembly,
+                     Reservations& reservations, AllocationPolicy* policy)
+    : d_station(station), d_contention(contention), d_policy(policy), d_reassembly(reassembly),
+      d_reservations(reservations), d_gains(station.params), d_last_ack_end(station.now)
 {
 }
 
@@ -14,31 +17,62 @@ void Responder::answer(const RxFrame& heard, const Rts& rts)
 {
     const Params& params = d_station.params;
     const Nanos now = d_station.now;
-    const Nanos start = now + params.turnaround;
-    if (!d_station.may_send({start, now + rts_nav(params) / 2}))
+    const NodeId peer = heard.frame->from;
+    if (!d_station.may_send(
+            {now + sounding_time(params) + params.turnaround, now + cts_wait(params)}))
         return;
+    std::vector<double> gains(params.data_hz.size());
+    if (params.sounding) {
+        d_peer = peer;
+        d_ack.tag = rts.tag;
+        d_sounded = {heard, std::move(gains)};
+        d_timer = now + sounding_time(params);
+        return;
+    }
+    for (std::size_t channel = 0; channel < gains.size(); ++channel)
+        gains[channel] = d_gains.gain(peer, heard.gain, channel, now);
+    reply(heard, d_station.cycles ? d_reservations.gains(peer, heard.gain) : gains);
+}
+
+void Responder::reply(const RxFrame& heard, const std::vector<double>& gains)
+{
+    const Params& params = d_station.params;
+    const Rts& rts = std::get<Rts>(heard.frame->body);
+    const NodeId peer = heard.frame->from;
+    const Nanos now = d_station.now;
+    const Nanos start = now + params.turnaround;
     d_timer = never;
 
     Cts cts;
     cts.tag = rts.tag;
     cts.boot = d_station.boot;
-    cts.verdict = negotiate(heard, rts, cts.grant);
+    cts.verdict = negotiate(heard, rts, gains, cts);
     if (cts.verdict == CtsVerdict::granted) {
-        d_reassembly.align(heard.frame->from, rts.boot, rts.oldest);
-        return begin(heard, cts, d_station.send_control(heard.frame->from, cts, start).end);
+        d_reassembly.align(peer, rts.boot, rts.oldest);
+        if (!d_station.cycles)
+            return begin(heard, cts, d_station.send_control(peer, cts, start).end);
+        d_reservations.sign(peer, start, cts.terms);
+        const Nanos cts_end = d_station.send_control(peer, cts, start).end;
+        return d_reservations.open(heard, cts,
+                                   Schedule::after_cts(params, cts.grant, cts_end).data(0));
     }
     Nanos retry_at = d_station.view.clock.next_slot(now);
     if (cts.verdict == CtsVerdict::no_channel)
         retry_at = std::min(retry_at, d_station.next_release());
+    // What the soundings found lasts no longer than the fading.
+    if (cts.verdict == CtsVerdict::no_channel && params.sounding)
+        retry_at = now + std::min(retry_at - now, params.coherence_time);
     cts.grant = {};
-    const Nanos cts_end = start + control_airtime(params, reply_bytes(0));
+    const Nanos cts_end = start + reply_airtime(params, 0);
     cts.retry_after = std::max<Nanos>(0, retry_at - cts_end);
     ++d_station.counters.refusals_sent;
-    d_station.send_control(heard.frame->from, cts, start);
+    d_station.send_control(peer, cts, start);
 }
 
-CtsVerdict Responder::negotiate(const RxFrame& heard, const Rts& rts, Grant& grant)
+CtsVerdict Responder::negotiate(const RxFrame& heard, const Rts& rts,
+                                const std::vector<double>& gains, Cts& cts)
 {
+    Grant& grant = cts.grant;
     const Params& params = d_station.params;
     const NodeId peer = heard.frame->from;
     const Nanos now = d_station.now;
@@ -46,15 +80,16 @@ CtsVerdict Responder::negotiate(const RxFrame& heard, const Rts& rts, Grant& gra
         return CtsVerdict::unsynchronised;
 
     d_dcul_at_grant = d_station.usable_channels();
-    std::vector<double> gains(params.data_hz.size());
-    for (std::size_t channel = 0; channel < gains.size(); ++channel)
-        gains[channel] = d_gains.gain(peer, heard.gain, channel, now);
-    grant =
-        choose_channels(params, worse_of(d_dcul_at_grant, rts.dcul), gains, d_policy, peer, now);
+    const std::vector<DculEntry> dcul = worse_of(d_dcul_at_grant, rts.dcul);
+    grant = choose_channels(params, dcul, gains, d_policy, peer, now);
     if (grant.channels.empty())
         return CtsVerdict::no_channel;
+    if (d_station.cycles) {
+        d_reservations.draw_up(heard, rts, dcul, cts);
+        return CtsVerdict::granted;
+    }
 
-    const Nanos reply = control_airtime(params, reply_bytes(grant.channels.size()));
+    const Nanos reply = reply_airtime(params, grant.channels.size());
     const Nanos first_data = now + 2 * (params.turnaround + reply) + params.burst_gap;
     const Nanos slot_left = d_station.sending_period(now).end - first_data;
     return choose_times(params, rts.backlog, slot_left, grant) ? CtsVerdict::granted
@@ -102,6 +137,12 @@ void Responder::hear(const RxFrame& heard)
         return d_reassembly.add(frame.from, *broadcast);
     if (!is_serving(frame.from) || frame.to != d_station.id)
         return;
+    if (d_sounded) {
+        const auto* sounding = std::get_if<Sounding>(&frame.body);
+        if (sounding && sounding->tag == d_ack.tag)
+            d_sounded->gains[heard.signal.channel] = heard.gain / sounding->power;
+        return;
+    }
     const auto* res = std::get_if<Res>(&frame.body);
     if (res && res->tag == d_ack.tag)
         d_confirmed = d_round_heard = true;
@@ -120,7 +161,8 @@ void Responder::hear_segment(const RxFrame& heard, const Segment& segment)
 
 void Responder::tally(const Signal& signal, bool intact)
 {
-    if (!is_busy() || signal.channel < 0 || signal.channel >= static_cast<int>(d_tallies.size()) ||
+    if (!is_busy() || d_sounded || signal.channel < 0 ||
+        signal.channel >= static_cast<int>(d_tallies.size()) ||
         signal.time.start < d_schedule.data(d_round).start - d_station.params.tolerance)
         return;
     ChannelStats& tally = d_tallies[signal.channel];
@@ -130,6 +172,8 @@ void Responder::tally(const Signal& signal, bool intact)
 
 void Responder::on_timer()
 {
+    if (const std::optional<Sounded> sounded = std::exchange(d_sounded, std::nullopt))
+        return reply(sounded->rts, sounded->gains);
     if (!d_confirmed)
         return finish();
     if (d_station.now < round_deadline()) {

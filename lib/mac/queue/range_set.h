@@ -26,7 +26,17 @@ public:
         d_ranges.insert(d_ranges.erase(first, last), range);
     }
 
-    void clear() { d_ranges.clear(); }
+    void remove(ByteRange range)
+    {
+        std::vector<ByteRange> rest;
+        for (const ByteRange& kept : d_ranges) {
+            if (kept.start < range.start)
+                rest.push_back({kept.start, std::min(kept.end, range.start)});
+            if (kept.end > range.end)
+                rest.push_back({std::max(kept.start, range.end), kept.end});
+        }
+        d_ranges = std::move(rest);
+    }
 
     bool covers(std::size_t size) const
     {

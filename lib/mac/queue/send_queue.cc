@@ -9,7 +9,7 @@ void SendQueue::push(Packet packet)
     d_station.report(packet, d_oldest + d_entries.size(), TxStatus::accepted);
     ++d_station.queued_packets;
     d_station.queued_bytes += packet.bytes.size();
-    d_entries.push_back({std::move(packet), {}});
+    d_entries.push_back({std::move(packet), {}, {}});
 }
 
 void SendQueue::pop(TxStatus status, DropReason reason)
@@ -44,8 +44,8 @@ std::vector<Fragment> SendQueue::missing(std::size_t most_packets, std::size_t m
     for (auto entry = d_entries.begin();
          entry != d_entries.end() && packets < most_packets && bytes < most_bytes;
          ++entry, ++sequence) {
-        packets += !entry->arrived.covers(entry->packet.bytes.size());
-        entry->arrived.for_each_gap(entry->packet.bytes.size(), [&](RangeSet::ByteRange gap) {
+        packets += !entry->claimed.covers(entry->packet.bytes.size());
+        entry->claimed.for_each_gap(entry->packet.bytes.size(), [&](RangeSet::ByteRange gap) {
             fragments.push_back({sequence, gap});
             bytes += gap.end - gap.start;
         });
@@ -62,7 +62,8 @@ SendQueue::QueuedPacket* SendQueue::find_entry(std::uint32_t sequence)
 Segment SendQueue::cut_segment(const Fragment& fragment)
 {
     QueuedPacket& entry = *find_entry(fragment.sequence);
-    entry.was_sent = true;
+    entry.first_sent = std::min(entry.first_sent, d_station.now + d_station.params.turnaround);
+    entry.claimed.add(fragment.range);
     const Bytes& bytes = entry.packet.bytes;
     Segment segment;
     segment.sequence = static_cast<std::uint16_t>(fragment.sequence);
@@ -80,17 +81,23 @@ void SendQueue::mark_arrived(const Fragment& fragment)
         entry->arrived.add(fragment.range);
 }
 
+void SendQueue::mark_lost(const Fragment& fragment)
+{
+    if (QueuedPacket* entry = find_entry(fragment.sequence))
+        entry->claimed.remove(fragment.range);
+}
+
 bool SendQueue::confirm(std::uint32_t next_expected)
 {
     const std::size_t before = d_entries.size();
     while (!d_entries.empty() && static_cast<std::int32_t>(next_expected - d_oldest) > 0 &&
-           d_entries.front().was_sent)
+           d_entries.front().first_sent != never)
         pop(TxStatus::acknowledged);
     // The peer expects a packet that it had whole, so it dropped its buffer: resend everything.
     if (!d_entries.empty() && next_expected == d_oldest &&
         d_entries.front().arrived.covers(front().bytes.size()))
         for (QueuedPacket& entry : d_entries)
-            entry.arrived.clear();
+            entry.arrived = entry.claimed = {};
     return d_entries.size() < before;
 }
 
@@ -100,9 +107,9 @@ void SendQueue::note_failure()
         pop(TxStatus::dropped, DropReason::retry_limit);
 }
 
-// If the peer restarted, a resend could duplicate, so packets that were sent are dropped. So is the
-// first packet of each persistent flow, which tells that flow to start over.
-void SendQueue::note_peer_boot(std::uint32_t boot)
+// If the peer restarted, a resend could duplicate, so packets sent before that are dropped. So is
+// the first packet of each persistent flow, which tells that flow to start over.
+void SendQueue::note_peer_boot(std::uint32_t boot, Nanos since)
 {
     if (d_peer_boot.value_or(boot) != boot) {
         std::set<int> told_ports;
@@ -111,7 +118,7 @@ void SendQueue::note_peer_boot(std::uint32_t boot)
             const QueuedPacket& entry = d_entries[position];
             const bool is_first =
                 entry.packet.persistent && told_ports.insert(entry.packet.port).second;
-            if (is_first || entry.was_sent)
+            if (is_first || entry.first_sent < since)
                 lost = position + 1;
         }
         for (; lost > 0; --lost)

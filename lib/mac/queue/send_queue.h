@@ -26,16 +26,20 @@ public:
 
     Backlog backlog() const;
 
-    // What the peer still lacks, oldest first, until `most_packets` or `most_bytes` are reached.
+    // What is neither at the peer nor on its way, oldest first, until `most_packets` or
+    // `most_bytes` are reached.
     std::vector<Fragment> missing(std::size_t most_packets, std::size_t most_bytes) const;
+    // The fragment is then on its way, until it is marked as arrived or lost.
     Segment cut_segment(const Fragment& fragment);
 
     void mark_arrived(const Fragment& fragment);
+    void mark_lost(const Fragment& fragment);
     bool confirm(std::uint32_t next_expected); // true if any packet left
 
     void note_progress() { d_failures = 0; }
     void note_failure();
-    void note_peer_boot(std::uint32_t boot);
+    // The peer has had this boot id since `since`, if that is known.
+    void note_peer_boot(std::uint32_t boot, Nanos since);
 
     const Packet& front() const { return d_entries.front().packet; }
     void pop(TxStatus status, DropReason reason = {});
@@ -44,7 +48,8 @@ private:
     struct QueuedPacket {
         Packet packet;
         RangeSet arrived;
-        bool was_sent = false;
+        RangeSet claimed; // has arrived, or is on its way
+        Nanos first_sent = never;
     };
 
     QueuedPacket* find_entry(std::uint32_t sequence);

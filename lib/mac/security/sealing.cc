@@ -31,16 +31,6 @@ void put_number(Bytes& bytes, SessionCounter number)
     wire.field(number.counter, 6);
 }
 
-std::size_t readable_bytes(const Bytes& frame, std::size_t plain_bytes)
-{
-    const std::optional<FrameType> type = peek_type(frame);
-    if (type == FrameType::data)
-        return std::min(plain_bytes, segment_header_bytes);
-    if (type == FrameType::broadcast)
-        return std::min(plain_bytes, broadcast_header_bytes);
-    return plain_bytes;
-}
-
 Nonce nonce_of(const Bytes& frame, std::size_t plain_bytes)
 {
     Nonce nonce{};
@@ -55,7 +45,7 @@ void seal_frame(const Key& key, SessionCounter number, Bytes& frame)
 {
     start_sodium();
     const std::size_t plain = frame.size();
-    const std::size_t readable = readable_bytes(frame, plain);
+    const std::size_t readable = payload_offset(frame, plain);
     frame[0] |= sealed_flag;
     put_number(frame, number);
     frame.resize(plain + seal_bytes);
@@ -70,7 +60,7 @@ std::optional<SessionCounter> open_frame(const Key& key, Bytes& frame)
     if (frame.size() < header_bytes + seal_bytes || !(frame[0] & sealed_flag))
         return std::nullopt;
     const std::size_t plain = frame.size() - seal_bytes;
-    const std::size_t readable = readable_bytes(frame, plain);
+    const std::size_t readable = payload_offset(frame, plain);
     if (crypto_aead_xchacha20poly1305_ietf_decrypt_detached(
             &frame[readable], nullptr, &frame[readable], plain - readable,
             &frame[plain + number_bytes], frame.data(), readable, nonce_of(frame, plain).data(),

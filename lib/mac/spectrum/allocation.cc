@@ -48,6 +48,15 @@ allocation_problem pose_problem(const Params& params, const std::vector<DculEntr
     return problem;
 }
 
+std::vector<GrantedChannel> granted_channels(const Params& params, const allocation& chosen)
+{
+    std::vector<GrantedChannel> channels;
+    for (std::size_t channel = 0; channel < chosen.channels.size(); ++channel)
+        if (const allocation::channel& use = chosen.channels[channel]; use.rate >= 0)
+            channels.push_back({static_cast<int>(channel), data_mcs(params, use.rate), use.power});
+    return channels;
+}
+
 Grant choose_channels(const Params& params, const std::vector<DculEntry>& dcul,
                       const std::vector<double>& gains, AllocationPolicy* policy, NodeId sender,
                       Nanos now)
@@ -61,11 +70,9 @@ Grant choose_channels(const Params& params, const std::vector<DculEntry>& dcul,
         grant.probe_time += choice.probe_time;
         // The fallback has no margin, so it sends at P_max.
         const double boost = fallback && !policy ? 1 / choice.chosen.power : 1;
-        for (std::size_t channel = 0; channel < choice.chosen.channels.size(); ++channel)
-            if (const allocation::channel& chosen = choice.chosen.channels[channel];
-                chosen.rate >= 0)
-                grant.channels.push_back({static_cast<int>(channel), data_mcs(params, chosen.rate),
-                                          encodable_power(chosen.power * boost)});
+        grant.channels = granted_channels(params, choice.chosen);
+        for (GrantedChannel& granted : grant.channels)
+            granted.power = encodable_power(granted.power * boost);
         if (!grant.channels.empty())
             break;
     }

@@ -7,8 +7,8 @@
 // How the receiver of an RTS chooses channels, MCS and powers.
 namespace gr::mcdmac::mac {
 
-// Stands in for the knapsack at the receiver of an RTS, so that other protocols can be compared
-// on the same handshake.
+// Stands in for the knapsack, so that other protocols can be compared on the same handshake. The
+// receiver of an RTS asks it, and in a reservation each end asks it again as its gains change.
 class AllocationPolicy
 {
 public:
@@ -21,7 +21,7 @@ public:
 
     // The problem has one channel for each data channel, with gain 0 where it is not available,
     // and the data rates in order. If nothing is chosen it is asked once more, without margins.
-    virtual Choice choose(NodeId sender, Nanos now, const allocation_problem& problem) = 0;
+    virtual Choice choose(NodeId peer, Nanos now, const allocation_problem& problem) = 0;
 };
 
 // The worse of both ends on each channel, since the ACKs come back on the same ones.
@@ -34,6 +34,9 @@ bool has_room(const Params& params, const DculEntry& entry, double gain);
 // is for a link that cannot afford those: the lowest MCS, on channels without neighbours.
 allocation_problem pose_problem(const Params& params, const std::vector<DculEntry>& dcul,
                                 const std::vector<double>& gains, bool fallback = false);
+
+// A solution's channels, with its rates as indices into the MCS table.
+std::vector<GrantedChannel> granted_channels(const Params& params, const allocation& chosen);
 
 // Solves that problem, or else its fallback. The grant has no times, and may have no channels.
 Grant choose_channels(const Params& params, const std::vector<DculEntry>& dcul,

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "mac/frames/frames.h"
-#include "sensing/occupancy.h"
+#include "sensing/occupancy/vote.h"
 
 #include <memory>
 

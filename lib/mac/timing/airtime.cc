@@ -26,6 +26,16 @@ Nanos airtime_of_bits(const Framing& framing, double bps, double bits)
     return std::max<Nanos>(1, framing.preamble + to_nanos(seconds));
 }
 
+double bits_within(const Params& params, int mcs, Nanos time)
+{
+    const Framing& framing = params.framing;
+    // Airtimes are rounded to the nearest nanosecond.
+    double seconds = to_seconds(time - framing.preamble) + 0.499e-9;
+    if (framing.symbol_s > 0)
+        seconds = std::floor(seconds / framing.symbol_s) * framing.symbol_s;
+    return seconds * params.mcs_table[mcs].bps;
+}
+
 std::size_t channel_capacity(const Params& params, int mcs, Nanos time)
 {
     const Nanos full = segment_airtime(params, mcs, max_segment_bytes);
@@ -36,7 +46,12 @@ std::size_t channel_capacity(const Params& params, int mcs, Nanos time)
 
 Nanos control_airtime(const Params& params, std::size_t frame_bytes)
 {
-    return airtime_of_bits(params.framing, params.mcs_table[0].bps,
+    return frame_airtime(params, 0, frame_bytes);
+}
+
+Nanos frame_airtime(const Params& params, int mcs, std::size_t frame_bytes)
+{
+    return airtime_of_bits(params.framing, params.mcs_table[mcs].bps,
                            frame_bits(params, frame_bytes));
 }
 
@@ -58,13 +73,15 @@ Nanos ack_airtime(const Params& params, const Grant& grant)
 
 std::size_t segment_capacity(const Params& params, int mcs, Nanos time)
 {
-    const Framing& framing = params.framing;
-    // Airtimes are rounded to the nearest nanosecond.
-    double seconds = to_seconds(time - framing.preamble) + 0.499e-9;
-    if (framing.symbol_s > 0)
-        seconds = std::floor(seconds / framing.symbol_s) * framing.symbol_s;
-    const double bits = seconds * params.mcs_table[mcs].bps - segment_bits(params, 0);
+    const double bits = bits_within(params, mcs, time) - segment_bits(params, 0);
     return static_cast<std::size_t>(std::clamp(bits / 8 + 1e-9, 0.0, 1.0 * max_segment_bytes));
+}
+
+std::size_t frame_capacity(const Params& params, int mcs, Nanos time)
+{
+    const double bits = bits_within(params, mcs, time) - frame_bits(params, 0);
+    const double most = params.framing.max_bytes - (params.key ? seal_bytes : 0);
+    return static_cast<std::size_t>(std::clamp(bits / 8 + 1e-9, 0.0, most));
 }
 
 Nanos striped_airtime(const Params& params, const std::vector<GrantedChannel>& channels,

@@ -9,10 +9,14 @@ constexpr double paper_ack_bits = 112;
 // Sizes are before sealing. `mcs` is an index into Params::mcs_table.
 Nanos control_airtime(const Params& params, std::size_t frame_bytes);
 Nanos segment_airtime(const Params& params, int mcs, std::size_t payload_bytes);
+Nanos frame_airtime(const Params& params, int mcs, std::size_t frame_bytes);
 Nanos ack_airtime(const Params& params, const Grant& grant);
 
 // The largest payload of one segment that takes no longer than `time`.
 std::size_t segment_capacity(const Params& params, int mcs, Nanos time);
+
+// The largest frame that takes no longer than `time`.
+std::size_t frame_capacity(const Params& params, int mcs, Nanos time);
 
 // The shortest time in which the channels together carry one packet, cut to fit.
 Nanos striped_airtime(const Params& params, const std::vector<GrantedChannel>& channels,

@@ -60,19 +60,48 @@ Nanos txop_limit(const Params& params, std::size_t packet_bytes)
                                    : to_nanos(8.0 * packet_bytes / params.mcs_table[0].bps);
 }
 
-Nanos rts_airtime(const Params& params)
+Nanos longest_term(const Params& params)
 {
-    return control_airtime(params, rts_bytes(params.data_hz.size()));
+    return std::min(std::max(std::min(params.max_transmission, params.slot), 2 * params.cycle),
+                    longest_frame_duration);
 }
 
-Nanos rts_nav(const Params& params)
+Nanos rts_airtime(const Params& params)
 {
-    return 2 * (params.turnaround + control_airtime(params, reply_bytes(params.data_hz.size())));
+    return control_airtime(params, rts_bytes(params.data_hz.size(), frame_version(params)));
 }
+
+Nanos reply_airtime(const Params& params, std::size_t granted_channels)
+{
+    const std::size_t terms =
+        params.access == Access::cycles ? terms_bytes(params.data_hz.size()) : 0;
+    return control_airtime(params, reply_bytes(granted_channels) + terms);
+}
+
+Nanos sounding_step(const Params& params)
+{
+    return params.burst_gap + control_airtime(params, sounding_bytes);
+}
+
+Nanos sounding_time(const Params& params)
+{
+    const auto channels = static_cast<Nanos>(params.data_hz.size());
+    return params.sounding ? channels * sounding_step(params) + params.tolerance : 0;
+}
+
+Nanos cts_wait(const Params& params)
+{
+    return sounding_time(params) + params.turnaround + reply_airtime(params, params.data_hz.size());
+}
+
+Nanos rts_nav(const Params& params) { return 2 * cts_wait(params) - sounding_time(params); }
 
 Nanos shortest_exchange(const Params& params)
 {
-    return Schedule(params, smallest_grant(params), rts_airtime(params) + rts_nav(params)).end();
+    const Nanos handshake = rts_airtime(params) + rts_nav(params);
+    return params.access == Access::cycles
+               ? handshake
+               : Schedule(params, smallest_grant(params), handshake).end();
 }
 
 Nanos shortest_slot(const Params& params)
@@ -137,7 +166,7 @@ Schedule::Schedule(const Params& params, const Grant& grant, Nanos res_end)
 
 Schedule Schedule::after_cts(const Params& params, const Grant& grant, Nanos cts_end)
 {
-    const Nanos res = control_airtime(params, reply_bytes(grant.channels.size()));
+    const Nanos res = reply_airtime(params, grant.channels.size());
     return {params, grant, cts_end + params.turnaround + res};
 }
 

@@ -8,11 +8,21 @@ namespace gr::mcdmac::mac {
 // The paper's T_max: the set limit, or equation 7.
 Nanos txop_limit(const Params& params, std::size_t packet_bytes);
 
+// The longest time for which a reservation keeps neighbours away.
+Nanos longest_term(const Params& params);
+
 Nanos rts_airtime(const Params& params);
+Nanos reply_airtime(const Params& params, std::size_t granted_channels);
+// With sounding, the turn of one data channel, and from the end of an RTS to the end of them all.
+Nanos sounding_step(const Params& params);
+Nanos sounding_time(const Params& params);
+// From the end of an RTS to the end of the longest CTS.
+Nanos cts_wait(const Params& params);
 // The NAV that an RTS sets on the CCC: from its end to the end of the longest RES.
 Nanos rts_nav(const Params& params);
 
-// From the start of an RTS to the end of the last ACK, for the least data worth sending.
+// From the start of an RTS to the end of the last ACK, for the least data worth sending. With
+// cycles, to the end of the RES.
 Nanos shortest_exchange(const Params& params);
 inline Nanos shortest_sensing(const Params& params) { return 4 * params.guard; }
 Nanos shortest_slot(const Params& params);

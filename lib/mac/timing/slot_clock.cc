@@ -13,8 +13,10 @@ constexpr Nanos oldest_clock = (Nanos{1} << 47) * microsecond;
 
 SlotClock::SlotClock(const Params& params, Nanos start)
     : d_slot(params.slot), d_sensing(params.sensing), d_guard(params.guard),
-      d_agreed(params.slot_sync == SlotSync::agreed), d_offset(d_agreed ? -start : 0)
+      d_agreed(params.slot_sync == SlotSync::agreed), d_numbered(params.access == Access::cycles)
 {
+    if (d_agreed || d_numbered)
+        d_offset = d_agreed ? -start : -slot_start(start);
 }
 
 Nanos SlotClock::slot_start(Nanos now) const
@@ -31,9 +33,11 @@ Interval SlotClock::sensing_window(Nanos now) const
 
 Nanos SlotClock::follow(Nanos now, Nanos theirs)
 {
-    if (!d_agreed)
+    if (!d_agreed && !d_numbered)
         return 0;
-    const Nanos lead = theirs - network_time(now);
+    Nanos lead = theirs - network_time(now);
+    if (!d_agreed)
+        lead = (lead + (lead < 0 ? -d_slot : d_slot) / 2) / d_slot * d_slot;
     if (lead >= least_lead && theirs < oldest_clock)
         d_offset += lead;
     return lead;

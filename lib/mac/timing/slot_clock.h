@@ -19,7 +19,8 @@ public:
     Interval sensing_window(Nanos now) const; // that period without its guards
 
     // Follows a neighbour whose clock read `theirs` at `now`, if it is ahead. Returns how far
-    // ahead it was; 0 where slots come from device time.
+    // ahead it was. Where slots come from device time only whole slots count, and those only with
+    // cycles, which depend on the slot's number.
     Nanos follow(Nanos now, Nanos theirs);
 
 private:
@@ -27,6 +28,7 @@ private:
     Nanos d_sensing = 0;
     Nanos d_guard = 0;
     bool d_agreed = false;
+    bool d_numbered = false;
     Nanos d_offset = 0;
 };
 

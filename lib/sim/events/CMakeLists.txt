@@ -1,1 +1,1 @@
-mcdmac_library(event_air mcdmac_traffic)
+mcdmac_library(event_air mcdmac_traffic mcdmac_sensing)

@@ -14,6 +14,8 @@ namespace {
 
 constexpr Nanos settling_period = 50 * millisecond;
 
+constexpr double faintest_placed_user = 0.1; // about what a sensing period finds half the time
+
 // The paper profile's backoff slot leaves 10 us for this, beyond the turnaround.
 constexpr Nanos paper_carrier_delay = 5 * microsecond;
 
@@ -49,6 +51,12 @@ EventAir::EventAir(traffic::ScenarioRun& run, Watcher* watcher)
       d_carrier_delay(carrier_delay(d_scenario)), d_nodes(d_scenario.nodes.size()),
       d_timers(d_nodes.size())
 {
+    if (d_params.access == mac::Access::cycles)
+        d_detector.emplace(to_seconds(d_params.window) * d_scenario.band.channel_width_hz,
+                           d_params.false_alarm);
+    for (const PrimaryUserSpec& user : d_scenario.primary_users)
+        if (user.position_m)
+            d_faintest_user = faintest_placed_user;
     for (std::size_t index = 0; index < d_nodes.size(); ++index) {
         const NodeSpec& spec = d_scenario.nodes[index];
         d_nodes[index].clock = NodeClock(spec);
@@ -127,6 +135,7 @@ void EventAir::start(std::size_t index)
     node.losses = Random(random.bits());
     node.started_at = d_now;
     node.carrier = false;
+    node.window = {};
 
     SimulatedNode::Wiring wiring{
         [this, index](mac::Burst burst) { launch(index, std::move(burst)); },

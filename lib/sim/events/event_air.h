@@ -1,6 +1,7 @@
 #pragma once
 
 #include "sim/air_record.h"
+#include "sim/events/detector_model.h"
 #include "sim/events/spectrum.h"
 #include "sim/events/wake_times.h"
 #include "sim/events/watcher.h"
@@ -79,6 +80,8 @@ private:
     void sense_carrier();
     void plan_sensing(std::size_t node, Nanos after);
     void sense_channels(std::size_t node);
+    void judge(std::size_t node, Interval time, mac::SensingWindow& window);
+    void measure(std::size_t node, mac::SensingWindow& window);
 
     traffic::ScenarioRun& d_run;
     const Scenario& d_scenario;
@@ -89,6 +92,8 @@ private:
     AirRecord d_record;
     Spectrum d_spectrum;
     Nanos d_carrier_delay;
+    std::optional<DetectorModel> d_detector; // with cycles
+    double d_faintest_user = 0;              // with bursts
 
     std::vector<NodeState> d_nodes;
     std::unordered_map<mac::NodeId, std::size_t> d_index_of;

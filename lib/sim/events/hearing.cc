@@ -27,7 +27,7 @@ void EventAir::end_control_frame(BurstOnAir& flight, mac::BurstFrame& frame)
         if (!receive(node, flight.from, frame, time, reception))
             continue;
         // The frame may have moved the node's slots.
-        if (d_params.slot_sync == mac::SlotSync::agreed)
+        if (d_params.slot_sync == mac::SlotSync::agreed || d_detector)
             plan_sensing(node, reception.signal.time.end);
     }
 }
@@ -41,7 +41,9 @@ void EventAir::end_data_frame(BurstOnAir& flight, mac::BurstFrame& frame)
     mac::Reception reception;
     reception.bytes = std::move(frame.bytes);
     d_spectrum.focus(frame.channel, time, flight.from);
-    receive(addressee->second, flight.from, frame, time, reception);
+    // Feedback may have moved the node's gaps.
+    if (receive(addressee->second, flight.from, frame, time, reception) && d_detector)
+        plan_sensing(addressee->second, reception.signal.time.end);
 }
 
 bool EventAir::receive(std::size_t index, std::size_t from, const mac::BurstFrame& frame,
@@ -53,7 +55,9 @@ bool EventAir::receive(std::size_t index, std::size_t from, const mac::BurstFram
     const double power = frame.power * d_links.snr(from, index, frame.channel, time.start);
     if (!meets(power, header_snr) || node.started_at > time.start)
         return false;
-    const double sinr = power / (d_spectrum.background() + d_spectrum.peak_from_nodes(index));
+    const double sinr =
+        power / (d_spectrum.background() + d_spectrum.from_primary_users(index).peak +
+                 d_spectrum.peak_from_nodes(index));
     if (!meets(sinr, header_snr) || d_spectrum.deaf(index, frame.channel, time))
         return false;
     const AirSpec& air = d_scenario.air;
@@ -102,16 +106,54 @@ void EventAir::sense_carrier()
     }
 }
 
-// A real detector runs all the time; here only the one window that counts is worked out.
+// A real detector runs all the time; here only the windows that count are worked out.
 void EventAir::plan_sensing(std::size_t index, Nanos after)
 {
     NodeState& node = d_nodes[index];
     const mac::SlotClock& slots = node.station->slot_clock();
-    Interval window = slots.sensing_window(after);
-    if (window.end <= after || window.start < node.clock.device_time(node.started_at))
-        window = slots.sensing_window(slots.next_slot(after));
+    Interval window;
+    if (const mac::ChannelWatch* watch = node.station->watch()) {
+        window = watch->grid().quiet_window(after);
+        // One that has begun is kept, and others follow back to back up to the next quiet one.
+        const bool has_begun = node.window.start <= after && after < node.window.end;
+        const Nanos start = has_begun ? node.window.start : after;
+        if (watch->wants_every_window(after) && start + d_params.window <= window.start)
+            window = {start, start + d_params.window};
+    } else {
+        window = slots.sensing_window(after);
+        if (window.end <= after || window.start < node.clock.device_time(node.started_at))
+            window = slots.sensing_window(slots.next_slot(after));
+    }
     if (std::exchange(node.window, window).end != window.end)
         schedule(node.clock.true_time(window.end), AirEventKind::window_end, index);
+}
+
+// With bursts, sensing is as the paper assumes: it finds any user, but for the errors that are set.
+// Only a user with a position can be too weak.
+void EventAir::judge(std::size_t index, Interval time, mac::SensingWindow& window)
+{
+    const AirSpec& air = d_scenario.air;
+    const bool occupied = d_spectrum.from_primary_users(index).peak > d_faintest_user ||
+                          d_spectrum.peak_from_nodes(index) >= sensed_snr;
+    const bool wrong =
+        d_nodes[index].losses.chance(occupied ? air.missed_detection : air.false_detection);
+    window.busy.push_back(occupied != wrong || d_spectrum.deaf(index, 0, time));
+}
+
+// With cycles, a window is short enough for its statistics to matter, so they are the detector's.
+void EventAir::measure(std::size_t index, mac::SensingWindow& window)
+{
+    const AirSpec& air = d_scenario.air;
+    Random& random = d_nodes[index].losses;
+    const double signal =
+        (d_spectrum.from_primary_users(index).mean + d_spectrum.mean_from_nodes(index)) /
+        d_spectrum.background();
+    double level = d_detector->level(signal, random);
+    const double error = signal > 0 ? air.missed_detection : air.false_detection;
+    if (error > 0 && random.chance(error))
+        level = signal > 0 ? 0 : std::max(level, 1.01);
+    window.busy.push_back(level > 1);
+    window.level.push_back(static_cast<float>(level));
 }
 
 void EventAir::sense_channels(std::size_t index)
@@ -122,17 +164,17 @@ void EventAir::sense_channels(std::size_t index)
         return;
     const AirSpec& air = d_scenario.air;
     mac::SensingWindow window{node.window, (1 + air.interference) * node.rx_gain, {}};
-    for (std::size_t channel = 0; channel < d_params.data_hz.size(); ++channel) {
-        d_spectrum.focus(channel, time, index);
-        const bool occupied =
-            d_spectrum.primary_user_on() || d_spectrum.peak_from_nodes(index) >= sensed_snr;
-        const bool wrong =
-            node.losses.chance(occupied ? air.missed_detection : air.false_detection);
-        window.busy.push_back(occupied != wrong || d_spectrum.deaf(index, channel, time));
+    window.follows_gaps = true;
+    // With cycles the MAC would throw such a window away.
+    if (!d_detector || !d_spectrum.deaf(index, 0, time)) {
+        for (std::size_t channel = 0; channel < d_params.data_hz.size(); ++channel) {
+            d_spectrum.focus(channel, time, index);
+            d_detector ? measure(index, window) : judge(index, time, window);
+        }
+        if (d_watcher)
+            d_watcher->sensed(index, window);
+        node.station->take(window, window.time.end);
     }
-    if (d_watcher)
-        d_watcher->sensed(index, window);
-    node.station->take(window, window.time.end);
     plan_sensing(index, window.time.end);
     update_timer(index);
 }

@@ -36,6 +36,7 @@ public:
 
     Nanos next_timer() const { return d_driver.next_timer(); }
     void advance(Nanos time) { d_driver.advance(time); }
+    const mac::ChannelWatch* watch() const { return d_driver.engine().watch(); }
     const mac::SlotClock& slot_clock() const { return d_listener.view().clock; }
 
 private:

@@ -7,13 +7,20 @@ namespace {
 
 bool overlap(Interval a, Interval b) { return a.start < b.end && b.start < a.end; }
 
+// `part` starts within `whole`.
+double share_of(Interval whole, Interval part)
+{
+    return 1.0 * (std::min(part.end, whole.end) - part.start) / (whole.end - whole.start);
+}
+
 } // namespace
 
 Spectrum::Spectrum(const Scenario& scenario, const mac::Params& params, const Links& links,
                    const PrimaryUsers& primary_users)
     : d_links(links), d_primary_users(primary_users), d_interference(scenario.air.interference),
       d_two_radios(params.radios == 2), d_memory(2 * params.sensing),
-      d_channels(params.data_hz.size() + 1), d_sending(2 * scenario.nodes.size())
+      d_channels(params.data_hz.size() + 1), d_sending(2 * scenario.nodes.size()),
+      d_steady(scenario.nodes.size() * params.data_hz.size())
 {
 }
 
@@ -56,12 +63,33 @@ void Spectrum::focus(int channel, Interval time, std::size_t except_from)
                                      other.power});
 
     d_background = channel == control_channel ? 1 : 1 + d_interference;
-    d_primary_snr = 0;
-    while (time.start < time.end) {
-        const PrimaryUsers::Activity state = d_primary_users.at(channel, time.start);
-        d_primary_snr = std::max(d_primary_snr, state.snr);
-        time.start = state.until;
+    d_time = time;
+}
+
+Spectrum::Level Spectrum::from_primary_users(std::size_t receiver)
+{
+    Level level;
+    if (d_channel == control_channel)
+        return level;
+    Steady& steady = d_steady[receiver * (d_channels.size() - 1) + d_channel];
+    for (Nanos time = d_time.start; time < d_time.end; time = steady.time.end) {
+        if (time < steady.time.start || time >= steady.time.end) {
+            const PrimaryUsers::Activity state = d_primary_users.at(d_channel, time, receiver);
+            steady = {{time, state.until}, state.snr};
+        }
+        level.peak = std::max(level.peak, steady.snr);
+        level.mean += steady.snr * share_of(d_time, {time, steady.time.end});
     }
+    return level;
+}
+
+double Spectrum::mean_from_nodes(std::size_t receiver) const
+{
+    double mean = 0;
+    for (const ChannelSignal& other : d_overlapping)
+        mean += other.power * d_links.snr(other.from, receiver, d_channel, other.time.start) *
+                share_of(d_time, other.time);
+    return mean;
 }
 
 double Spectrum::peak_from_nodes(std::size_t receiver) const

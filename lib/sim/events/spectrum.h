@@ -25,13 +25,18 @@ public:
     // Forgets what ended so long before `now` that no frame or sensing window can overlap it.
     void add(Nanos now, int channel, const ChannelSignal& emission);
 
-    // Finds what overlaps a frame or a window. The next three then answer for any receiver.
+    // Finds what overlaps a frame or a window. The next four then answer for any receiver.
     void focus(int channel, Interval time, std::size_t except_from);
     // The most that other nodes' signals add up to at any moment, over the noise.
     double peak_from_nodes(std::size_t receiver) const;
-    // Noise, constant interference and the strongest moment of the primary users.
-    double background() const { return d_background + d_primary_snr; }
-    bool primary_user_on() const { return d_primary_snr > 0; }
+    // Noise and constant interference.
+    double background() const { return d_background; }
+    struct Level {
+        double peak = 0;
+        double mean = 0;
+    };
+    Level from_primary_users(std::size_t receiver);
+    double mean_from_nodes(std::size_t receiver) const;
 
     // Whether the radio that serves this channel sends at any moment of `time`.
     bool deaf(std::size_t node, int channel, Interval time) const;
@@ -49,7 +54,13 @@ private:
 
     int d_channel = control_channel;
     double d_background = 1;
-    double d_primary_snr = 0;
+    Interval d_time;
+    // For each node and data channel, what it last heard of the users, and for how long that holds.
+    struct Steady {
+        Interval time;
+        double snr = 0;
+    };
+    std::vector<Steady> d_steady;
     std::vector<ChannelSignal> d_overlapping;
 };
 

@@ -13,6 +13,7 @@ using PacketName = std::tuple<NodeId, NodeId, std::uint32_t, std::uint32_t>;
 
 struct Weather {
     bool paper;
+    bool cycles;
     bool block_ack;
     bool keyed;
     double loss;
@@ -80,7 +81,9 @@ private:
 
     static Params params_for(const Weather& weather)
     {
-        Params params = weather.paper ? paper_params() : usrp_params();
+        Params params = weather.paper
+                            ? paper_params()
+                            : usrp_params(weather.cycles ? Access::cycles : Access::burst);
         params.ack = weather.block_ack ? AckMode::block : AckMode::packet;
         params.queue_packets = 12;
         params.retry_limit = 4;
@@ -144,15 +147,15 @@ private:
 // RC_PARAMS="seed=2 max_success=10000" runs other cases, and more of them.
 TEST(BadAir, EveryPacketIsDeliveredOnceAndInOrderOrReportedDropped)
 {
-    setenv("RC_PARAMS", "seed=1 max_success=150", 0);
+    setenv("RC_PARAMS", "seed=1 max_success=200", 0);
     std::size_t acknowledged = 0;
     EXPECT_TRUE(rc::check([&] {
         const auto share = [](int most_percent) {
             return *rc::gen::resize(100, rc::gen::inRange(0, most_percent)) / 100.0;
         };
         const auto flag = [] { return *rc::gen::arbitrary<bool>(); };
-        Storm storm({flag(), flag(), flag(), share(40), share(30), share(20), share(20), share(10),
-                     *rc::gen::arbitrary<std::uint64_t>()});
+        Storm storm({flag(), flag(), flag(), flag(), share(40), share(30), share(20), share(20),
+                     share(10), *rc::gen::arbitrary<std::uint64_t>()});
         storm.check();
         acknowledged += storm.acknowledged();
     }));

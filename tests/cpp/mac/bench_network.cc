@@ -1,10 +1,15 @@
 #include "bench_network.h"
 
-#include <gtest/gtest.h>
-
 namespace gr::mcdmac::mac {
 
-Params usrp_params() { return mac_params(Scenario{}); }
+INSTANTIATE_TEST_SUITE_P(Mac, EitherAccess, testing::Values(Access::burst, Access::cycles));
+
+Params usrp_params(Access access)
+{
+    Scenario scenario;
+    scenario.mac.access = access;
+    return mac_params(scenario);
+}
 
 Params paper_params()
 {

@@ -5,12 +5,14 @@
 #include "mac/listener.h"
 #include "scenario/profiles.h"
 
+#include <gtest/gtest.h>
+
 #include <functional>
 #include <map>
 
 namespace gr::mcdmac::mac {
 
-Params usrp_params();
+Params usrp_params(Access access = Access::burst);
 Params paper_params(); // with equal gain on all channels
 
 // A packet whose content follows from its number, which it starts with if it is long enough.
@@ -86,5 +88,8 @@ private:
 };
 
 constexpr double near_gain = 1e5;
+
+// For what must hold with bursts and with cycles alike.
+using EitherAccess = testing::TestWithParam<Access>;
 
 } // namespace gr::mcdmac::mac

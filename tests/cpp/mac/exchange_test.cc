@@ -55,7 +55,7 @@ TEST(Exchange, ThePapersTimetable)
 
 TEST(Exchange, EverySizeArrivesInBothProfilesAndModesAtAnyRange)
 {
-    for (Params params : {usrp_params(), paper_params()})
+    for (Params params : {usrp_params(), usrp_params(Access::cycles), paper_params()})
         for (const AckMode ack : {AckMode::block, AckMode::packet})
             for (const Nanos limit : {Nanos{0}, 100 * millisecond})
                 for (const double gain :
@@ -74,9 +74,9 @@ TEST(Exchange, EverySizeArrivesInBothProfilesAndModesAtAnyRange)
                     }
 }
 
-TEST(Exchange, NothingIsSentDuringSensingOrOnABusyChannel)
+TEST_P(EitherAccess, NothingIsSentDuringSensingOrOnABusyChannel)
 {
-    const Params params = usrp_params();
+    const Params params = usrp_params(GetParam());
     Pair pair(params);
     pair.sender().busy[1] = pair.receiver().busy[4] = true;
     pair.fill(1, 2, 800);
@@ -94,9 +94,9 @@ TEST(Exchange, NothingIsSentDuringSensingOrOnABusyChannel)
         }
 }
 
-TEST(Exchange, WithNoCommonChannelTheCtsRefusesAndNothingIsDropped)
+TEST_P(EitherAccess, WithNoCommonChannelTheCtsRefusesAndNothingIsDropped)
 {
-    Pair pair(usrp_params());
+    Pair pair(usrp_params(GetParam()));
     pair.sender().busy = {true, true, true, false, false, false};
     pair.receiver().busy = {false, false, false, true, true, true};
     pair.fill(1, 2, 1);
@@ -146,10 +146,10 @@ TEST(Exchange, LostAcksCauseNoDuplicateAndALostResNoLoss)
     }
 }
 
-TEST(Exchange, OnlyWhatADeadChannelLostIsRepeated)
+TEST_P(EitherAccess, OnlyWhatADeadChannelLostIsRepeated)
 {
     for (const AckMode ack : {AckMode::block, AckMode::packet}) {
-        Params params = usrp_params();
+        Params params = usrp_params(GetParam());
         params.ack = ack;
         params.gain_correction = false;
         Pair pair(params);
@@ -165,10 +165,10 @@ TEST(Exchange, OnlyWhatADeadChannelLostIsRepeated)
     }
 }
 
-TEST(Exchange, CorrectionLearnsAHiddenLossAndCanBeSwitchedOff)
+TEST_P(EitherAccess, CorrectionLearnsAHiddenLossAndCanBeSwitchedOff)
 {
     for (const bool correct : {true, false}) {
-        Params params = usrp_params();
+        Params params = usrp_params(GetParam());
         params.gain_correction = correct;
         Pair pair(params);
         pair.hidden_gain[2] = from_db(-15);
@@ -180,9 +180,9 @@ TEST(Exchange, CorrectionLearnsAHiddenLossAndCanBeSwitchedOff)
     }
 }
 
-TEST(Exchange, APassingInterfererDoesNotShutOutAWeakLink)
+TEST_P(EitherAccess, APassingInterfererDoesNotShutOutAWeakLink)
 {
-    const Params params = usrp_params();
+    const Params params = usrp_params(GetParam());
     Pair pair(params, 3 * params.mcs_table[0].snr);
     pair.hidden_gain.assign(6, 1e-3);
     pair.submit(1, {2, 0, true, Bytes(100)});
@@ -247,9 +247,9 @@ TEST(Queues, AScanOfAbsentNodesLeavesRoomAndNoDuplicates)
     expect_numbered(pair.receiver().delivered, 4, 1000);
 }
 
-TEST(Queues, ABroadcastReachesEveryNeighbourOnceWhileAllDataChannelsAreBusy)
+TEST_P(EitherAccess, ABroadcastReachesEveryNeighbourOnceWhileAllDataChannelsAreBusy)
 {
-    Pair pair(usrp_params());
+    Pair pair(usrp_params(GetParam()));
     pair.add(3);
     pair.link(1, 3, near_gain);
     pair.sender().busy.assign(6, true);
@@ -261,10 +261,10 @@ TEST(Queues, ABroadcastReachesEveryNeighbourOnceWhileAllDataChannelsAreBusy)
     EXPECT_EQ(pair.sender().count(TxStatus::broadcast), 4);
 }
 
-TEST(Restart, EitherEndComesBackWithinASecond)
+TEST_P(EitherAccess, EitherEndComesBackWithinASecond)
 {
     for (const NodeId restarted : {1, 2}) {
-        Pair pair(usrp_params());
+        Pair pair(usrp_params(GetParam()));
         pair.fill(1, 2, 10);
         pair.run_for(1070 * millisecond);
         pair.restart(restarted);

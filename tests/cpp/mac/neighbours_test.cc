@@ -30,9 +30,9 @@ struct TwoPairs : BenchNetwork {
     }
 };
 
-TEST(Neighbours, WorkSideBySideUnderTheCapOfEquationFive)
+TEST_P(EitherAccess, WorkSideBySideUnderTheCapOfEquationFive)
 {
-    const Params params = usrp_params();
+    const Params params = usrp_params(GetParam());
     TwoPairs pairs(params, 30);
     pairs.fill(1, 2, 1000);
     pairs.fill(3, 4, 1000);

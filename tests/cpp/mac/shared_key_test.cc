@@ -10,14 +10,14 @@
 namespace gr::mcdmac::mac {
 namespace {
 
-Params keyed_params(std::uint8_t key = 1)
+Params keyed_params(Access access, std::uint8_t key = 1)
 {
-    Params params = usrp_params();
+    Params params = usrp_params(access);
     params.key = Key{key};
     return params;
 }
 
-class SharedKey : public testing::Test
+class SharedKey : public EitherAccess
 {
 protected:
     void SetUp() override
@@ -48,10 +48,12 @@ protected:
         return network[id].listener->view().clock.network_time(network.now());
     }
 
-    BenchNetwork network{keyed_params()};
+    BenchNetwork network{keyed_params(GetParam())};
 };
 
-TEST_F(SharedKey, DeliversAndHidesThePayload)
+INSTANTIATE_TEST_SUITE_P(Mac, SharedKey, testing::Values(Access::burst, Access::cycles));
+
+TEST_P(SharedKey, DeliversAndHidesThePayload)
 {
     EXPECT_EQ(network[1].count(TxStatus::acknowledged), 20);
     EXPECT_EQ(network[2].delivered.back().bytes, numbered_packet(0, 21).bytes);
@@ -63,7 +65,7 @@ TEST_F(SharedKey, DeliversAndHidesThePayload)
                           frame.bytes.end());
 }
 
-TEST_F(SharedKey, AnyChangedBitIsNoticed)
+TEST_P(SharedKey, AnyChangedBitIsNoticed)
 {
     for (const FrameType type : {FrameType::res, FrameType::broadcast}) {
         const Bytes good = network[1].sent(type).at(0).frames[0].bytes;
@@ -76,7 +78,7 @@ TEST_F(SharedKey, AnyChangedBitIsNoticed)
     }
 }
 
-TEST_F(SharedKey, ARecordingAchievesNothing)
+TEST_P(SharedKey, ARecordingAchievesNothing)
 {
     const std::size_t delivered = network[2].delivered.size();
     const std::size_t answered = network[2].sent(FrameType::cts).size();
@@ -86,7 +88,7 @@ TEST_F(SharedKey, ARecordingAchievesNothing)
     EXPECT_EQ(network[2].sent(FrameType::cts).size(), answered);
 }
 
-TEST_F(SharedKey, ARecordingAchievesNothingAfterARestartEither)
+TEST_P(SharedKey, ARecordingAchievesNothingAfterARestartEither)
 {
     const std::size_t delivered = network[2].delivered.size();
     const std::size_t answered = network[2].sent(FrameType::cts).size();
@@ -100,7 +102,7 @@ TEST_F(SharedKey, ARecordingAchievesNothingAfterARestartEither)
     EXPECT_EQ(network_time(2), network.now() - restarted);
 }
 
-TEST_F(SharedKey, ARestartedSenderIsLetBackInAndRepeatsNoNonce)
+TEST_P(SharedKey, ARestartedSenderIsLetBackInAndRepeatsNoNonce)
 {
     network.restart(1);
     network.fill(1, 2, 5);
@@ -114,12 +116,13 @@ TEST_F(SharedKey, ARestartedSenderIsLetBackInAndRepeatsNoNonce)
 }
 
 // The strangers' clock is the older one, and their exchanges are long.
-TEST(Strangers, DeliverNothingReserveNothingAndMoveNoClock)
+TEST_P(EitherAccess, DeliverNothingReserveNothingAndMoveNoClock)
 {
-    Params other_network = keyed_params();
+    Params other_network = keyed_params(GetParam());
     other_network.network_id = 2;
-    for (const Params& strange : {usrp_params(), keyed_params(2), other_network}) {
-        BenchNetwork network(keyed_params());
+    for (const Params& strange :
+         {usrp_params(GetParam()), keyed_params(GetParam(), 2), other_network}) {
+        BenchNetwork network(keyed_params(GetParam()));
         network.add(8, strange);
         network.add(9, strange);
         network.link(8, 9, near_gain);

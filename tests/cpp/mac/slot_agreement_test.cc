@@ -14,9 +14,9 @@ Nanos slot_error(BenchNetwork& network, NodeId a, NodeId b)
         std::remainder(slot_start(network[a]) - slot_start(network[b]), network[a].params.slot)));
 }
 
-TEST(SlotAgreement, ANewcomerListensAndThenSendsInStep)
+TEST_P(EitherAccess, ANewcomerListensAndThenSendsInStep)
 {
-    const Params params = usrp_params();
+    const Params params = usrp_params(GetParam());
     BenchNetwork network(params);
     network.add(1, 1'800'000'000 * second);
     network.run_for(1234 * millisecond);
@@ -30,9 +30,9 @@ TEST(SlotAgreement, ANewcomerListensAndThenSendsInStep)
     EXPECT_LE(slot_error(network, 1, 2), 2 * microsecond);
 }
 
-TEST(SlotAgreement, AnIdleChainStaysWithinTheGuardForTenMinutesAndOutlivesItsLeader)
+TEST_P(EitherAccess, AnIdleChainStaysWithinTheGuardForTenMinutesAndOutlivesItsLeader)
 {
-    const Params params = usrp_params();
+    const Params params = usrp_params(GetParam());
     BenchNetwork network(params);
     const std::array ppm{5.0, -5.0, 4.0, -5.0};
     for (NodeId id = 1; id <= 4; ++id) {
@@ -51,9 +51,9 @@ TEST(SlotAgreement, AnIdleChainStaysWithinTheGuardForTenMinutesAndOutlivesItsLea
     EXPECT_GT(slot_error(network, 1, 4), params.guard / 4); // apart, the clocks do drift
 }
 
-TEST(SlotAgreement, TwoGroupsMerge)
+TEST_P(EitherAccess, TwoGroupsMerge)
 {
-    BenchNetwork network(usrp_params());
+    BenchNetwork network(usrp_params(GetParam()));
     for (NodeId id = 1; id <= 4; ++id) {
         network.add(id);
         network.run_for(70 * millisecond);

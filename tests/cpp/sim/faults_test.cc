@@ -37,8 +37,9 @@ public:
 
 TEST(Faults, APrimaryUserThatIgnoresSlotsIsOverlappedForOneSlotAtMost)
 {
-    const Scenario scenario =
-        one_pair("duration_s: 30\nprimary_users: [{channels: all, model: markov}]", 30);
+    const Scenario scenario = one_pair(
+        "duration_s: 30\nmac: {access: burst}\nprimary_users: [{channels: all, model: markov}]",
+        30);
     DataWatcher watcher;
     const Result result = simulate(scenario, &watcher);
     Nanos longest = 0;
@@ -81,25 +82,39 @@ private:
     std::vector<Nanos> d_latest;
 };
 
-TEST(Faults, UnrelatedClocksKeepTheirSensingPeriodsAlignedForTenMinutes)
-{
-    // A chain, whose ends do not hear each other.
-    for (const char* flows :
-         {"", "flows: [{from: 1, to: 2, load: 1e5}, {from: 4, to: 3, load: 1e5}]"}) {
-        const Scenario scenario = parse_scenario(std::string(R"(
-duration_s: 600
+// A chain, whose ends do not hear each other.
+const std::string chain_of_clocks = R"(
 nodes:
 - {id: 1, position_m: [0, 0], oscillator_ppm: 5, clock_start_s: 1234.567, start_s: 0.93}
 - {id: 2, position_m: [150, 0], oscillator_ppm: -5, clock_start_s: 1.8e9}
 - {id: 3, position_m: [300, 0], oscillator_ppm: 2, clock_start_s: 0.05, start_s: 1.31}
 - {id: 4, position_m: [450, 0], oscillator_ppm: -5, clock_start_s: 77, start_s: 0.07}
-)") + flows);
+)";
+const std::string flows_at_its_ends =
+    "flows: [{from: 1, to: 2, load: 1e5}, {from: 4, to: 3, load: 1e5}]";
+
+TEST(Faults, UnrelatedClocksKeepTheirSensingPeriodsAlignedForTenMinutes)
+{
+    for (const std::string& flows : {std::string(), flows_at_its_ends}) {
+        const Scenario scenario =
+            parse_scenario("duration_s: 600\nmac: {access: burst}" + chain_of_clocks + flows);
         AlignmentWatcher watcher(scenario, 4 * second);
         const Result result = simulate(scenario, &watcher);
         EXPECT_LE(watcher.worst, 500 * microsecond);
         EXPECT_NEAR(watcher.periods, 4 * 596 * 5, 8);
         for (std::size_t flow = 0; flow < scenario.flows.size(); ++flow)
             EXPECT_GT(result.goodput_bps(flow), 0.98e5);
+    }
+}
+
+// Were they not, each pair would take the other's signals in its gaps for a user's.
+TEST(Faults, UnrelatedClocksKeepTheirGapsAligned)
+{
+    const Result result =
+        simulate(parse_scenario("duration_s: 120" + chain_of_clocks + flows_at_its_ends));
+    for (const traffic::FlowTotals& flow : result.totals.flows) {
+        EXPECT_GT(8.0 * flow.payload_bytes / 120, 0.98e5);
+        EXPECT_LT(flow.waiting.delays.value().median_s, 0.15);
     }
 }
 

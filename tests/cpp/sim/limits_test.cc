@@ -161,7 +161,7 @@ Scenario random_network(std::uint64_t seed)
         options.overrides.emplace_back("mac.max_transmission_s=0.04");
     return parse_scenario(
         std::string(paper ? "profile: paper\nduration_s: 0.2\nmac: {slot_s: 0.02}"
-                          : "duration_s: 3\nmac: {queue_packets: 256}") +
+                          : "duration_s: 3\nmac: {access: burst, queue_packets: 256}") +
             "\nplacement: {nodes: 16}\nair: {missed_detection: 0.1, false_detection: 0.1}\n"
             "primary_users: [{channels: all, busy: 0.3}]",
         options);

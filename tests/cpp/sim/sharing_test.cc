@@ -16,6 +16,8 @@ protected:
 
 INSTANTIATE_TEST_SUITE_P(Profiles, Sharing,
                          testing::Values("profile: paper\nduration_s: 2", "duration_s: 40",
+                                         "duration_s: 40\nmac: {access: burst}",
+                                         "duration_s: 40\nmac: {access: burst, radios: 2}",
                                          "duration_s: 40\nmac: {radios: 2}"));
 
 TEST_P(Sharing, TwoPairsThatHearEachOtherFromAfarUseOneChannelAtOnce)

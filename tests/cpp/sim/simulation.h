@@ -30,7 +30,7 @@ inline Result simulate(const Scenario& scenario, Watcher* watcher = nullptr)
     traffic::ScenarioRun run(scenario);
     EventAir air(run, watcher);
     air.run_until();
-    Result result{run.ledger().totals(), air.facts().channels, air.now()};
+    Result result{run.ledger().totals(air.now()), air.facts().channels, air.now()};
     EXPECT_EQ(air.facts().late_bursts, 0U);
     for (const traffic::FlowTotals& flow : result.totals.flows) {
         const traffic::PacketCounts& packets = flow.packets;

@@ -1,0 +1,39 @@
+#pragma once
+
+#include "mac/queue/send_queue.h"
+
+#include <map>
+
+namespace gr::mcdmac::mac {
+
+struct Destination {
+    SendQueue queue;
+    double control_gain = 0; // 0: not heard yet
+    Nanos retry_at = std::numeric_limits<Nanos>::min();
+};
+
+// A node's send queues: one for each peer, and one for broadcasts.
+class Destinations
+{
+public:
+    explicit Destinations(Station& station) : broadcasts(station, 0), d_station(station) {}
+
+    SendQueue broadcasts;
+
+    std::optional<DropReason> submit(Packet packet);
+    std::size_t room(NodeId to) const;
+    bool has_unicast() const { return d_station.queued_packets > broadcasts.size(); }
+
+    const std::map<NodeId, Destination>& all() const { return d_peers; }
+    Destination* find(NodeId peer);
+    Destination* find_or_add(NodeId peer); // null if there are too many
+    // Bounds the table. A pointer to any other than the peer in use is then invalid.
+    void forget_idle(NodeId in_use);
+
+private:
+    Station& d_station;
+    std::map<NodeId, Destination> d_peers;
+    std::uint32_t d_first_sequence = 0;
+};
+
+} // namespace gr::mcdmac::mac

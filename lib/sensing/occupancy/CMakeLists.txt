@@ -1,0 +1,1 @@
+mcdmac_library(occupancy mcdmac_common)

@@ -1,0 +1,230 @@
+#include "bench_network.h"
+#include "mac/frames/codec.h"
+#include "mac/security/sealing.h"
+
+#include <gtest/gtest.h>
+
+// The bench's detector is of the plainest kind: verdicts without levels, in windows of 1 ms that
+// know nothing of the gaps.
+namespace gr::mcdmac::mac {
+namespace {
+
+struct Linked : BenchNetwork {
+    explicit Linked(const Params& params = usrp_params(Access::cycles)) : BenchNetwork(params)
+    {
+        add(1);
+        add(2);
+        link(1, 2, near_gain);
+    }
+
+    // The end of the last frame that either node has sent there; -1 is any data channel.
+    Nanos last_frame(int channel = -1)
+    {
+        Nanos last = 0;
+        for (const NodeId id : {1, 2})
+            for (const Burst& burst : (*this)[id].bursts)
+                for (const BurstFrame& frame : burst.frames)
+                    if (frame.channel != control_channel &&
+                        (channel < 0 || frame.channel == channel))
+                        last = std::max(last, frame.time.end);
+        return last;
+    }
+};
+
+TEST(Reservation, APlainDetectorAtEitherEndClosesAChannelInTime)
+{
+    for (Nanos arrival = 380 * millisecond; arrival < 425 * millisecond;
+         arrival += 3100 * microsecond)
+        for (const NodeId hearer : {1, 2}) {
+            Linked pair;
+            pair.fill(1, 2, 1000);
+            pair.run_for(arrival);
+            pair[hearer].busy[3] = true;
+            pair.run_for(100 * millisecond);
+            EXPECT_GT(pair.last_frame(3), arrival - 10 * millisecond);
+            EXPECT_LE(pair.last_frame(3), arrival + 30 * millisecond) << arrival << " " << hearer;
+            EXPECT_GT(pair.last_frame(), pair.now() - 15 * millisecond);
+        }
+}
+
+TEST(Reservation, ASenderThatNoLongerHearsItsPeerStops)
+{
+    Linked pair;
+    pair.fill(1, 2, 1000);
+    pair.run_for(330 * millisecond);
+    pair.link(1, 2, 0);
+    pair.run_for(second);
+    EXPECT_LE(pair.last_frame(), 360 * millisecond);
+    EXPECT_LE(pair[1].sent(FrameType::feedback).size(), 8);
+    pair.link(1, 2, near_gain);
+    pair.run_for(2 * second);
+    EXPECT_EQ(pair[2].delivered.size(), pair[1].count(TxStatus::acknowledged));
+    EXPECT_GE(pair[2].delivered.size(), 999); // one may reach the retry limit
+}
+
+TEST(Reservation, StandsForAPingEachSecondAndEndsOnceIdle)
+{
+    Linked pair;
+    for (int ping = 0; ping < 4; ++ping) {
+        pair.fill(1 + ping % 2, 2 - ping % 2, 1, 84);
+        pair.run_for(second);
+    }
+    EXPECT_EQ(pair[1].sent(FrameType::rts).size() + pair[2].sent(FrameType::rts).size(), 1);
+    EXPECT_EQ(pair[1].delivered.size() + pair[2].delivered.size(), 4);
+    pair.run_for(2 * second);
+    EXPECT_NEAR(to_seconds(pair.last_frame()), 4.5, 0.1);
+}
+
+TEST(Reservation, GivesWayToTheNodesOwnBroadcastsAndOtherPeers)
+{
+    Linked network;
+    network.add(3);
+    network.link(1, 3, near_gain);
+    network.fill(1, 2, 1000);
+    network.run_for(400 * millisecond);
+    network.fill(1, broadcast_id, 1, 100);
+    network.fill(1, 3, 1);
+    network.run_for(250 * millisecond);
+    EXPECT_EQ(network[3].delivered.size(), 2);
+    network.run_for(second);
+    EXPECT_EQ(network[2].delivered.size(), 1001);
+}
+
+TEST(Reservation, ANodeOfAnotherVersionIsNamedAndNotAnswered)
+{
+    for (const bool keyed : {false, true}) {
+        Params cycles = usrp_params(Access::cycles);
+        Params burst = usrp_params(Access::burst);
+        if (keyed)
+            cycles.key = burst.key = Key{1};
+        BenchNetwork network(cycles);
+        network.add(1);
+        network.add(7, burst);
+        network.link(1, 7, near_gain);
+        network.fill(7, 1, 1);
+        network.run_for(second);
+        const ListenerCounters& heard = network[1].listener->counters();
+        EXPECT_EQ(heard.other_version, network[7].bursts.size());
+        EXPECT_EQ(std::pair(heard.other_version_node, heard.other_version_number),
+                  std::pair(NodeId{7}, 1));
+        EXPECT_EQ(network[7].listener->counters().other_version_number, 2);
+        EXPECT_TRUE(network[1].sent(FrameType::cts).empty());
+    }
+}
+
+TEST(Reservation, NodesWithPpsAgreeOnGapsWhateverTheirDeviceTimes)
+{
+    Params params = usrp_params(Access::cycles);
+    params.slot_sync = SlotSync::device_time;
+    BenchNetwork network(params);
+    network.add(1, 5 * second);
+    network.run_for(670 * millisecond);
+    network.add(2, 1'800'000'000 * second);
+    network.link(1, 2, near_gain);
+    network.fill(2, 1, 1000);
+    network.run_for(1500 * millisecond);
+    EXPECT_EQ(network[1].delivered.size(), 1000);
+}
+
+TEST(CycleGrid, CyclesFillEachSlotAndTheirGapsReachEveryPhaseOfAPeriodicUser)
+{
+    const Params params = usrp_params(Access::cycles);
+    const SlotClock clock(params, 0);
+    const CycleGrid grid(params, clock);
+    std::vector<bool> heard(100); // halves of a millisecond, in a period of 50 ms
+    for (std::int64_t number = -16; number < 16 * 50; ++number) {
+        const Cycle cycle = grid.numbered(number);
+        EXPECT_EQ(cycle.starts_slot, number % 16 == 0);
+        EXPECT_EQ(grid.at(cycle.window.start).number, number);
+        EXPECT_EQ(grid.at(cycle.late.end - 1).number, number);
+        EXPECT_GE(cycle.late.start, cycle.sensed_at + params.window + params.turnaround);
+        EXPECT_LE(cycle.late.end, clock.next_slot(cycle.window.start) - params.guard);
+        if (number >= 0)
+            heard[cycle.window.start / (500 * microsecond) % 100] = true;
+    }
+    EXPECT_EQ(std::count(heard.begin(), heard.end(), false), 0);
+}
+
+Aggregate example_aggregate()
+{
+    Feedback feedback;
+    feedback.closing = true;
+    feedback.clock_us = 0x0102;
+    feedback.verdicts = {0x2d, 2};
+    feedback.share = {true, 9};
+    feedback.next_expected = 0x0304;
+    feedback.reports = {{0, 6.3, false}, {5, 33.9, true}};
+    feedback.newest = 0x0506;
+    feedback.arrived = {0x05};
+    return {0xaa,
+            0x0708,
+            feedback,
+            {{0, 0, 0x090a, 1, 2, 0, {0xf1, 0xf2}}, {0, 0, 0x090b, 3, 700, 5, {0xf3}}}};
+}
+
+TEST(AggregateCodec, HasTheDocumentedBytes)
+{
+    const Bytes expected{0x44, 0,    1,   0, 2,    0, 3, 0xaa, 7, 8,    0x82, // header
+                         13,   0x09, 1,   2, 0x89, 3, 4, 5,    6, 0x2d, 0x21,
+                         41,   0xed, 5,                           // feedback
+                         9,    10,   1,   0, 2,    0, 0, 0,    2, // first chunk
+                         9,    11,   3,   2, 188,  0, 5,          // last chunk
+                         0xf1, 0xf2, 0xf3};
+    const Bytes bytes = encode_frame({1, 2, 3, 0, example_aggregate(), 2});
+    EXPECT_EQ(bytes, expected);
+    EXPECT_EQ(segment_payload_bytes(bytes), 3);
+    const Frame frame = parse_frame(bytes).value();
+    EXPECT_EQ(encode_frame(frame), bytes);
+    const Feedback& feedback = *frame.feedback();
+    EXPECT_EQ(std::pair(feedback.reports[0].snr_db, feedback.reports[1].snr_db),
+              std::pair(6.25, 33.0));
+    EXPECT_TRUE(feedback.has(0x0506) && !feedback.has(0x0505) && feedback.has(0x0504) &&
+                !feedback.has(0x0507));
+}
+
+TEST(AggregateCodec, RefusesAFrameThatEndsBeforeItsLastPayloadOrLiesAboutItsType)
+{
+    const Bytes good = encode_frame({1, 2, 3, 0, example_aggregate(), 2});
+    for (std::size_t size = 0; size < good.size() - 1; ++size)
+        EXPECT_FALSE(parse_frame(Bytes(good.begin(), good.begin() + size))) << size;
+    Bytes ack = good;
+    ack[0] = 0x45;
+    EXPECT_FALSE(parse_frame(ack));
+}
+
+TEST(AggregateCodec, ASealHidesThePayloadsAlone)
+{
+    const Bytes plain = encode_frame({1, 2, 3, 0, example_aggregate(), 2});
+    Bytes sealed = plain;
+    seal_frame(Key{1}, {1, 1}, sealed);
+    EXPECT_TRUE(std::equal(plain.begin() + 1, plain.end() - 3, sealed.begin() + 1));
+    EXPECT_FALSE(std::equal(plain.end() - 3, plain.end(), sealed.end() - seal_bytes - 3));
+    ASSERT_TRUE(open_frame(Key{1}, sealed));
+    EXPECT_EQ(sealed, plain);
+}
+
+TEST(AggregateCodec, ControlFramesOfVersionTwoHaveTheirStatedSizes)
+{
+    for (const int channels : {1, 6, 64}) {
+        Cts cts;
+        cts.grant = {{{0, 7, 0.1}}, 0, millisecond, 1, 1};
+        cts.terms.ceilings.assign(channels, 0.5);
+        Feedback fullest;
+        for (int channel = 0; channel < channels; ++channel)
+            fullest.reports.push_back({channel, 10, false});
+        fullest.arrived.resize(most_arrived_bytes(channels));
+        const std::vector<std::pair<Body, std::size_t>> bodies{
+            {Rts{1, 2, 3, {}, std::vector<DculEntry>(channels)}, rts_bytes(channels, 2)},
+            {cts, reply_bytes(1) + terms_bytes(channels)},
+            {CccFeedback{1, fullest}, ccc_feedback_bytes(channels)},
+            {Sounding{1, 0.5}, sounding_bytes}};
+        for (const auto& [body, size] : bodies) {
+            const Bytes bytes = encode_frame({1, 2, 3, 0, body, 2});
+            EXPECT_EQ(bytes.size(), size);
+            EXPECT_EQ(encode_frame(parse_frame(bytes).value()), bytes);
+        }
+    }
+}
+
+} // namespace
+} // namespace gr::mcdmac::mac
