@@ -3,11 +3,15 @@
 
 local mcdmac = Proto("mcdmac", "MCD-MAC")
 
-local TYPE_NAMES = {"RTS", "CTS", "RES", "Data", "ACK", "Broadcast", "Beacon", "Hello"}
+local TYPE_NAMES = {"RTS", "CTS", "RES", "Data", "ACK", "Broadcast", "Beacon", "Hello",
+                    "Feedback", "Sounding"}
+local ON_DATA_CHANNEL = {Data = true, ACK = true, Sounding = true}
 local VERDICTS = {[0] = "granted", "no channel", "no time", "unsynchronised"}
 local BROADCAST_ID = 0xffff
 local SEAL_BYTES = 30
 local NO_POWER = 255
+local MAX_DATA_CHANNELS = 64
+local FINE_SNR_CODES = 96
 
 local fields = {}
 
@@ -50,6 +54,28 @@ declare("uint8", "grant.count", "Granted channels")
 declare("uint8", "grant.channel", "Channel")
 declare("uint8", "grant.rate", "Rate index")
 declare("double", "grant.power_db", "Power (dB of P_max)")
+declare("uint32", "extra_quiet_ns", "Extra quiet before each gap (ns)")
+declare("uint16", "uptime_ms", "Uptime (ms)")
+declare("uint8", "ceiling.count", "Ceilings")
+declare("double", "ceiling", "Power ceiling (of P_max)")
+declare("uint8", "open.age", "Age of the open channels (cycles)")
+declare("uint8", "open.channel", "Channel")
+declare("uint16", "frame_number", "Frame number")
+declare("bool", "has_feedback", "Feedback follows", 8, nil, 0x80)
+declare("uint8", "chunk.count", "Chunks", base.DEC, nil, 0x7f)
+declare("uint16", "chunk.length", "Length")
+declare("uint8", "feedback.length", "Length")
+declare("uint8", "feedback.set_bytes", "Bytes in a set of channels")
+declare("bool", "feedback.closing", "Closing")
+declare("uint16", "feedback.clock_us", "Network time, low 16 bits (us)")
+declare("bool", "feedback.share.large", "Share is large", 8, nil, 0x80)
+declare("uint8", "feedback.share.steps", "Share (steps)", base.DEC, nil, 0x7f)
+declare("uint16", "feedback.newest", "Newest frame that arrived")
+declare("uint16", "feedback.missing", "Frame that did not arrive")
+declare("uint8", "heard.channel", "Channel")
+declare("bool", "heard.bad_crc", "CRC failed", 8, nil, 0x80)
+declare("double", "heard.snr_db", "SNR (dB)")
+declare("double", "sounding.power_db", "Power (dB of P_max)")
 declare("uint16", "index", "Segment index")
 declare("uint32", "sequence", "Packet number")
 declare("uint8", "port", "Port")
@@ -57,8 +83,8 @@ declare("uint16", "packet_bytes", "Packet size")
 declare("uint16", "offset", "Offset")
 declare("bytes", "payload", "Payload")
 declare("uint32", "next_expected", "Next packet expected")
-declare("bool", "others_waiting", "Other senders are waiting", 8, nil, 0x01)
-declare("bytes", "arrived", "Segments arrived (bitmap)")
+declare("bool", "others_waiting", "Other senders are waiting")
+declare("bytes", "arrived", "Segments or frames that arrived (bitmap)")
 declare("uint64", "challenge", "Challenge", base.HEX)
 declare("uint64", "echo", "Echo", base.HEX)
 declare("uint64", "seal.session", "Session", base.HEX)
@@ -66,7 +92,7 @@ declare("uint64", "seal.counter", "Counter")
 declare("bytes", "seal.tag", "Authentication tag")
 mcdmac.fields = fields
 
-local malformed = ProtoExpert.new("mcdmac.malformed", "Not a whole version 1 frame",
+local malformed = ProtoExpert.new("mcdmac.malformed", "Not a whole frame of version 1 or 2",
                                   expert.group.MALFORMED, expert.severity.ERROR)
 mcdmac.experts = {malformed}
 
@@ -98,7 +124,46 @@ function Cursor:subtree(tree, width, label)
     return tree:add(self.buffer(self.position, width), label)
 end
 
-local function show_rts(cursor, tree)
+-- Bits count from the least significant.
+local function has_bit(byte, bit)
+    return math.floor(byte / 2 ^ bit) % 2 == 1
+end
+
+local function list(numbers)
+    return "[" .. table.concat(numbers, " ") .. "]"
+end
+
+local function show_cap(cursor, tree, name)
+    local range = cursor:take(1)
+    local cap = range:uint() == NO_POWER and 0 or 10 ^ (-range:uint() / 40)
+    return cap, tree:add(fields[name], range, cap)
+end
+
+local function show_power(cursor, tree, name)
+    local range = cursor:take(2)
+    tree:add(fields[name], range, -range:uint() / 500)
+end
+
+-- Returns the set's channels, and its subtree.
+local function show_channel_set(cursor, tree, width, label)
+    local range, channels = cursor:take(width), {}
+    for channel = 0, 8 * width - 1 do
+        if has_bit(range:range(width - 1 - math.floor(channel / 8), 1):uint(), channel % 8) then
+            table.insert(channels, channel)
+        end
+    end
+    return channels, tree:add(range, label .. ": " .. list(channels))
+end
+
+local function show_open_channels(cursor, tree, width)
+    local channels, subtree = show_channel_set(cursor, tree, width, "Open channels")
+    for _, channel in ipairs(channels) do
+        subtree:add(fields["open.channel"], channel):set_generated()
+    end
+    return "open " .. list(channels)
+end
+
+local function show_rts(cursor, tree, version)
     cursor:show(tree, "tag", 2)
     cursor:show(tree, "boot", 4)
     cursor:show(tree, "oldest", 4)
@@ -111,18 +176,40 @@ local function show_rts(cursor, tree)
         entry:add(fields["dcul.channel"], channel):set_generated()
         local flags = cursor:show(entry, "dcul.primary_user", 1)
         entry:add(fields["dcul.neighbour"], flags)
-        local rise, cap = cursor:take(1), cursor:take(1)
+        local rise = cursor:take(1)
         entry:add(fields["dcul.interference"], rise, 10 ^ (rise:uint() / 40) - 1)
-        entry:add(fields["dcul.max_power"], cap,
-                  cap:uint() == NO_POWER and 0 or 10 ^ (-cap:uint() / 40))
+        show_cap(cursor, entry, "dcul.max_power")
         if flags:uint() % 2 == 0 then
             table.insert(free, channel)
         end
     end
-    return string.format("%d bytes waiting, free [%s]", bytes, table.concat(free, " "))
+    if version > 1 then
+        cursor:show(tree, "extra_quiet_ns", 4)
+        cursor:show(tree, "uptime_ms", 2)
+    end
+    return string.format("%d bytes waiting, free %s", bytes, list(free))
 end
 
-local function show_reply(cursor, tree)
+-- What makes a grant a reservation.
+local function show_terms(cursor, tree)
+    cursor:show(tree, "oldest", 4)
+    cursor:show(tree, "extra_quiet_ns", 4)
+    cursor:show(tree, "uptime_ms", 2)
+    cursor:show(tree, "open.age", 1)
+    local count, reserved = cursor:show(tree, "ceiling.count", 1):uint(), {}
+    assert(count <= MAX_DATA_CHANNELS)
+    for channel = 0, count - 1 do
+        local ceiling, item = show_cap(cursor, tree, "ceiling")
+        item:prepend_text("Channel " .. channel .. ": ")
+        if ceiling > 0 then
+            table.insert(reserved, channel)
+        end
+    end
+    return count > 0 and
+               list(reserved) .. ", " .. show_open_channels(cursor, tree, math.ceil(count / 8))
+end
+
+local function show_reply(cursor, tree, version)
     cursor:show(tree, "tag", 2)
     cursor:show(tree, "boot", 4)
     local verdict = cursor:show(tree, "verdict", 1):uint()
@@ -135,35 +222,150 @@ local function show_reply(cursor, tree)
         local entry = cursor:subtree(tree, 4, "Granted channel")
         table.insert(channels, cursor:show(entry, "grant.channel", 1):uint())
         cursor:show(entry, "grant.rate", 1)
-        local power = cursor:take(2)
-        entry:add(fields["grant.power_db"], power, -power:uint() / 500)
+        show_power(cursor, entry, "grant.power_db")
     end
+    local terms = version > 1 and show_terms(cursor, tree)
     if verdict ~= 0 then
         return "refused: " .. (VERDICTS[verdict] or "unknown cause")
+    elseif terms then
+        return string.format("%.0f ms on %s", data_ms, terms)
     end
-    return string.format("%d x %.3f ms on [%s]", rounds, data_ms, table.concat(channels, " "))
+    return string.format("%d x %.3f ms on %s", rounds, data_ms, list(channels))
 end
 
-local function show_data(cursor, tree)
+-- Which part of which packet a segment or a chunk holds.
+local function show_part(cursor, tree)
+    local part = {sequence = cursor:show(tree, "sequence", 2):uint()}
+    cursor:show(tree, "port", 1)
+    part.size = cursor:show(tree, "packet_bytes", 2):uint()
+    part.offset = cursor:show(tree, "offset", 2):uint()
+    return part
+end
+
+local function describe_part(part)
+    return string.format("packet %d, bytes %d to %d of %d", part.sequence, part.offset,
+                         part.offset + part.bytes, part.size)
+end
+
+local function show_segment(cursor, tree)
     cursor:show(tree, "tag", 2)
     cursor:show(tree, "index", 2)
-    local sequence = cursor:show(tree, "sequence", 2):uint()
-    cursor:show(tree, "port", 1)
-    local size = cursor:show(tree, "packet_bytes", 2):uint()
-    local offset = cursor:show(tree, "offset", 2):uint()
-    local bytes = cursor:show_rest(tree, "payload")
-    if bytes == 0 then
-        return "probe"
-    end
-    return string.format("packet %d, bytes %d to %d of %d", sequence, offset, offset + bytes, size)
+    local part = show_part(cursor, tree)
+    part.bytes = cursor:show_rest(tree, "payload")
+    return part.bytes == 0 and "probe" or describe_part(part)
 end
 
 local function show_ack(cursor, tree)
     cursor:show(tree, "tag", 2)
     local next_expected = cursor:show(tree, "next_expected", 4):uint()
-    cursor:show(tree, "others_waiting", 1)
+    local flags = cursor:take(1)
+    tree:add(fields.others_waiting, flags, flags:bitfield(7))
     cursor:show_rest(tree, "arrived")
     return "expects packet " .. next_expected
+end
+
+local function show_heard_channels(cursor, tree, width)
+    local channels, subtree = show_channel_set(cursor, tree, width, "Heard on")
+    for _, channel in ipairs(channels) do
+        local entry = cursor:subtree(subtree, 1, "Last frame on channel " .. channel)
+        entry:add(fields["heard.channel"], channel):set_generated()
+        local range = cursor:show(entry, "heard.bad_crc", 1)
+        local code = range:bitfield(1, 7)
+        entry:add(fields["heard.snr_db"], range,
+                  code < FINE_SNR_CODES and code / 4 - 4 or code - FINE_SNR_CODES + 20)
+    end
+end
+
+-- Zeros after the last one only fill the byte, so they name no missing frame.
+local function show_arrivals(cursor, tree, newest)
+    local width = cursor.limit - cursor.position
+    if width == 0 then
+        return
+    end
+    local bitmap, has_older = cursor:show(tree, "arrived", width), false
+    for back = 8 * width - 1, 0, -1 do
+        if has_bit(bitmap:range(math.floor(back / 8), 1):uint(), back % 8) then
+            has_older = true
+        elseif has_older then
+            tree:add(fields["feedback.missing"], (newest - back) % 0x10000):set_generated()
+        end
+    end
+end
+
+local function show_feedback(cursor, parent)
+    local length = cursor:take(1)
+    local limit = cursor.limit
+    cursor.limit = cursor.position + length:uint()
+    assert(cursor.limit <= limit)
+    local tree = parent:add(cursor.buffer(cursor.position - 1, length:uint() + 1), "Feedback")
+    tree:add(fields["feedback.length"], length)
+
+    local flags = cursor:take(1)
+    local width, closing = flags:bitfield(0, 3) + 1, flags:bitfield(7)
+    tree:add(fields["feedback.set_bytes"], flags, width)
+    tree:add(fields["open.age"], flags, flags:bitfield(3, 3))
+    tree:add(fields.others_waiting, flags, flags:bitfield(6))
+    tree:add(fields["feedback.closing"], flags, closing)
+    cursor:show(tree, "feedback.clock_us", 2)
+    tree:add(fields["feedback.share.steps"], cursor:show(tree, "feedback.share.large", 1))
+    local next_expected = cursor:show(tree, "next_expected", 2):uint()
+    local newest = cursor:show(tree, "feedback.newest", 2):uint()
+    local open = show_open_channels(cursor, tree, width)
+    show_heard_channels(cursor, tree, width)
+    show_arrivals(cursor, tree, newest)
+    cursor.limit = limit
+    return string.format("expects packet %d, %s%s", next_expected, open,
+                         closing == 1 and ", closing" or "")
+end
+
+-- All the headers come before all the payloads, and the last chunk runs to the frame's end.
+local function show_chunks(cursor, tree, count)
+    local parts, bytes = {}, 0
+    for index = 1, count do
+        local entry = cursor:subtree(tree, index < count and 9 or 7, "Chunk")
+        local part = show_part(cursor, entry)
+        part.entry = entry
+        part.bytes = index < count and cursor:show(entry, "chunk.length", 2):uint()
+        parts[index] = part
+    end
+    for _, part in ipairs(parts) do
+        part.bytes = part.bytes or cursor.limit - cursor.position
+        if part.bytes > 0 then
+            cursor:show(part.entry, "payload", part.bytes)
+        end
+        part.entry:append_text(": " .. describe_part(part))
+        bytes = bytes + part.bytes
+    end
+    return count == 1 and describe_part(parts[1]) or
+               string.format("%d bytes of %d packets from %d", bytes, count, parts[1].sequence)
+end
+
+local function show_aggregate(cursor, tree, _, name)
+    cursor:show(tree, "tag", 1)
+    local summary = {"frame " .. cursor:show(tree, "frame_number", 2):uint()}
+    local contents = cursor:show(tree, "has_feedback", 1)
+    tree:add(fields["chunk.count"], contents)
+    local count = contents:bitfield(1, 7)
+    assert((count == 0) == (name == "ACK"))
+    local feedback = contents:bitfield(0) == 1 and show_feedback(cursor, tree)
+    if count > 0 then
+        table.insert(summary, show_chunks(cursor, tree, count))
+    end
+    if feedback then
+        table.insert(summary, feedback)
+    end
+    return table.concat(summary, "; ")
+end
+
+local function show_ccc_feedback(cursor, tree)
+    cursor:show(tree, "tag", 1)
+    return show_feedback(cursor, tree)
+end
+
+local function show_sounding(cursor, tree)
+    cursor:show(tree, "tag", 2)
+    show_power(cursor, tree, "sounding.power_db")
+    return ""
 end
 
 local function show_broadcast(cursor, tree)
@@ -183,8 +385,13 @@ local function show_hello(cursor, tree)
     return ""
 end
 
-local SHOW_BODY = {show_rts, show_reply, show_reply, show_data, show_ack, show_broadcast,
-                   show_beacon, show_hello}
+-- By version, then by type.
+local SHOW_BODY = {
+    {show_rts, show_reply, show_reply, show_segment, show_ack, show_broadcast, show_beacon,
+     show_hello},
+    {show_rts, show_reply, show_reply, show_aggregate, show_aggregate, show_broadcast, show_beacon,
+     show_hello, show_ccc_feedback, show_sounding},
+}
 
 local function show_capture_header(cursor, tree)
     local capture = cursor:subtree(tree, 8, "Capture")
@@ -203,20 +410,20 @@ local function show_frame(cursor, pinfo, tree)
     local first = cursor:show(tree, "version", 1)
     tree:add(fields.sealed, first)
     tree:add(fields.type, first)
-    assert(first:bitfield(0, 3) == 1)
+    local version = first:bitfield(0, 3)
     local sealed, kind = first:bitfield(3, 1) == 1, first:bitfield(4, 4)
-    local name = TYPE_NAMES[kind]
+    local name, show_body = TYPE_NAMES[kind], assert(SHOW_BODY[version][kind])
 
     cursor:show(tree, "network", 2)
     pinfo.cols.src = tostring(cursor:show(tree, "src", 2):uint())
     local destination = cursor:show(tree, "dst", 2):uint()
     pinfo.cols.dst = destination == BROADCAST_ID and "all" or tostring(destination)
-    if name ~= "Data" and name ~= "ACK" then
+    if not ON_DATA_CHANNEL[name] then
         cursor:show(tree, "clock_us", 6)
     end
 
     cursor.limit = cursor.limit - (sealed and SEAL_BYTES or 0)
-    local summary = SHOW_BODY[kind](cursor, tree)
+    local summary = show_body(cursor, tree, version, name)
     assert(cursor.position == cursor.limit)
     if sealed then
         cursor.limit = cursor.limit + SEAL_BYTES

@@ -3,6 +3,7 @@
 import math
 import random
 import re
+import struct
 import subprocess
 
 import pytest
@@ -22,7 +23,13 @@ mac: {network_id: 300, rates: [qpsk-3/4]}
 duration_s: 3
 """
 CONTENT = random.Random(1).randbytes(30_000)
-RTS, CTS, RES, DATA = "1", "2", "3", "4"
+RTS, CTS, RES, DATA, ACK = "12345"
+# Each capture's settings. Losses make feedback name missing frames.
+CAPTURES = {"burst": ["mac.access=burst"],
+            "keyed_burst": ["mac.access=burst", "mac.key_file=net.key"],
+            "cycles": [], "keyed_cycles": ["mac.key_file=net.key"],
+            "fading": ["air.fading_coherence_s=0.02", "nodes.1.position_m=[90, 0]"],
+            "sounding": ["mac.sounding=true"]}
 
 
 @pytest.fixture(scope="module")
@@ -35,12 +42,13 @@ def tshark(module_cli, checkout):
 
 
 @pytest.fixture(scope="module")
-def report(module_cli):
+def reports(module_cli):
     (module_cli.folder / "in.bin").write_bytes(CONTENT)
     (module_cli.folder / "net.key").write_bytes(bytes(range(32)))
     (module_cli.folder / "net.yaml").write_text(SCENARIO)
-    module_cli.run("simulate", "net.yaml", "--set", "mac.key_file=net.key", "--pcap", "keyed.pcap")
-    return module_cli.json("simulate", "net.yaml", "--json", "--pcap", "plain.pcap")
+    return {name: module_cli.json("simulate", "net.yaml", "--json", "--pcap", f"{name}.pcap",
+                                  *(f"--set={setting}" for setting in settings))
+            for name, settings in CAPTURES.items()}
 
 
 @pytest.fixture(scope="module")
@@ -50,12 +58,16 @@ def field_names(checkout):
 
 
 @pytest.fixture(scope="module")
-def captures(tshark, report, field_names):
+def dissect(tshark, field_names):
     names = [*field_names, "malformed"]
     fields = [f"-emcdmac.{name}" for name in names]
-    return {capture: [dict(zip(names, line.split("\t"), strict=True)) for line in
-                      tshark("-r", f"{capture}.pcap", "-T", "fields", *fields).splitlines()]
-            for capture in ("plain", "keyed")}
+    return lambda path: [dict(zip(names, line.split("\t"), strict=True))
+                         for line in tshark("-r", path, "-T", "fields", *fields).splitlines()]
+
+
+@pytest.fixture(scope="module")
+def captures(dissect, reports):
+    return {name: dissect(f"{name}.pcap") for name in reports}
 
 
 def of_type(frames, kind):
@@ -63,20 +75,22 @@ def of_type(frames, kind):
 
 
 def test_every_field_is_shown_and_no_frame_is_malformed(captures, field_names):
-    frames = captures["plain"] + captures["keyed"]
+    frames = [frame for capture in captures.values() for frame in capture]
     assert {name for frame in frames for name, value in frame.items() if value} == set(field_names)
-    assert {frame["type"] for frame in frames} == set("12345678")
+    assert {(int(frame["version"]), int(frame["type"])) for frame in frames} == {
+        *((1, kind) for kind in range(1, 9)), *((2, kind) for kind in range(1, 11))}
     assert {frame["network"] for frame in frames} == {"300"}
 
 
-def test_handshakes_agree_with_the_report(captures, report):
-    counts = {name: len(of_type(captures["plain"], kind))
+@pytest.mark.parametrize("access", ["burst", "cycles"])
+def test_handshakes_agree_with_the_report(captures, reports, access):
+    counts = {name: len(of_type(captures[access], kind))
               for name, kind in (("rts", RTS), ("cts", CTS), ("res", RES))}
-    assert counts == report["control"]
+    assert counts == reports[access]["control"]
 
 
 def test_the_dcul_and_the_grant_read_as_the_scenario_says(captures):
-    first = [frame for frame in captures["plain"] if frame["src"] == "1" and frame["dst"] == "7"]
+    first = [frame for frame in captures["burst"] if frame["src"] == "1" and frame["dst"] == "7"]
     assert of_type(first, RTS)[0]["dcul.primary_user"] == "0,0,1,0,0,0"
     grant = of_type(first, RES)[0]
     assert (grant["grant.channel"], grant["grant.rate"]) == ("0,1,3,4,5", "3,3,3,3,3")
@@ -86,17 +100,66 @@ def test_the_dcul_and_the_grant_read_as_the_scenario_says(captures):
                             abs_tol=0.01)
 
 
-def test_payloads_hold_the_file_unless_sealed(captures):
-    for capture, readable in (("plain", True), ("keyed", False)):
-        payloads = [bytes.fromhex(frame["payload"]) for frame in of_type(captures[capture], DATA)
-                    if frame["src"] == "1"]
+def test_no_reservation_or_feedback_opens_the_busy_channel(captures):
+    frames = [frame for frame in captures["cycles"] if frame["open.channel"]]
+    assert {frame["type"] for frame in frames} >= {CTS, RES, DATA, ACK}
+    assert {channel for frame in frames for channel in frame["open.channel"].split(",")} == set(
+        "01345")
+
+
+@pytest.mark.parametrize("access", ["burst", "cycles"])
+def test_payloads_hold_the_file_unless_sealed(captures, access):
+    for capture, readable in ((access, True), (f"keyed_{access}", False)):
+        payloads = [bytes.fromhex(payload) for frame in of_type(captures[capture], DATA)
+                    if (frame["src"], frame["dst"]) == ("1", "7")
+                    for payload in frame["payload"].split(",")]
         long_ones = [payload[-50:] for payload in payloads if len(payload) > 100]
         assert len(long_ones) >= 25
         assert {ending in CONTENT for ending in long_ones} == {readable}
 
 
-def test_a_cut_frame_is_marked_malformed(module_cli, tshark, report):
-    subprocess.run(["editcap", "-s", "20", "plain.pcap", "cut.pcap"], cwd=module_cli.folder,
-                   check=True)
+def write_capture(path, *frames):
+    packets = [bytes.fromhex(f"01 01 00 03 0000 0001 {frame}") for frame in frames]
+    path.write_bytes(struct.pack("<IHHiIII", 0xa1b23c4d, 2, 4, 0, 0, 65535, 147) + b"".join(
+        struct.pack("<IIII", 0, 0, len(packet), len(packet)) + packet for packet in packets))
+    return path
+
+
+def test_a_frame_written_from_the_manual_reads_back(dissect, tmp_path):
+    feedback = "10 2a 1234 85 0007 0001 0201 0102 a0 65 0d 01"
+    [frame] = dissect(write_capture(
+        tmp_path / "one.pcap",
+        f"44 0001 0001 0002 09 0102 82 {feedback} 0005 01 0064 0062 0002 0006 00 0003 0000 "
+        "aabb ccddee"))
+    expected = {
+        "tag": "9", "frame_number": "258", "feedback.set_bytes": "2", "open.age": "2",
+        "feedback.clock_us": "4660", "feedback.share.steps": "5", "next_expected": "7",
+        "open.channel": "0,9", "heard.channel": "1,8", "heard.snr_db": "4,25",
+        "feedback.missing": "65530,65531,65532,65533,0", "sequence": "5,6", "offset": "98,0",
+        "payload": "aabb,ccddee", "malformed": ""}
+    assert {name: frame[name] for name in expected} == expected
+    flags = ("others_waiting", "feedback.closing", "feedback.share.large", "heard.bad_crc")
+    assert [frame[name].replace("True", "1").replace("False", "0") for name in flags] == [
+        "1", "0", "1", "1,0"]
+
+
+def test_frames_that_contradict_themselves_are_malformed(dissect, tmp_path):
+    ends = "0001 0001 0002"
+    frames = dissect(write_capture(
+        tmp_path / "bad.pcap",
+        f"45 {ends} 09 0001 00",  # sound: an empty ACK
+        f"44 {ends} 09 0001 00",  # data without a chunk
+        f"45 {ends} 09 0001 80 40 00 0000 00 0000 0000 00 00",  # feedback longer than the frame
+        f"45 {ends} 09 0001 80 0a 00 0000 00 0000 0000 00 01 55",  # a report outside the feedback
+        f"44 {ends} 09 0001 02 0001 00 0009 0000 0009 0002 00 0001 0000 aa",  # a chunk too long
+        f"2a {ends} 0001 0000",  # a sounding of version 1
+        f"65 {ends} 09 0001 00"))  # version 3
+    assert [bool(frame["malformed"]) for frame in frames] == [False] + [True] * 6
+
+
+@pytest.mark.parametrize("capture, length", [("burst", 20), ("cycles", 18)])
+def test_a_cut_frame_is_marked_malformed(module_cli, tshark, reports, capture, length):
+    subprocess.run(["editcap", "-s", str(length), f"{capture}.pcap", "cut.pcap"],
+                   cwd=module_cli.folder, check=True)
     assert set(tshark("-r", "cut.pcap", "-T", "fields", "-e_ws.col.Info").splitlines()) == {
         "Malformed"}
