@@ -10,20 +10,44 @@ from PyQt5 import QtCore, QtGui, QtWidgets
 
 Message = dict[str, Any]
 
-_COLUMNS = ("Centre", "Primary user", "Neighbours", "Interference", "Cap", "Grant")
+_COLUMNS = ("Centre", "Primary user", "Neighbours", "Interference", "Cap", "Grant", "State",
+            "Overlap", "Allowed")
+_PRIMARY_COLUMN, _GRANT_COLUMN, _STATE_COLUMN, _BUDGET_COLUMNS = 1, 5, 6, (7, 8)
 _REFRESH_MS = 50
 _ROW_PIXELS = 24
 _MOST_ROWS_SHOWN = 12
 _PRIMARY, _NEIGHBOUR, _GRANTED = "#f4b6b0", "#fbe3a1", "#b5e3b5"
+_CAUTION = "#d9d2f0"
 _NO_COLOUR = ""
+
+# Text, colour and tool tip.
+_STATES = {
+    "open": ("open", _NO_COLOUR, "No primary user stands in the way"),
+    "unsensed": ("closed: not sensed", _CAUTION, "No recent window says that it is idle"),
+    "primary_user": ("closed: user is on", _PRIMARY, "A primary user is there now"),
+    "weak_user": ("closed: weak user", _PRIMARY,
+                  "The slot's sensing period found a user that single gaps may miss"),
+    "predicted": ("closed: user is due", _CAUTION,
+                  "A user that keeps a period may be about to start"),
+    "over_budget": ("closed: over budget", _CAUTION,
+                    "Its user comes and goes so fast that more use would pass mac.max_overlap"),
+    "hopping": ("closed: hopping user", _CAUTION,
+                "Packets on other channels may be from a user that hops onto this one"),
+}
 
 
 def _decibels(ratio: float, reference: str) -> str:
     return f"{10 * math.log10(ratio):+.1f} dB of {reference}" if ratio > 0 else "none"
 
 
+def _state(entry: Message) -> tuple[str, str, str]:
+    """A list from a user's own block may have no states."""
+    name = entry.get("state", "primary_user" if entry["primary_user"] else "open")
+    return _STATES.get(name, (f"closed: {name}", _CAUTION, ""))
+
+
 def _row(entry: Message, granted: str) -> list[tuple[str, str]]:
-    cap = entry["max_power"]
+    cap, allowed = entry["max_power"], entry.get("allowed_share", 1)
     return [
         (f"{entry['center_hz'] / 1e6:.3f} MHz", _NO_COLOUR),
         ("busy", _PRIMARY) if entry["primary_user"] else ("free", _NO_COLOUR),
@@ -31,6 +55,9 @@ def _row(entry: Message, granted: str) -> list[tuple[str, str]]:
         (_decibels(entry["interference"], "noise"), _NO_COLOUR),
         ("P_max" if cap >= 1 else _decibels(cap, "P_max") if cap > 0 else "no power", _NO_COLOUR),
         (granted, _GRANTED if granted else _NO_COLOUR),
+        _state(entry)[:2],
+        (f"{entry.get('overlap', 0):.1%}", _NO_COLOUR),
+        (f"{allowed:.0%}", _CAUTION if allowed < 1 else _NO_COLOUR),
     ]
 
 
@@ -43,8 +70,13 @@ class _Table(QtWidgets.QGroupBox):
         self.grant: deque[Any] = deque(maxlen=1)
         self._table = QtWidgets.QTableWidget(0, len(_COLUMNS))
         self._table.setHorizontalHeaderLabels(_COLUMNS)
-        self._table.horizontalHeader().setSectionResizeMode(QtWidgets.QHeaderView.ResizeToContents)
-        self._table.horizontalHeader().setStretchLastSection(True)
+        header = self._table.horizontalHeader()
+        header.setStretchLastSection(True)
+        # Only the display moves, so that programs still find the columns at their indices.
+        for place, column in enumerate((_STATE_COLUMN, *_BUDGET_COLUMNS, _GRANT_COLUMN), start=1):
+            header.moveSection(header.visualIndex(column), place)
+        header.hideSection(_PRIMARY_COLUMN)  # the state says more
+        header.setDefaultSectionSize(header.minimumSectionSize())
         self._table.setEditTriggers(QtWidgets.QAbstractItemView.NoEditTriggers)
         self._table.verticalHeader().setDefaultSectionSize(_ROW_PIXELS)
         self._caption = QtWidgets.QLabel("Waiting for the first list")
@@ -75,7 +107,9 @@ class _Table(QtWidgets.QGroupBox):
         rows = [_row(entry, granted.get(entry["channel"], "")) for entry in dcul["channels"]]
         self._caption.setText(caption)
         self._table.setRowCount(len(rows))
-        self._table.setFixedHeight((min(len(rows), _MOST_ROWS_SHOWN) + 1) * _ROW_PIXELS + 6)
+        scroll_bar = self._table.horizontalScrollBar()
+        self._table.setFixedHeight((min(len(rows), _MOST_ROWS_SHOWN) + 1) * _ROW_PIXELS + 6
+                                   + scroll_bar.isVisible() * scroll_bar.height())
         self._table.setVerticalHeaderLabels([f"Channel {row}" for row in range(len(rows))])
         for row, cells in enumerate(rows):
             for column, (text, colour) in enumerate(cells):
@@ -84,6 +118,18 @@ class _Table(QtWidgets.QGroupBox):
                     item.setBackground(QtGui.QColor(colour))
                     item.setForeground(QtGui.QColor("black"))
                 self._table.setItem(row, column, item)
+            self._table.item(row, _STATE_COLUMN).setToolTip(_state(dcul["channels"][row])[2])
+        self._fit_columns(any("overlap" in entry for entry in dcul["channels"]))
+
+    def _fit_columns(self, has_budget: bool) -> None:
+        """Columns only grow: states change with every cycle, and the table would shake."""
+        for column in _BUDGET_COLUMNS:
+            self._table.setColumnHidden(column, not has_budget)
+        for column in range(len(_COLUMNS)):
+            width = max(self._table.sizeHintForColumn(column),
+                        self._table.horizontalHeader().sectionSizeHint(column))
+            if width > self._table.columnWidth(column):
+                self._table.setColumnWidth(column, width)
 
 
 class dcul_view(gr.basic_block):  # type: ignore[misc]
