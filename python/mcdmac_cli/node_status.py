@@ -17,6 +17,11 @@ _ADVICE = {
     "ccc_iq_swapped": "control frames had I and Q swapped",
     "unexplained_rise_db": "dB rise of the whole band kept the node silent: a wide user, or a "
                            "receive gain that does not suit sensing.noise_dbfs",
+    "other_version_frames": "frames were of another version, the last of version "
+                            "{other_version:.0f} from node {other_version_node:.0f}: give all "
+                            "nodes the same release, mac.access and mac.sounding",
+    "channels_over_budget": "channels ended in limited use, to keep within mac.max_overlap: their "
+                            "primary users come and go too fast",
 }
 
 
@@ -55,6 +60,11 @@ class StatusLine:
                 "queued {queued_packets:.0f} dropped {dropped_packets:.0f} | "
                 "no CTS {cts_timeouts:.0f} no ACK {ack_timeouts:.0f} | "
                 "L {late_bursts:.0f} U {underflows:.0f} O {stream_breaks:.0f}").format(**counters)
+        if limited := counters["channels_over_budget"]:
+            line = f"{limited:.0f} ch over budget | {line}"
+        if counters["other_version_frames"]:
+            line = ("node {other_version_node:.0f} sends version {other_version:.0f} | "
+                    .format(**counters) + line)
         if rise_db := counters["unexplained_rise_db"]:
             line = f"silent: the band is {rise_db:.0f} dB up | {line}"
         columns = shutil.get_terminal_size().columns
