@@ -25,15 +25,23 @@ def _share(part: float | None, whole: float | None, digits: int = 1) -> str:
     return "-" if part is None or not whole else f"{part / whole:.{digits}%}"
 
 
+def _milliseconds(time_s: float | None) -> str:
+    return "-" if time_s is None else f"{time_s * 1e3:.1f} ms"
+
+
 def _flow_lines(report: Report) -> list[str]:
     flows = report["flows"]
-    rows = [["flow", "offered", "delivered", "dropped", "queued", "goodput", "PHY rate", "airtime"]]
+    rows = [["flow", "offered", "delivered", "dropped", "queued", "goodput", "PHY rate", "airtime",
+             "median delay"]]
     for flow in flows[:_MOST_FLOWS_SHOWN]:
         rows.append([f"{flow['from']} -> {flow['to']}",
                      *(str(flow[state]) for state in rows[0][1:5]),
                      _rate(flow["goodput_bps"]), _rate(flow["phy_rate_bps"]),
-                     _share(flow["airtime_s"], report["simulated_s"])])
-    lines = _table(rows)
+                     _share(flow["airtime_s"], report["simulated_s"]),
+                     _milliseconds(flow["delay_s"]["median"])])
+    # A radio does not know when another node's packets were offered.
+    timed = any(flow["delay_s"]["median"] is not None for flow in flows)
+    lines = _table(rows if timed else [row[:-1] for row in rows])
     if len(flows) > _MOST_FLOWS_SHOWN:
         lines.append(f"and {len(flows) - _MOST_FLOWS_SHOWN} more; --json lists all")
     drops: dict[str, int] = {}
@@ -47,13 +55,13 @@ def _flow_lines(report: Report) -> list[str]:
 
 
 def _channel_lines(report: Report) -> list[str]:
-    rows = [["channel", "centre", "airtime", "primary user", "overlap"]]
+    rows = [["channel", "centre", "airtime", "primary user", "overlap", "longest overlap"]]
     for number, channel in enumerate(report["channels"]):
-        overlap_s = channel["primary_overlap_s"]
         rows.append([str(number), f"{channel['center_hz'] / 1e6:.3f} MHz",
                      _share(channel["airtime_s"], report["simulated_s"]),
                      _share(channel["primary_busy_s"], report["simulated_s"]),
-                     "-" if overlap_s is None else f"{overlap_s * 1e3:.1f} ms"])
+                     _milliseconds(channel["primary_overlap_s"]),
+                     _milliseconds(channel["longest_overlap_s"])])
     # A radio cannot know what the primary users really did.
     known = report["channels"][0]["primary_busy_s"] is not None
     return _table(rows if known else [row[:3] for row in rows])

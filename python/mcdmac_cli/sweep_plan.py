@@ -3,7 +3,7 @@
 import hashlib
 import itertools
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 from . import _core
 from .report import Report
@@ -13,6 +13,7 @@ _MOST_RUNS = 10_000_000
 _PACKET_STATES = ("offered", "delivered", "dropped", "queued")
 _HANDSHAKE = ("rts", "cts", "res")
 _PRIMARY_TIMES = ("primary_busy_s", "primary_overlap_s")
+_WORST = ("worst_overlap", "longest_overlap_s", "delay_median_s", "delay_p99_s", "longest_wait_s")
 
 # With these, a merge can tell that the shards belong together and that none is missing.
 FIRST_COLUMNS = ["sweep", "run", "runs"]
@@ -48,6 +49,16 @@ def _parse_axes(varied: Sequence[str]) -> dict[str, list[str]]:
 def jain_index(shares: Sequence[float]) -> float | None:
     squares = sum(share * share for share in shares)
     return sum(shares) ** 2 / (len(shares) * squares) if squares else None
+
+
+def _largest(values: Iterable[float | None]) -> float | None:
+    return max((value for value in values if value is not None), default=None)
+
+
+def worst_overlap(report: Report) -> float | None:
+    """The largest share of its primary user's busy time that any channel overlapped."""
+    return _largest(channel["primary_overlap_s"] / channel["primary_busy_s"]
+                    for channel in report["channels"] if channel["primary_busy_s"])
 
 
 class Sweep:
@@ -93,8 +104,9 @@ class Sweep:
             pass
 
     def header(self) -> list[str]:
+        """`failures` comes last: a row cut within a longer number would look whole."""
         return [*FIRST_COLUMNS, *map(as_text, self._axes), "seed", "simulated_s", "goodput_bps",
-                *_PACKET_STATES, "airtime_jain", *_HANDSHAKE, *_PRIMARY_TIMES, "failures"]
+                *_PACKET_STATES, "airtime_jain", *_HANDSHAKE, *_PRIMARY_TIMES, *_WORST, "failures"]
 
     def row(self, run: int, report: Report) -> list[object]:
         point, seed = self._point_and_seed(run)
@@ -105,4 +117,8 @@ class Sweep:
                 jain_index([flow["airtime_s"] for flow in flows]),
                 *(report["control"][frame] for frame in _HANDSHAKE),
                 *(sum(channel[time] for channel in channels) for time in _PRIMARY_TIMES),
+                worst_overlap(report),
+                _largest(channel["longest_overlap_s"] for channel in channels),
+                *(_largest(flow["delay_s"][rank] for flow in flows) for rank in ("median", "p99")),
+                _largest(flow["longest_wait_s"] for flow in flows),
                 len(report["failures"])]

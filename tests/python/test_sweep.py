@@ -31,6 +31,35 @@ def test_each_row_is_what_simulate_gives(swept):
     assert len({row["goodput_bps"] for row in rows}) > 3
 
 
+def test_harm_and_delay_are_those_of_the_worst_channel_and_flow(cli):
+    (cli.folder / "s.yaml").write_text("""
+duration_s: 2
+nodes: [{id: 1, position_m: [0, 0]}, {id: 2, position_m: [30, 0]}]
+flows: [{from: 1, to: 2, load: saturated}, {from: 2, to: 1, load: 64000, packet_bytes: 160}]
+primary_users: [{channels: [1], model: schedule, on_s: [[0.3, 1.9]]},
+                {channels: [4], model: schedule, on_s: [[0.5, 0.6]]}]""")
+    near, far = csv.DictReader(cli.run("sweep", "s.yaml", "--vary",
+                                       "nodes.1.position_m=[30, 0],[900, 0]").stdout.splitlines())
+    report = cli.json("simulate", "s.yaml", "--json")
+    long, short = report["channels"][1], report["channels"][4]
+    saturated, light = report["flows"]
+    assert saturated["delay_s"]["median"] > light["delay_s"]["p99"]
+    expected = {"worst_overlap": short["primary_overlap_s"] / 0.1,
+                "longest_overlap_s": max(long["longest_overlap_s"], short["longest_overlap_s"]),
+                "delay_median_s": saturated["delay_s"]["median"],
+                "delay_p99_s": saturated["delay_s"]["p99"],
+                "longest_wait_s": max(saturated["longest_wait_s"], light["longest_wait_s"])}
+    assert all(expected.values())
+    assert {name: float(near[name]) for name in expected} == pytest.approx(expected)
+    assert (far["worst_overlap"], far["delay_median_s"]) == ("0", "")
+
+    summary = cli.run("simulate", "s.yaml").stdout.splitlines()
+    for start, time_s in (("2 -> 1", light["delay_s"]["median"]),
+                          ("4  ", short["longest_overlap_s"])):
+        [line] = [line for line in summary if line.startswith(start)]
+        assert line.endswith(f" {time_s * 1e3:.1f} ms")
+
+
 def test_shards_merge_to_the_same_bytes(swept):
     merged = swept.run("sweep", "--merge", "3.csv", "1.csv", "2.csv").stdout
     assert merged == (swept.folder / "whole.csv").read_text()
