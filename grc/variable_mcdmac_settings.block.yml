@@ -52,6 +52,30 @@ parameters:
   dtype: real
   default: '0.2'
   hide: ${ 'all' if source == 'file' else 'part' }
+- id: access
+  label: Access
+  dtype: enum
+  default: 'auto'
+  options: [auto, cycles, burst]
+  option_labels: [Automatic, Reservations and cycles, One burst for each handshake]
+  hide: ${ 'all' if source == 'file' else 'part' }
+- id: cycle_s
+  label: Cycle (s)
+  dtype: real
+  default: '0'
+  hide: ${ 'all' if source == 'file' or access == 'burst' else 'part' }
+- id: max_overlap
+  label: Overlap budget
+  dtype: real
+  default: '0.05'
+  hide: ${ 'all' if source == 'file' or access == 'burst' else 'part' }
+- id: sounding
+  label: Sound the channels
+  dtype: bool
+  default: 'False'
+  options: ['False', 'True']
+  option_labels: ['No', 'Yes']
+  hide: ${ 'all' if source == 'file' else 'part' }
 - id: block_ack
   label: Acknowledgement
   dtype: bool
@@ -82,7 +106,9 @@ value: >-
   'channel_width_hz': channel_width_hz, 'data_channels': data_channels},
   'mac': {'radios': radios, 'turnaround_s': turnaround_s, 'slot_s': slot_s,
   'ack': 'block' if block_ack else 'packet', 'false_alarm': false_alarm,
-  'network_id': network_id}}), overrides) }
+  'network_id': network_id, 'max_overlap': max_overlap, 'sounding': sounding,
+  **({} if access == 'auto' else {'access': access}),
+  **({'cycle_s': cycle_s} if cycle_s else {})}}), overrides) }
 
 templates:
   imports: |-
@@ -97,12 +123,23 @@ templates:
                  'channel_width_hz': ${channel_width_hz}, 'data_channels': ${data_channels}},
         'mac': {'radios': ${radios}, 'turnaround_s': ${turnaround_s}, 'slot_s': ${slot_s},
                 'ack': 'block' if ${block_ack} else 'packet', 'false_alarm': ${false_alarm},
-                'network_id': ${network_id}}}), ${overrides})
+                'network_id': ${network_id}, 'max_overlap': ${max_overlap},
+    % if access != 'auto':
+                'access': '${access}',
+    % endif
+                **({'cycle_s': ${cycle_s}} if ${cycle_s} else {}),
+                'sounding': ${sounding}}}), ${overrides})
     % endif
 
 documentation: |-
   The band and the MAC settings, stated once for every MCD-MAC block of the flowgraph: put this
   block's ID into their Settings. A value that cannot work turns the block red and gives the cause.
+
+  With cycles a node senses in a short gap of every cycle, and leaves a channel soon after its
+  primary user starts. With bursts it senses once a slot. Automatic access takes cycles, unless every
+  packet is acknowledged, the channels are sounded, or the slot is too short. A cycle of 0 is chosen
+  to suit the turnaround. The overlap budget is the share of a user's busy time that may be
+  overlapped, from 0 to 1. Sounding measures each data channel in the handshake, against fading.
 
   Overrides is a list of further scenario keys, such as ['mac.ack=packet', 'mac.key_file=net.key'].
 

@@ -1,9 +1,10 @@
 """The GRC definitions: they validate, turn red on bad values, and generate code that runs."""
 
+import json
 import runpy
 
 import pytest
-from gnuradio import gr
+from gnuradio import gr, mcdmac
 from gnuradio.grc.core.platform import Platform
 
 SETTINGS = "variable_mcdmac_settings_0"
@@ -87,6 +88,27 @@ def test_bad_values_turn_blocks_red(platform):
     assert errors_of(graph, SETTINGS) == ""
     assert "data_channels: 9 do not fit" in errors_of(graph, "crowded")
     assert "node_id" in errors_of(graph, "node")
+
+
+@pytest.mark.parametrize("fields, cause", [
+    ({"access": "cycles", "cycle_s": 0.01, "max_overlap": 0.01}, ""),
+    ({"access": "burst", "sounding": True}, ""), ({"block_ack": False}, ""),
+    ({"cycle_s": 0.001}, "cycle_s"), ({"max_overlap": 5}, "max_overlap"),
+    ({"access": "cycles", "sounding": True}, "access: burst")])
+def test_the_access_fields_reach_the_settings(platform, tmp_path, monkeypatch, fields, cause):
+    graph = flowgraph(platform, [(SETTINGS, "variable_mcdmac_settings", fields)])
+    errors = errors_of(graph, SETTINGS)
+    assert cause in errors and bool(errors) == bool(cause)
+    if cause:
+        return
+    platform.Generator(graph, str(tmp_path)).write()
+    stated = []
+    monkeypatch.setattr(mcdmac.settings, "from_text", lambda text, _: stated.append(text))
+    runpy.run_path(str(tmp_path / "generated.py"))["generated"]()
+    mac = json.loads(stated[0])["mac"]
+    for key, default in (("access", None), ("cycle_s", None), ("max_overlap", 0.05),
+                         ("sounding", False)):
+        assert mac.get(key) == fields.get(key, default)
 
 
 def test_every_block_is_documented_in_one_category(platform):
