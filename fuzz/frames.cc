@@ -1,155 +1,92 @@
-// Two nodes talk, while the input loses and alters their frames and slips in frames of its own.
-// Random bytes alone would hardly ever get past a handshake.
-#include "mac/engine.h"
+// Two nodes talk, while the input loses and alters their frames, slips in frames of its own, plays
+// the primary users and restarts the nodes. Random bytes alone would hardly ever get past a
+// handshake.
+#include "fuzzed_node.h"
 #include "mac/frames/codec.h"
-#include "mac/listener.h"
-#include "require.h"
 #include "scenario/loader.h"
 #include "scenario/profiles.h"
 
 #include <fuzzer/FuzzedDataProvider.h>
-
-#include <map>
 
 using namespace gr::mcdmac;
 using namespace gr::mcdmac::mac;
 
 namespace {
 
-constexpr std::size_t data_channels = 2;
-constexpr Nanos window = 3 * millisecond; // one fills the sensing period
-
-class FuzzedNode;
-using Air =
-    std::multimap<Nanos, std::pair<const FuzzedNode*, Reception>>; // by end, with the sender
-
-class FuzzedNode : public Output
-{
-public:
-    FuzzedNode(const Params& params, NodeId id, Air& air)
-        : d_params(params), d_air(air), d_listener(params, {id, id, id}, 0),
-          d_engine(params, {id, id, id}, 0, d_listener.view(), *this)
-    {
-    }
-
-    Nanos next_time() const { return std::min(d_engine.next_timer(), next_window_end()); }
-
-    void run_until(Nanos now)
-    {
-        if (const Nanos end = next_window_end(); end <= now)
-            take(end, SensingWindow{{end - window, end}, 1, std::vector<bool>(data_channels)});
-        d_engine.advance(d_now = now);
-    }
-
-    template <class Report>
-    void take(Nanos time, const Report& report)
-    {
-        d_engine.advance(d_now = std::max(d_now, time - 1));
-        if (const auto event = d_listener.take(report))
-            d_engine.observe(*event);
-    }
-
-    // Just before the reports of this time.
-    void submit(Nanos time, Packet packet)
-    {
-        d_engine.advance(d_now = std::max(d_now, time - 1));
-        d_engine.submit(std::move(packet));
-    }
-
-    bool has_delivered() const { return d_delivered; }
-
-    void transmit(Burst burst) override
-    {
-        require(burst.time.start >= d_free_from, "bursts are in order and apart");
-        d_free_from = burst.time.end + d_params.burst_gap;
-        std::map<int, double> powers;
-        for (BurstFrame& frame : burst.frames) {
-            powers[frame.channel] = frame.power;
-            const double snr = 1000 * frame.power;
-            const Signal signal{frame.time, frame.channel, snr, snr};
-            d_air.insert({frame.time.end, {this, {signal, true, std::move(frame.bytes), nullptr}}});
-        }
-        double total = 0;
-        for (const auto& [channel, power] : powers)
-            total += power;
-        require(total <= 1 + 1e-5, "a burst keeps to P_max");
-    }
-    void deliver(Delivery delivery) override
-    {
-        require(delivery.bytes.size() <= max_packet_bytes, "no packet is oversize");
-        d_delivered = true;
-    }
-    void report(const Outcome&) override {}
-    void granted(const Transmission& transmission) override
-    {
-        require(transmission.time.end - transmission.time.start <= d_params.slot,
-                "a transmission fits a slot");
-    }
-
-private:
-    Nanos next_window_end() const
-    {
-        const SlotClock& clock = d_listener.view().clock;
-        const Nanos end = clock.sensing_at(d_now).start + millisecond + window;
-        return end > d_now ? end : end + d_params.slot;
-    }
-
-    const Params& d_params;
-    Air& d_air;
-    Listener d_listener;
-    Engine d_engine;
-    Nanos d_now = 0;
-    Nanos d_free_from = 0;
-    bool d_delivered = false;
-};
+// A reservation takes many more steps than a burst, and has a term, a renewal and a close.
+constexpr int steps_with_bursts = 200;
+constexpr int steps_with_cycles = 700;
 
 void check_codec(const Bytes& bytes)
 {
     peek_type(bytes);
-    segment_payload_bytes(bytes);
-    if (const std::optional<Frame> frame = parse_frame(bytes))
-        require(parse_frame(encode_frame(*frame)).has_value(), "a parsed frame can be sent on");
+    peek_origin(bytes);
+    require(segment_payload_bytes(bytes) <= bytes.size(), "a payload lies within its frame");
+    const std::optional<Frame> frame = parse_frame(bytes);
+    if (!frame)
+        return;
+    const Bytes again = encode_frame(*frame);
+    const std::optional<Frame> sent_on = parse_frame(again);
+    require(sent_on.has_value(), "a parsed frame can be sent on");
+    require(encode_frame(*sent_on) == again, "and does not change on the way");
+    if (const auto* aggregate = std::get_if<Aggregate>(&frame->body)) {
+        std::size_t payload = 0;
+        for (const Segment& chunk : aggregate->chunks)
+            payload += chunk.payload.size();
+        require(segment_payload_bytes(bytes) == payload, "a seal would encrypt just the payloads");
+    }
 }
 
 class Conversation
 {
 public:
-    Conversation(const Params& params, FuzzedDataProvider& input)
-        : d_input(input), d_stations{{params, 1, d_air}, {params, 2, d_air}}
+    Conversation(const Params& params, FuzzedDataProvider& input) : d_params(params), d_input(input)
     {
-        d_stations[0].submit(0, {2, 0, false, Bytes(2000, 1)});
-        d_stations[1].submit(0, {1, 0, true, Bytes(10, 2)});
+        start(0);
+        start(1);
+        d_nodes[0]->submit(0, {2, 0, false, Bytes(2000, 1)});
+        d_nodes[1]->submit(0, {1, 0, true, Bytes(10, 2)});
     }
 
     void run()
     {
         const bool undisturbed = d_input.remaining_bytes() == 0;
-        for (int steps = 0; steps < 200; ++steps)
+        const int steps = d_params.access == Access::cycles ? steps_with_cycles : steps_with_bursts;
+        for (int done = 0; done < steps; ++done)
             step();
-        require(!undisturbed || (d_stations[0].has_delivered() && d_stations[1].has_delivered()),
+        require(!undisturbed || (d_nodes[0]->has_delivered() && d_nodes[1]->has_delivered()),
                 "left alone, both nodes deliver");
     }
 
 private:
+    void start(int index)
+    {
+        const auto id = static_cast<NodeId>(index + 1);
+        d_nodes[index].emplace(d_params, Identity{id, id, ++d_sessions}, d_now, d_air);
+    }
+
     void step()
     {
-        const Nanos timer = std::min(d_stations[0].next_time(), d_stations[1].next_time());
+        const Nanos timer = std::min(d_nodes[0]->next_time(), d_nodes[1]->next_time());
         if (d_air.empty() || timer < d_air.begin()->first) {
             d_now = std::max(d_now, timer);
-            for (FuzzedNode& station : d_stations)
-                station.run_until(d_now);
+            for (std::optional<FuzzedNode>& node : d_nodes)
+                node->run_until(d_now);
             return;
         }
         auto [sender, reception] = std::move(d_air.extract(d_air.begin()).mapped());
         require(reception.signal.time.end >= d_now, "no frame is sent into the past");
         d_now = reception.signal.time.end;
-        if (meddle(reception)) {
+        if (d_outage > 0) {
+            --d_outage;
+        } else if (meddle(reception)) {
             check_codec(reception.bytes);
-            d_stations[sender == d_stations].take(d_now, reception);
+            d_nodes[sender == 1]->take(d_now, reception);
         }
     }
 
     std::uint8_t byte() { return d_input.ConsumeIntegral<std::uint8_t>(); }
+    FuzzedNode& either() { return *d_nodes[byte() % 2]; }
 
     // False if the frame is lost. An input that has run out gives 0, which leaves it alone.
     bool meddle(Reception& reception)
@@ -176,11 +113,29 @@ private:
             replay_later(reception);
             break;
         case 8:
-            d_stations[byte() % 2].submit(
+            either().submit(
                 d_now, {static_cast<NodeId>(byte() % 4 - 1), byte(), false, Bytes(byte() * 40)});
             break;
         case 9:
             reception.signal.power = reception.signal.snr = d_input.ConsumeFloatingPoint<double>();
+            break;
+        case 10:
+            either().hear_user({byte(), byte(), byte(), d_input.ConsumeFloatingPoint<float>()});
+            break;
+        case 11:
+            either().hear_user({byte(), byte(), byte(), byte() / 32.0F});
+            break;
+        case 12:
+            d_outage = byte();
+            break;
+        case 13:
+            start(byte() % 2);
+            return false;
+        case 14:
+            for (int packets = byte(), index = byte() % 2, size = 1 + byte() * 6; packets > 0;
+                 --packets)
+                d_nodes[index]->submit(d_now,
+                                       {static_cast<NodeId>(2 - index), 0, false, Bytes(size)});
             break;
         default:
             break;
@@ -192,14 +147,37 @@ private:
     {
         const Nanos delay = byte() * millisecond;
         reception.signal.time = {reception.signal.time.start + delay, d_now + delay};
-        d_air.insert({d_now + delay, {&d_stations[byte() % 2], std::move(reception)}});
+        d_air.insert({d_now + delay, {static_cast<NodeId>(1 + byte() % 2), std::move(reception)}});
     }
 
+    const Params& d_params;
     FuzzedDataProvider& d_input;
     Air d_air;
-    FuzzedNode d_stations[2];
+    std::array<std::optional<FuzzedNode>, 2> d_nodes;
     Nanos d_now = 0;
+    std::uint64_t d_sessions = 0;
+    int d_outage = 0; // frames still to be lost
 };
+
+// Bits 0 to 2 choose the kind of network, bit 3 a second radio, and bits 4 to 7, if 1, a key.
+Params network_of(std::uint8_t choices)
+{
+    static const std::vector<Params> kinds = [] {
+        std::vector<Params> all;
+        for (const std::string mac :
+             {"access: cycles", "access: burst", "ack: packet", "sounding: true", "max_overlap: 1",
+              "slot_sync: pps, max_overlap: 0.01", "slot_s: 0.05, cycle_s: 0.009",
+              "turnaround_s: 0.001, max_transmission_s: 0.03"})
+            all.push_back(mac_params(parse_scenario(
+                "{band: {data_channels: 2}, mac: {" + mac + "}}", {{}, false, false})));
+        return all;
+    }();
+    Params params = kinds[choices % kinds.size()];
+    params.radios = choices & 8 ? 2 : 1;
+    if (choices >> 4 == 1)
+        params.key = Key{};
+    return params;
+}
 
 } // namespace
 
@@ -207,16 +185,8 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
 {
     check_codec({data, data + size});
 
-    static const Params usual =
-        mac_params(parse_scenario("band: {data_channels: 2}", {{}, false, false}));
     FuzzedDataProvider input(data, size);
-    Params params = usual;
-    const auto choices = input.ConsumeIntegral<std::uint8_t>();
-    params.ack = choices & 1 ? AckMode::packet : AckMode::block;
-    params.radios = choices & 2 ? 2 : 1;
-    if (choices >> 2 == 1)
-        params.key = Key{};
-
+    const Params params = network_of(input.ConsumeIntegral<std::uint8_t>());
     Conversation(params, input).run();
     return 0;
 }
