@@ -48,12 +48,9 @@ void NodeTraffic::started(mac::NodeId id, Nanos now, const mac::View& view)
 
 void NodeTraffic::reached(Nanos now)
 {
+    if (d_run.d_timeline && d_id == d_run.scenario().nodes.front().id)
+        d_run.d_timeline->add_quiet_times({d_now, now}, d_view->clock, d_clock);
     d_now = now;
-    if (d_run.d_timeline && d_id == d_run.scenario().nodes.front().id) {
-        const Interval sensing = d_view->clock.sensing_at(now);
-        d_run.d_timeline->add_sensing(
-            {d_clock.true_time(sensing.start), d_clock.true_time(sensing.end)});
-    }
 }
 
 void NodeTraffic::offer_arrivals(mac::Engine& engine, Nanos now)

@@ -1,5 +1,7 @@
 #include "traffic/timeline.h"
 
+#include "mac/timing/cycles.h"
+
 #include <nlohmann/json.hpp>
 
 #include <algorithm>
@@ -15,7 +17,8 @@ constexpr std::size_t most_marks = 200'000;
 } // namespace
 
 Timeline::Timeline(const mac::Params& params)
-    : d_span(std::min(slots_shown * params.slot, std::max(2 * params.listen + 40 * millisecond,
+    : d_params(params),
+      d_span(std::min(slots_shown * params.slot, std::max(2 * params.listen + 40 * millisecond,
                                                           turnarounds_shown * params.turnaround)))
 {
 }
@@ -35,11 +38,25 @@ void Timeline::add_burst(mac::NodeId from, const mac::Burst& burst, const sim::N
         d_marks.push_back({{start, end}, channel, from, burst.to, burst.type});
 }
 
-void Timeline::add_sensing(Interval time)
+void Timeline::add_quiet_times(Interval time, const mac::SlotClock& slots,
+                               const sim::NodeClock& clock)
 {
     const std::lock_guard lock(d_mutex);
-    if (time.start < d_span && (d_sensing.empty() || time.start >= d_sensing.back().end))
-        d_sensing.push_back(time);
+    if (clock.true_time(time.start) >= d_span)
+        return;
+    const auto add_if_new = [&](std::vector<Interval>& times, Interval quiet) {
+        const Nanos start = clock.true_time(quiet.start);
+        if (start < d_span && (times.empty() || start >= times.back().end))
+            times.push_back({start, clock.true_time(quiet.end)});
+    };
+    add_if_new(d_sensing, slots.sensing_at(time.end));
+    if (d_params.access != mac::Access::cycles)
+        return;
+    const mac::CycleGrid grid(d_params, slots);
+    for (mac::Cycle cycle = grid.at(time.start); cycle.window.start <= time.end;
+         cycle = grid.numbered(cycle.number + 1))
+        if (!cycle.starts_slot && cycle.window.start >= time.start)
+            add_if_new(d_gaps, cycle.window);
 }
 
 std::string Timeline::json(const Band& band, const sim::PrimaryUsers& primary_users,
@@ -54,9 +71,13 @@ std::string Timeline::json(const Band& band, const sim::PrimaryUsers& primary_us
                            {"channel", channel}};
     };
 
-    OrderedJson sensing = OrderedJson::array();
-    for (const Interval& time : d_sensing)
-        sensing.push_back(span(time, control_channel));
+    const auto spans = [&](const std::vector<Interval>& times) {
+        OrderedJson all = OrderedJson::array();
+        for (const Interval& time : times)
+            all.push_back(span(time, control_channel));
+        return all;
+    };
+
     OrderedJson primary = OrderedJson::array();
     for (std::size_t channel = 0; channel < band.data_hz.size(); ++channel)
         for (const Interval& time : primary_users.busy_intervals(channel, {0, end}))
@@ -81,7 +102,8 @@ std::string Timeline::json(const Band& band, const sim::PrimaryUsers& primary_us
                        {"channel_width_hz", band.channel_width_hz},
                        {"control_hz", band.control_hz},
                        {"data_hz", band.data_hz},
-                       {"sensing", sensing},
+                       {"sensing", spans(d_sensing)},
+                       {"gaps", spans(d_gaps)},
                        {"primary_users", primary},
                        {"bursts", bursts}}
         .dump();

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "mac/actions.h"
+#include "mac/timing/slot_clock.h"
 #include "sim/node_clock.h"
 #include "sim/primary_users.h"
 
@@ -14,10 +15,11 @@ namespace gr::mcdmac::traffic {
 class Timeline
 {
 public:
-    explicit Timeline(const mac::Params& params);
+    explicit Timeline(const mac::Params& params); // which must outlive it
 
     void add_burst(mac::NodeId from, const mac::Burst& burst, const sim::NodeClock& clock);
-    void add_sensing(Interval time); // the same period may come many times in a row
+    // The sensing period and the gaps that one node keeps in this stretch of its own time.
+    void add_quiet_times(Interval time, const mac::SlotClock& slots, const sim::NodeClock& clock);
 
     std::string json(const Band& band, const sim::PrimaryUsers& primary_users, Nanos now) const;
 
@@ -30,10 +32,12 @@ private:
         mac::FrameType type;
     };
 
+    const mac::Params& d_params;
     mutable std::mutex d_mutex;
     Nanos d_span;
     std::vector<Mark> d_marks;
     std::vector<Interval> d_sensing;
+    std::vector<Interval> d_gaps;
 };
 
 } // namespace gr::mcdmac::traffic

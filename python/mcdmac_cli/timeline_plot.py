@@ -1,19 +1,23 @@
-"""Time against channel: sensing periods, primary users, control frames and each pair's bursts."""
+"""Time against channel: sensing periods, primary users, control frames and each pair's bursts.
+
+With cycles, a close-up below shows the gaps, and how soon a channel was left.
+"""
 
 from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
 import numpy as np
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
+from matplotlib.image import AxesImage
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
+from numpy.typing import NDArray
 
 from .plotting import PathLike, new_figure, save_figure
-
-Timeline = dict[str, Any]
-Span = dict[str, Any]
+from .timeline import Span, Timeline, close_up
 
 _CCC = -1
 _PAIR_COLOURS = ("#1f8fff", "#ff8c1a", "#1fbf5f", "#c265ff", "#00c8d7", "#ff6fb5", "#b5b520",
@@ -22,6 +26,7 @@ _SENSING_COLOUR = "#f2cf1d"
 _PRIMARY_COLOUR = "#e8453c"
 # Marker, and height within the CCC in channel widths.
 _HANDSHAKE = {"rts": (">", 0.27), "cts": ("<", 0.0), "res": ("o", -0.27)}
+_SHORT_FRAMES = ("ack", "feedback", "sounding")
 _SPECTROGRAM_COLUMNS = 1100
 _SPECTROGRAM_BINS = 256
 _SPECTRA_AVERAGED = 8
@@ -42,55 +47,99 @@ def _draw_boxes(axes: Axes, timeline: Timeline, spans: list[Span], height: float
     axes.add_collection(PolyCollection(corners, **style))
 
 
-def _draw_spectrogram(axes: Axes, timeline: Timeline, recording: Path) -> None:
+def _spectra_db(timeline: Timeline, recording: Path, start_s: float,
+                end_s: float) -> NDArray[np.float64] | None:
     rate_hz = timeline["sample_rate_hz"]
-    count = min(recording.stat().st_size // 8, int(timeline["end_s"] * rate_hz))
     run = _SPECTROGRAM_BINS * _SPECTRA_AVERAGED
-    if count < run:
-        return
+    last = recording.stat().st_size // 8 - run
+    if last < 0:
+        return None
     window = np.blackman(_SPECTROGRAM_BINS)
+    middles = np.linspace(start_s, end_s, 2 * _SPECTROGRAM_COLUMNS + 1)[1::2] * rate_hz
     columns = []
-    for first in np.linspace(0, count - run, _SPECTROGRAM_COLUMNS).astype(int):
+    for first in np.clip(middles - run / 2, 0, last).astype(int):
         samples = np.fromfile(recording, dtype="<c8", count=run, offset=8 * first)
         spectra = np.fft.fft(samples.reshape(_SPECTRA_AVERAGED, -1) * window)
         columns.append(np.fft.fftshift(np.mean(np.abs(spectra) ** 2, axis=0)))
-    power_db = 10 * np.log10(np.transpose(columns) + 1e-30)
-    floor_db = float(np.percentile(power_db, 15))
+    return np.asarray(10 * np.log10(np.transpose(columns) + 1e-30))
+
+
+def _draw_spectrograms(panels: list[Axes], timeline: Timeline, recording: Path) -> None:
+    """All on the scale of the first."""
+    rate_hz = timeline["sample_rate_hz"]
     middle_hz = timeline["center_hz"] - rate_hz / _SPECTROGRAM_BINS / 2  # bin 0 is centred on DC
-    edges_mhz = [(middle_hz + side * rate_hz / 2) / 1e6 for side in (-1, 1)]
-    image = axes.imshow(power_db - floor_db, cmap="gray", vmin=0, vmax=30, origin="lower",
-                        aspect="auto", extent=(0, count / rate_hz * 1e3, *edges_mhz))
-    axes.figure.colorbar(image, ax=axes, label="dB above the noise", pad=0.01, aspect=35)
+    low_mhz, high_mhz = ((middle_hz + side * rate_hz / 2) / 1e6 for side in (-1, 1))
+    images: list[AxesImage] = []
+    floor_db = 0.0
+    for axes in panels:
+        start_ms, end_ms = axes.get_xlim()
+        power_db = _spectra_db(timeline, recording, start_ms / 1e3, end_ms / 1e3)
+        if power_db is None:
+            return
+        floor_db = floor_db if images else float(np.percentile(power_db, 15))
+        images.append(axes.imshow(power_db - floor_db, cmap="gray", vmin=0, vmax=30, origin="lower",
+                                  aspect="auto", extent=(start_ms, end_ms, low_mhz, high_mhz)))
+    panels[0].figure.colorbar(images[0], ax=panels, label="dB above the noise", pad=0.01,
+                              aspect=35 * len(panels))
 
 
-def _draw_pairs(axes: Axes, timeline: Timeline, outlined: bool) -> list[Patch]:
-    """A reply takes the colour of the pair that it answers."""
-    pairs: dict[tuple[int, int], list[Span]] = {}
+def _bursts_by_pair(timeline: Timeline) -> dict[tuple[int, int], list[Span]]:
+    """A reply belongs to the pair that it answers. Either end of a reservation sends feedback."""
+    pairs: dict[tuple[int, int], list[Span]] = {
+        (burst["from"], burst["to"]): [] for burst in timeline["bursts"]
+        if burst["type"] in ("rts", "data")}
     for burst in timeline["bursts"]:
-        if burst["type"] in ("data", "ack", *_HANDSHAKE):
-            ends = (burst["from"], burst["to"])
-            pairs.setdefault(ends[::-1] if burst["type"] in ("cts", "ack") else ends,
-                             []).append(burst)
-    keys = []
-    for number, (ends, bursts) in enumerate(sorted(pairs.items())):
-        colour = _PAIR_COLOURS[number % len(_PAIR_COLOURS)]
-        data = [burst for burst in bursts if burst["type"] == "data"]
-        acks = [burst for burst in bursts if burst["type"] == "ack"]
-        _draw_boxes(axes, timeline, data, 0.84, facecolors=colour, linewidths=0,
-                    alpha=0.3 if outlined else 0.75)
-        if outlined:
-            _draw_boxes(axes, timeline, data, 0.84, facecolors="none", edgecolors=colour)
-        _draw_boxes(axes, timeline, acks, 0.4, facecolors=colour, edgecolors=colour,
-                    linewidths=0.6)
-        for kind, (marker, height) in _HANDSHAKE.items():
-            times_ms = [burst["start_s"] * 1e3 for burst in bursts if burst["type"] == kind]
-            level_mhz = (timeline["control_hz"] + height * timeline["channel_width_hz"]) / 1e6
-            axes.plot(times_ms, [level_mhz] * len(times_ms), marker, color=colour, markersize=4.5)
-        keys.append(Patch(color=colour, label=f"{ends[0]} → {ends[1]}"))
-    return keys if len(keys) <= len(_PAIR_COLOURS) else []
+        ends = (burst["from"], burst["to"])
+        if burst["type"] in ("cts", "ack", "feedback") and ends[::-1] in pairs:
+            ends = ends[::-1]
+        if burst["type"] in ("data", *_SHORT_FRAMES, *_HANDSHAKE):
+            pairs.setdefault(ends, []).append(burst)
+    return dict(sorted(pairs.items()))
 
 
-def _label_axes(axes: Axes, timeline: Timeline) -> None:
+def _draw_pair(axes: Axes, timeline: Timeline, bursts: list[Span], colour: str,
+               outlined: bool) -> None:
+    data = [burst for burst in bursts if burst["type"] == "data"]
+    short = [burst for burst in bursts if burst["type"] in _SHORT_FRAMES]
+    _draw_boxes(axes, timeline, data, 0.84, facecolors=colour, linewidths=0,
+                alpha=0.3 if outlined else 0.75)
+    if outlined:
+        _draw_boxes(axes, timeline, data, 0.84, facecolors="none", edgecolors=colour)
+    _draw_boxes(axes, timeline, short, 0.4, facecolors=colour, edgecolors=colour, linewidths=0.6)
+    for kind, (marker, height) in _HANDSHAKE.items():
+        times_ms = [burst["start_s"] * 1e3 for burst in bursts if burst["type"] == kind]
+        level_mhz = (timeline["control_hz"] + height * timeline["channel_width_hz"]) / 1e6
+        axes.plot(times_ms, [level_mhz] * len(times_ms), marker, color=colour, markersize=4.5)
+
+
+def _pair_colour(number: int) -> str:
+    return _PAIR_COLOURS[number % len(_PAIR_COLOURS)]
+
+
+def _announcements(timeline: Timeline) -> list[Span]:
+    return [burst for burst in timeline["bursts"]
+            if burst["type"] in ("beacon", "broadcast", "hello")]
+
+
+def _draw_panel(axes: Axes, timeline: Timeline, quiet: list[Span], outlined: bool) -> None:
+    start_s, end_s = (limit_ms / 1e3 for limit_ms in axes.get_xlim())
+
+    def shown(spans: list[Span]) -> list[Span]:
+        return [span for span in spans if span["start_s"] <= end_s and span["end_s"] >= start_s]
+
+    for period in shown(quiet):
+        axes.axvspan(period["start_s"] * 1e3, period["end_s"] * 1e3, color=_SENSING_COLOUR,
+                     linewidth=0.5)
+    _draw_boxes(axes, timeline, shown(_announcements(timeline)), 0.84, facecolors="grey",
+                edgecolors="grey", linewidths=0.6)
+    for number, bursts in enumerate(_bursts_by_pair(timeline).values()):
+        if visible := shown(bursts):
+            _draw_pair(axes, timeline, visible, _pair_colour(number), outlined)
+    _draw_boxes(axes, timeline, shown(timeline["primary_users"]), 0.84, facecolors="none",
+                edgecolors=_PRIMARY_COLOUR, hatch="//", linewidths=0.8)
+
+
+def _label_axes(axes: Axes, timeline: Timeline, start_s: float, end_s: float) -> None:
     channels = range(_CCC, len(timeline["data_hz"]))
     centres_mhz = [_centre_mhz(timeline, channel) for channel in channels]
     names = [f"{'CCC' if channel == _CCC else channel} ({centre:.3f})"
@@ -98,36 +147,59 @@ def _label_axes(axes: Axes, timeline: Timeline) -> None:
     step = 1 + len(names) // 20
     axes.set_yticks(centres_mhz[::step], names[::step])
     margin_mhz = 0.7 * timeline["channel_width_hz"] / 1e6
-    axes.set(xlim=(0, max(timeline["end_s"], 1e-6) * 1e3), xlabel="time (ms)",
+    axes.set(xlim=(start_s * 1e3, max(end_s, start_s + 1e-6) * 1e3), xlabel="time (ms)",
              ylim=(min(centres_mhz) - margin_mhz, max(centres_mhz) + margin_mhz),
              ylabel="channel and its centre (MHz)")
+
+
+def _add_legend(axes: Axes, timeline: Timeline) -> None:
+    keys: list[Artist] = [
+        Patch(color=_SENSING_COLOUR, label="sensing"),
+        Patch(facecolor="none", edgecolor=_PRIMARY_COLOUR, hatch="///", label="primary user"),
+        *(Line2D([], [], marker=marker, linestyle="", color="black", markersize=5,
+                 label=kind.upper()) for kind, (marker, _) in _HANDSHAKE.items())]
+    if _announcements(timeline):
+        keys.append(Line2D([], [], marker="|", linestyle="", color="grey", markersize=10,
+                           label="beacon, broadcast"))
+    pairs = _bursts_by_pair(timeline)
+    if len(pairs) <= len(_PAIR_COLOURS):
+        keys += [Patch(color=_pair_colour(number), label=f"{source} → {destination}")
+                 for number, (source, destination) in enumerate(pairs)]
+    axes.legend(handles=keys, ncol=min(len(keys), 10), loc="lower left", bbox_to_anchor=(0, 1),
+                frameon=False, fontsize=9, handlelength=1.3, handletextpad=0.4, columnspacing=1.1)
+
+
+def _draw_close_up(axes: Axes, whole: Axes, timeline: Timeline, outlined: bool) -> None:
+    view = close_up(timeline)
+    _label_axes(axes, timeline, view.start_s, view.end_s)
+    _draw_panel(axes, timeline, timeline["sensing"] + timeline["gaps"], outlined)
+    whole.axvspan(view.start_s * 1e3, view.end_s * 1e3, 0.005, 0.995, fill=False, linestyle="--",
+                  edgecolor="white" if outlined else "black", linewidth=1.3, zorder=5)
+    axes.set_title("The dashed part: each cycle has a gap for sensing, bursts of data (tall) and "
+                   "feedback (low)", fontsize=9, loc="left")
+    if overlap := view.overlap:
+        start_ms, end_ms = overlap["start_s"] * 1e3, overlap["end_s"] * 1e3
+        level_mhz = _centre_mhz(timeline, overlap["channel"])
+        axes.plot([start_ms, end_ms], [level_mhz] * 2, "|-", color=_PRIMARY_COLOUR, linewidth=2.5,
+                  markersize=12, markeredgewidth=2.5)
+        axes.annotate(f"longest overlap: {end_ms - start_ms:.1f} ms", (end_ms, level_mhz), (8, 0),
+                      textcoords="offset points", va="center", fontsize=9,
+                      bbox={"facecolor": "white", "edgecolor": "none", "pad": 2}, in_layout=False)
 
 
 def draw_timeline(timeline: Timeline, path: PathLike, recording: Path | None = None,
                   inputs: Iterable[str] = ()) -> None:
     """`recording` holds the band as cf32_le from time 0, and is drawn beneath."""
-    figure = new_figure(11, 4.6)
-    axes = figure.add_subplot()
+    has_cycles = len(timeline["gaps"]) > 1
+    figure = new_figure(11, 7 if has_cycles else 4.6)
+    panels = list(figure.subplots(1 + has_cycles, squeeze=False)[:, 0])
+    whole = panels[0]
+    _label_axes(whole, timeline, 0, timeline["end_s"])
+    # At this scale the gaps, and the outlines of short bursts, would hide all else.
+    _draw_panel(whole, timeline, timeline["sensing"], recording is not None and not has_cycles)
+    _add_legend(whole, timeline)
+    if has_cycles:
+        _draw_close_up(panels[1], whole, timeline, recording is not None)
     if recording:
-        _draw_spectrogram(axes, timeline, recording)
-    for period in timeline["sensing"]:
-        axes.axvspan(period["start_s"] * 1e3, period["end_s"] * 1e3, color=_SENSING_COLOUR,
-                     linewidth=0.5)
-    _draw_boxes(axes, timeline, timeline["primary_users"], 0.84, facecolors="none",
-                edgecolors=_PRIMARY_COLOUR, hatch="//", linewidths=0.8)
-    others = [burst for burst in timeline["bursts"]
-              if burst["channel"] == _CCC and burst["type"] not in _HANDSHAKE]
-    _draw_boxes(axes, timeline, others, 0.84, facecolors="grey", edgecolors="grey", linewidths=0.6)
-    pair_keys = _draw_pairs(axes, timeline, outlined=recording is not None)
-    _label_axes(axes, timeline)
-
-    keys = [Patch(color=_SENSING_COLOUR, label="sensing"),
-            Patch(facecolor="none", edgecolor=_PRIMARY_COLOUR, hatch="///", label="primary user"),
-            *(Line2D([], [], marker=marker, linestyle="", color="black", markersize=5,
-                     label=kind.upper()) for kind, (marker, _) in _HANDSHAKE.items()),
-            *([Line2D([], [], marker="|", linestyle="", color="grey", markersize=10,
-                      label="beacon, broadcast")] if others else []),
-            *pair_keys]
-    axes.legend(handles=keys, ncol=min(len(keys), 10), loc="lower left", bbox_to_anchor=(0, 1),
-                frameon=False, fontsize=9, handlelength=1.3, handletextpad=0.4, columnspacing=1.1)
+        _draw_spectrograms(panels, timeline, recording)
     save_figure(figure, path, inputs)
