@@ -28,7 +28,7 @@ def table(folder, name, *keys):
 
 
 def test_every_figure_is_drawn(folder):
-    for name in ("fig4", "fig5", "fig6", "turnaround"):
+    for name in ("fig4", "fig5", "fig6", "turnaround", "overlap"):
         pixels = imread(folder / f"{name}.png")
         assert np.mean(np.ptp(pixels[..., :3], axis=2) > 0.3) > 0.002  # coloured curves
 
@@ -69,6 +69,16 @@ def test_only_block_acks_survive_a_slow_turnaround(folder):
     kept = {ack: rows["usrp", ack, 5e-3]["goodput_bps"] / rows["usrp", ack, 1e-5]["goodput_bps"]
             for ack in ("block", "packet")}
     assert kept["block"] > 0.7 and kept["packet"] < 0.2
+
+
+def test_cycles_shorten_the_overlap_and_the_budget_bounds_it(folder):
+    rows = table(folder, "overlap", "access", "max_overlap", "mean_busy_s")
+    assert rows["burst", 1, 0.5]["overlap"] > 0.07 and rows["cycles", 1, 0.5]["overlap"] < 0.03
+    assert rows["cycles", 1, 0.005]["overlap"] > 0.1  # no cycle is short enough for these
+    for (access, budget, _), row in rows.items():
+        assert row["overlap"] <= min(budget, row["worst_overlap"])
+        assert (row["longest_overlap_s"] <= 0.03) or access == "burst"
+    assert rows["cycles", 0.05, 0.005]["goodput_bps"] < rows["cycles", 1, 0.005]["goodput_bps"]
 
 
 def test_intervals_are_students():

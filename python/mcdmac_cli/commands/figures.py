@@ -1,11 +1,11 @@
-"""Reproduces Figs. 4, 5 and 6 of the paper, and adds goodput against turnaround, each as a PNG
-and a CSV file. Intervals are 95%."""
+"""Reproduces Figs. 4, 5 and 6 of the paper, and adds goodput against turnaround, and overlap and
+goodput against the primary users' pace, each as a PNG and a CSV file. Intervals are 95%."""
 
 import argparse
 from pathlib import Path
 
 from .. import batch
-from ..evaluation import network_throughput, node_throughput, rate_gain, turnaround
+from ..evaluation import network_throughput, node_throughput, overlap, rate_gain, turnaround
 from ..evaluation.study import Effort
 from ..output import output_file
 from ..plotting import check_plot_path, save_figure
@@ -16,7 +16,8 @@ gr-mcdmac figures --quick --out figures
 """
 
 _FIGURES = {"fig4": rate_gain.study, "fig5": node_throughput.study,
-            "fig6": network_throughput.study, "turnaround": turnaround.study}
+            "fig6": network_throughput.study, "turnaround": turnaround.study,
+            "overlap": overlap.study}
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

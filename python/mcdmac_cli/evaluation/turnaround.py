@@ -16,7 +16,8 @@ def _settings(profile: str, ack: str, turnaround_s: float, seed: int,
               duration_s: float) -> Settings:
     # With PPS no slot is spent listening, so a short run shows the steady state.
     return {"profile": profile, "seed": seed, "duration_s": duration_s,
-            "mac": {"ack": ack, "turnaround_s": turnaround_s, "slot_sync": "pps"},
+            "mac": {"access": "burst", "ack": ack, "turnaround_s": turnaround_s,
+                    "slot_sync": "pps"},
             **saturated_pair(_DISTANCE_M)}
 
 
