@@ -45,7 +45,7 @@ def against_stock(folder: Path) -> list[Figure]:
         Figure("stock_mbps", "digital.ofdm_rx", mbps("stock"), "Mbit/CPU-s"),
         Figure("receive_mbps", "receive chain", mbps("usual"), "Mbit/CPU-s"),
         Figure("transmit_mbps", "transmit chain", mbps("transmit"), "Mbit/CPU-s"),
-        Figure("receive_ratio", "receive chain", times("usual"), "x ofdm_rx", at_least=(25, 60)),
+        Figure("receive_ratio", "receive chain", times("usual"), "x ofdm_rx", at_least=(30, 60)),
         Figure("receive_edge_ratio", "  right at the threshold", times("edge"), "x ofdm_rx"),
         Figure("receive_clean_ratio", "  12 dB over it", times("clean"), "x ofdm_rx"),
         Figure("transmit_ratio", "transmit chain", times("transmit"), "x ofdm_rx",

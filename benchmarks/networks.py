@@ -35,8 +35,9 @@ def on_virtual_usrps(folder: Path) -> list[Figure]:
             Figure("node_mb", "memory of a saturated node", results["resident_bytes"] / 1e6, "MB",
                    at_most=(200, 100)),
             Figure("ping_ms", "median ping", _scaled(results["median_ping_s"], 1e3), "ms",
-                   at_most=(80,)),
-            Figure("tcp_mbps", "TCP", _scaled(results["tcp_bps"], 1e-6), "Mbit/s", at_least=(5,))]
+                   at_most=(30, 20)),
+            Figure("tcp_mbps", "TCP", _scaled(results["tcp_bps"], 1e-6), "Mbit/s",
+                   at_least=(12, 16))]
 
 
 def simulation(folder: Path) -> list[Figure]:

@@ -57,13 +57,11 @@ def saturated_pair(overrides: list[str], seconds: float, slow_motion: float,
 
 
 def turnaround(seconds: float = 8, slow_motion: float = 1) -> Figures:
-    """Some 15 ms of data a grant gives many replies, each behind six channels of data to decode."""
+    """In the default cycle for each turnaround."""
     runs = []
 
     def keeps_up(turnaround_s: float) -> bool:
-        run = saturated_pair([f"mac.turnaround_s={turnaround_s}",
-                              f"mac.max_transmission_s={0.015 + turnaround_s}"],
-                             seconds, slow_motion)
+        run = saturated_pair([f"mac.turnaround_s={turnaround_s}"], seconds, slow_motion)
         runs.append({"turnaround_s": turnaround_s, **run})
         return bool(run["on_time_share"] >= ON_TIME_SHARE and run["goodput_bps"] > 0)
 
