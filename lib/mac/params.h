@@ -100,6 +100,11 @@ struct Params {
     double least_margin = 1;           // with cycles, where losses are few
     bool gain_correction = true;
     std::vector<double> known_gain; // on each data channel, beyond equation 3; may be empty
+
+    // This node's transmitter makes an image of each data channel on these others, a bit for each.
+    // Unless all of those are free, the channel gets no more than `image_cap`. May be empty.
+    std::vector<std::uint64_t> image_falls_on;
+    double image_cap = 1;
 };
 
 // Timing and defaults, to which the caller adds the band, the MCS table and the framing. The

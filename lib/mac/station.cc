@@ -46,12 +46,24 @@ std::vector<DculEntry> Station::usable_channels() const
         const ChannelSet open = cycles->watch.worth_asking(now);
         for (DculEntry& entry : entries)
             entry.primary_user = !contains(open, entry.channel);
+    } else if (!params.image_falls_on.empty()) { // a reservation does this for each burst
+        ChannelSet free = 0;
+        for (const DculEntry& entry : entries)
+            free |= entry.primary_user ? 0 : only(entry.channel);
+        for (DculEntry& entry : entries)
+            entry.max_power = std::min(entry.max_power, image_ceiling(entry.channel, free));
     }
     if (now < d_nav_unknown_until)
         for (DculEntry& entry : entries)
             entry.max_power =
                 std::min(entry.max_power, d_held_power[entry.channel] * held_power_slack);
     return entries;
+}
+
+double Station::image_ceiling(int channel, ChannelSet free) const
+{
+    const bool harms = !params.image_falls_on.empty() && (params.image_falls_on[channel] & ~free);
+    return harms ? params.image_cap : 1;
 }
 
 Nanos Station::next_release() const

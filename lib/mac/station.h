@@ -82,9 +82,12 @@ public:
         return cycles ? cycles->watch.ccc_has_user() : view.dcul.ccc_has_user();
     }
 
-    // The DCUL, tightened where this node may have missed a reservation.
+    // The DCUL, tightened where this node may have missed a reservation, and for its image.
     std::vector<DculEntry> usable_channels() const;
     Nanos next_release() const; // when usable_channels() may next get better within the slot
+
+    // The most power on a channel whose image may fall only on the channels in `free`.
+    double image_ceiling(int channel, ChannelSet free) const;
 
     // A reservation can be missed only if a third node is in range.
     void note_heard(NodeId node) { d_heard.note(node, now); }

@@ -33,6 +33,8 @@ const std::vector<std::string> mac_keys{"protocol",
                                         "tolerated_interference",
                                         "gain_correction",
                                         "known_loss_db",
+                                        "tx_image_db",
+                                        "tx_lo_offset_hz",
                                         "network_id",
                                         "key_file"};
 
@@ -172,6 +174,8 @@ void read_mac(const Section& top, const std::string& folder, Scenario& scenario)
     section.number("margin_db", spec.margin_db, {0, 40, Unit::decibels});
     section.number("tolerated_interference", spec.tolerated_interference, {0, 1e6});
     section.number("false_alarm", spec.false_alarm, {1e-9, 0.5, Unit::share});
+    section.number("tx_image_db", spec.tx_image_db, {-200, -10, Unit::decibels});
+    section.number("tx_lo_offset_hz", spec.tx_lo_offset_hz, {-1e9, 1e9, Unit::hertz});
     if (const auto correction = section.find("gain_correction"))
         spec.gain_correction = correction->boolean();
     if (const auto losses = section.find("known_loss_db"))

@@ -93,6 +93,26 @@ void choose_access(const Scenario& scenario, mac::Params& params)
         set_access(mac::Access::burst, scenario, params);
 }
 
+// Even the nearest radio of the simulated air then hears an image no louder than its own noise.
+constexpr double harmless_image_db = -55; // against P_max
+
+void allow_for_image(const Scenario& scenario, mac::Params& params)
+{
+    const std::optional<double> image_db = scenario.mac.tx_image_db;
+    if (!image_db || *image_db <= harmless_image_db)
+        return;
+    params.image_cap = from_db(harmless_image_db - *image_db);
+    const Band& band = scenario.band;
+    const double lo_hz = band.center_hz + scenario.mac.tx_lo_offset_hz;
+    for (const double sent_hz : band.data_hz) {
+        std::uint64_t& hit = params.image_falls_on.emplace_back(0);
+        // A signal leaves the edges of its channel empty.
+        for (std::size_t other = 0; other < band.data_hz.size(); ++other)
+            if (std::abs(2 * lo_hz - sent_hz - band.data_hz[other]) < 0.95 * band.channel_width_hz)
+                hit |= std::uint64_t{1} << other;
+    }
+}
+
 } // namespace
 
 std::vector<std::string> rate_names(Profile profile)
@@ -138,6 +158,7 @@ mac::Params mac_params(const Scenario& scenario)
     params.gain_correction = spec.gain_correction.value_or(params.gain_correction);
     for (const double loss_db : spec.known_loss_db)
         params.known_gain.push_back(from_db(-loss_db));
+    allow_for_image(scenario, params);
 
     const std::vector<std::string> names = rate_names(scenario.profile);
     for (std::size_t index = 0; index < names.size(); ++index)

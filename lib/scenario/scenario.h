@@ -38,6 +38,8 @@ struct MacSpec {
     std::optional<bool> gain_correction;
     std::vector<double> known_loss_db; // empty, or one for each data channel
     std::vector<std::string> rates;    // empty: all
+    std::optional<double> tx_image_db; // against the signal; unset: there is none
+    double tx_lo_offset_hz = 0;        // from the band's centre
     int network_id = 1;
     double false_alarm = 0.01;   // of one sensing window
     std::optional<mac::Key> key; // read from `key_file`

@@ -27,6 +27,7 @@ class Scenario:
     stated_duration_s: float | None
     seed: int
     center_stated: bool
+    image_stated: bool
     turnaround_s: float
     slots_by_pps: bool
     def noise_warning(self) -> str: ...

@@ -3,6 +3,7 @@
 import argparse
 import json
 import os
+from typing import Any
 
 from gnuradio import mcdmac
 
@@ -11,10 +12,14 @@ from .flowgraph import new_flowgraph
 from .node_status import StatusLine, describe_faults
 from .on_air import POLL_S, RadioWatch, connect_sink, streaming
 from .output import note
-from .radio_setup import open_radios
+from .radio_setup import open_radios, settings_for
 from .stop_signal import StopSignal
 
 _BATCHES_IN_A_TURNAROUND = 5
+
+
+def _make_node(args: argparse.Namespace, settings: Any) -> Any:
+    return mcdmac.node(settings, args.id, -1, args.ip.network.prefixlen if args.ip else 0)
 
 
 class RadioNode:
@@ -26,17 +31,23 @@ class RadioNode:
         self._ends_by_itself = not args.tun or scenario.stated_duration_s is not None
         self._top = new_flowgraph()
         settings = mcdmac.settings.from_file(args.scenario, args.overrides)
-        self._node = mcdmac.node(settings, args.id, -1, args.ip.network.prefixlen if args.ip else 0)
+        # Before a radio is opened, all else has had its chance to refuse.
+        self._node = _make_node(args, settings)
+        capture = mcdmac.pcap_sink(settings, os.fsencode(args.pcap), args.id) if args.pcap else None
+        interface = tun.open_interface(args.tun, args.ip) if args.tun else None
+        self._radios = open_radios(args, settings, scenario.slots_by_pps, stop)
+        if learnt := settings_for(self._radios[0], args, scenario):
+            del self._node
+            self._node = _make_node(
+                args, mcdmac.settings.from_file(args.scenario, args.overrides + learnt))
+
         self._watched = [self._node]
-        if args.pcap:
-            self._watched.append(mcdmac.pcap_sink(settings, os.fsencode(args.pcap), args.id))
-            self._top.msg_connect(self._node, "frames", self._watched[-1], "frames")
-        if args.tun:
-            interface = tun.open_interface(args.tun, args.ip)
+        if capture:
+            self._watched.append(capture)
+            self._top.msg_connect(self._node, "frames", capture, "frames")
+        if interface:
             self._top.msg_connect(interface, "pdus", self._node, "send")
             self._top.msg_connect(self._node, "received", interface, "pdus")
-
-        self._radios = open_radios(args, settings, scenario.slots_by_pps, stop)
         for port, radio in enumerate(self._radios):
             radio.read_in_batches(scenario.turnaround_s / _BATCHES_IN_A_TURNAROUND)
             self._top.connect(radio.source, (self._node, port))

@@ -1,6 +1,7 @@
 """The self-test of one radio that is cabled to itself through an attenuator."""
 
 import argparse
+import math
 import random
 from typing import Any
 
@@ -146,7 +147,8 @@ def self_test_findings(found: dict[str, Any]) -> list[Check]:
         check("delay", abs(found["delay_s"]) < _MOST_DELAY_S, delay,
               f"{delay} puts frames outside the 100 µs that a peer allows", "note")]
     if found["image_db"] is not None:
-        checks.append(Check("image", "ok", f"{found['image_db']:.1f} dB against the signal"))
+        checks.append(Check("image", "ok", f"{found['image_db']:.1f} dB against the signal; "
+                            f"state mac.tx_image_db: {min(-10, math.ceil(found['image_db']))}"))
     if found["leakage_db"] is not None:
         checks.append(check("leakage", found["leakage_db"] < -20,
                             leakage := f"{found['leakage_db']:.1f} dB against P_max",

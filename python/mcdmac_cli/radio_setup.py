@@ -3,9 +3,19 @@
 import argparse
 from typing import Any
 
+from . import _core
 from .radio import Radio, find_device
 from .radio_time import set_time_at_pps
 from .stop_signal import StopSignal
+
+
+def settings_for(radio: Radio, args: argparse.Namespace, scenario: _core.Scenario) -> list[str]:
+    """Overrides that tell the MAC of the transmit image of the radio that has the data channels."""
+    image_db = None if scenario.image_stated else radio.usual_image_db()
+    overrides = [] if image_db is None else [f"mac.tx_image_db={image_db:g}"]
+    if args.lo_offset and (overrides or scenario.image_stated):
+        overrides.append(f"mac.tx_lo_offset_hz={args.lo_offset:.0f}")
+    return overrides
 
 
 def open_radios(args: argparse.Namespace, settings: Any, slots_by_pps: bool,

@@ -10,20 +10,31 @@ import pytest
 from gnuradio import blocks, gr, uhd
 from virtual_network import PAIR, SLOW_MOTION, TIMEOUT_S, slow_testbed, write_scenario
 
-from mcdmac_cli.testbed import Testbed
+from mcdmac_cli.testbed import Testbed, await_on_air
 
 RATE_HZ = 2.5e6
 NOISE_DBFS = -75  # in a channel of 250 kHz; docs/air.md
 
 
 def source_of(address, channel=0):
-    source = uhd.usrp_source(address, uhd.stream_args(cpu_format="fc32", channels=[channel]))
+    source = uhd.usrp_source(f"{address},rx_buffer_s=0.3",
+                             uhd.stream_args(cpu_format="fc32", channels=[channel]))
     source.set_samp_rate(RATE_HZ)
     return source
 
 
 def span(found):
     return found.start(), found.stop()
+
+
+class Dawdler(gr.sync_block):
+    def __init__(self):
+        super().__init__("dawdler", [np.complex64], None)
+
+    def work(self, inputs, outputs):
+        if self.nitems_read(0) == 0:
+            time.sleep(0.05)
+        return len(inputs[0])
 
 
 @pytest.fixture
@@ -52,6 +63,19 @@ def test_names_and_ranges(bed, like, board, front_end, subdevs, clock_hz, rx_db,
 def test_what_a_model_cannot_be(bed, argument, cause):
     with pytest.raises(RuntimeError, match=cause):
         source_of(bed.address(1, argument))
+
+
+@pytest.mark.parametrize("frames, overflows", [(16, True), (1024, False)])
+def test_a_b200_buffers_only_its_usb_frames(bed, frames, overflows):
+    """16 hold 13 ms here, and the host takes 50 ms off."""
+    source = uhd.usrp_source(bed.address(1, "like=b200", f"num_recv_frames={frames}"),
+                             uhd.stream_args(cpu_format="fc32"))
+    source.set_samp_rate(RATE_HZ)
+    top = gr.top_block()
+    dawdler = Dawdler()
+    top.connect(source, blocks.head(gr.sizeof_gr_complex, 300_000), dawdler)
+    top.run()
+    assert (bed.air.stop()["nodes"][0]["overflows"] > 0) == overflows
 
 
 @pytest.mark.parametrize("like, shows_new_time_at_once", [("n210", False), ("x310", True)])
@@ -112,7 +136,7 @@ def test_an_n310_retunes_its_other_channel_without_saying_so(tmp_path):
 @pytest.mark.parametrize("antenna, during_db", [("TX/RX", 0), ("RX2", 20)])
 def test_a_shared_antenna_hears_no_user_during_a_burst(tmp_path, antenna, during_db):
     with slow_testbed(tmp_path, primary_users=USER) as bed:
-        address = bed.address(1, "like=b200", "num_recv_frames=256", "num_send_frames=256")
+        address = bed.address(1, "like=b200", "num_send_frames=256")
         source = source_of(address)
         source.set_gain(38, 0)
         source.set_antenna(antenna, 0)
@@ -132,6 +156,26 @@ def test_image_and_leakage_lie_around_the_lo(tmp_path, lo_offset_hz):
                               for hz in (500e3, 2 * lo_offset_hz - 500e3, lo_offset_hz))
     # docs/virtual-usrp.md: -30 dB against the signal, and -45 dBFS against its -20.
     assert (image - signal, leakage - signal) == pytest.approx((-30, -25), abs=0.5)
+
+
+@pytest.mark.parametrize("stated, is_spared", [({}, True), ({"tx_image_db": -60}, False)])
+def test_a_node_keeps_its_image_and_its_bursts_off_a_user(tmp_path, stated, is_spared):
+    """A third radio stands beside a sender that shares one antenna and has a far receiver."""
+    nodes = [{"id": 1}, {"id": 2, "position_m": [70, 0]}, {"id": 3, "position_m": [0, 1]}]
+    user = {**USER[0], "snr_db": 6}
+    with slow_testbed(tmp_path, nodes=nodes, mac=stated, primary_users=[user],
+                      flows=[{"from": 1, "to": 2, "load": "saturated"}]) as bed:
+        await_on_air(*(bed.start_node(each, "--rx-antenna", "TX/RX", radio=["like=x310"])
+                       for each in (1, 2)))
+        source, levels = source_of(bed.address(3)), []
+        deadline = time.monotonic() + TIMEOUT_S
+        while len(levels) < 24:
+            assert time.monotonic() < deadline
+            for part in record(source).reshape(8, -1):
+                if dbfs(part, 520e3, 730e3) > NOISE_DBFS + 30:  # data, on channel 5
+                    levels.append(dbfs(part, *USERS_BAND_HZ) - NOISE_DBFS)
+    # The user and the noise are at 7 dB. An image at the level of the noise would add 0.8.
+    assert max(levels) < 9 if is_spared else 12 < max(levels) < 30, levels
 
 
 @pytest.mark.parametrize("like, mac, options", [

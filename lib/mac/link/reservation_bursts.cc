@@ -77,15 +77,25 @@ std::vector<Lane> Reservation::open_lanes(const Cycle& cycle, Interval time) con
     std::vector<Lane> lanes;
     // A lane too short for the least frame would only draw power from the others.
     const Nanos least = std::min(time.end - time.start, d_grid.timing.feedback / 2);
-    for (int channel = 0; channel < static_cast<int>(d_agreement.ceilings.size()); ++channel) {
-        if (d_agreement.ceilings[channel] <= 0 || !contains(d_peer_open, channel))
-            continue;
+    const int channels = static_cast<int>(d_agreement.ceilings.size());
+    const auto clear_for = [&](int channel) -> Nanos {
+        if (!contains(d_peer_open, channel))
+            return -1;
         const std::optional<Nanos> until =
             d_station.cycles->watch.clear_until(channel, cycle, d_station.now);
-        const Nanos length =
-            std::min({until.value_or(time.start), d_peer_open_until, time.end}) - time.start;
-        if (length >= least)
-            lanes.push_back({{channel, 0, d_agreement.ceilings[channel]}, length});
+        return std::min({until.value_or(time.start), d_peer_open_until, time.end}) - time.start;
+    };
+    for (int channel = 0; channel < channels; ++channel) {
+        const Nanos length = d_agreement.ceilings[channel] > 0 ? clear_for(channel) : -1;
+        if (length < least)
+            continue;
+        ChannelSet free = 0;
+        for (int other = 0; other < channels && !d_params.image_falls_on.empty(); ++other)
+            if (contains(d_params.image_falls_on[channel], other) && clear_for(other) >= length)
+                free |= only(other);
+        const double ceiling =
+            std::min(d_agreement.ceilings[channel], d_station.image_ceiling(channel, free));
+        lanes.push_back({{channel, 0, ceiling}, length});
     }
     return lanes;
 }

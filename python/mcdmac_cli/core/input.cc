@@ -79,6 +79,9 @@ void bind_scenario(py::module_& module)
         .def_readonly("seed", &Scenario::seed)
         .def_readonly("center_stated", &Scenario::center_stated)
         .def_property_readonly(
+            "image_stated",
+            [](const Scenario& scenario) { return scenario.mac.tx_image_db.has_value(); })
+        .def_property_readonly(
             "turnaround_s",
             [](const Scenario& self) { return to_seconds(mac_params(self).turnaround); })
         .def_property_readonly("slots_by_pps",
