@@ -1,5 +1,6 @@
 """Sends bursts through a radio that is cabled to itself, and records what comes back."""
 
+import math
 import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -54,6 +55,7 @@ class _Recorder(gr.sync_block):  # type: ignore[misc]
         self.pieces: list[Samples] = []
         self.wanted: tuple[float, int] | None = None  # from `origin_s`, and how many at most
         self.is_broken = False
+        self.tagged_s = -math.inf  # the latest time that a tag gave, from `origin_s`
 
     def work(self, inputs: list[Samples], outputs: list[Any]) -> int:
         samples, first = inputs[0], self.nitems_read(0)
@@ -63,7 +65,8 @@ class _Recorder(gr.sync_block):  # type: ignore[misc]
                 break
             whole_s, fraction_s = pmt.to_python(tag.value)
             self.origin_s = whole_s if self.origin_s is None else self.origin_s
-            self._first_item_s = whole_s - self.origin_s + fraction_s - first / self._rate_hz
+            self.tagged_s = whole_s - self.origin_s + fraction_s
+            self._first_item_s = self.tagged_s - first / self._rate_hz
         if (wanted := self.wanted) and self._first_item_s is not None:
             start = round((wanted[0] - self._first_item_s) * self._rate_hz)
             kept = sum(map(len, self.pieces))
@@ -110,10 +113,25 @@ class Loop:
                  for index in range(first, self._events.num_messages()))
         return any("time_error" in text or "underflow" in text for text in texts)
 
+    def _await_fresh_time(self) -> int:
+        """A restarted stream may begin with samples left from the last, and no tag marks the step.
+
+        Gives the recorder's origin."""
+        recorder, now_s = self._recorder, self._radio.now_s()
+
+        def is_fresh() -> bool:
+            if recorder.origin_s is not None and recorder.origin_s + recorder.tagged_s >= now_s:
+                return True
+            self._radio.source.to_basic_block()._post(pmt.intern("command"), pmt.dict_add(
+                pmt.make_dict(), pmt.intern("tag"), pmt.PMT_T))
+            return False
+
+        self._wait(is_fresh)
+        return recorder.origin_s or 0
+
     def _try(self, frames: Sequence[Frame], longest_s: float, lead_s: float) -> Echo | None:
         recorder, events = self._recorder, self._events.num_messages()
-        self._wait(lambda: recorder.origin_s is not None)
-        origin_s = recorder.origin_s or 0
+        origin_s = self._await_fresh_time()
         burst = pmt.dict_add(pmt.make_dict(), pmt.intern("frames"), _vector_of(frames))
         start_s = round(self._radio.now_s() - origin_s + lead_s, 3)
         time_ns = origin_s * 10**9 + round((start_s + _FIRST_FRAME_S) * 1e9)

@@ -18,7 +18,8 @@ def self_test(cli, like, *options, status=0, users=(), **node):
 
 
 def test_it_finds_the_faults_that_the_model_has(cli):
-    found, checks, _ = self_test(cli, "x310", self_interference_db=45, dc_offset_db=30)
+    found, checks, _ = self_test(cli, "x310", "--transmit", self_interference_db=45,
+                                 dc_offset_db=30, clock_start_s=1.8e9)
     assert all(rate["decoded"] == rate["sent"] > 0 for rate in found["rates"])
     assert len(found["rates"]) == 8
     # docs/virtual-usrp.md. P_max is at -16.5 dBFS, and the image is what limits the EVM.
