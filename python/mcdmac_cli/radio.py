@@ -140,13 +140,15 @@ class Radio:
             raise RuntimeError(f"the LO of {self.address} does not lock at {center_hz / 1e6:g} MHz")
 
     def _set_bandwidth(self, block: Any, rate_hz: float, options: argparse.Namespace) -> None:
+        if options.bandwidth is None and not self.family.has_ad936x:
+            return
         least, most = block.get_bandwidth_range(0).start(), block.get_bandwidth_range(0).stop()
         if options.bandwidth is not None:
             if not least <= options.bandwidth <= most:
                 raise ValueError(f"--bandwidth {options.bandwidth:g}: this radio has "
                                  f"{least / 1e6:g} to {most / 1e6:g} MHz")
             block.set_bandwidth(options.bandwidth, 0)
-        elif self.family.has_ad936x:
+        else:
             # It starts at 56 MHz, and overload from outside the band does not show as clipping.
             block.set_bandwidth(min(max(rate_hz + 2 * abs(options.lo_offset), least), most), 0)
 

@@ -71,6 +71,18 @@ def test_commands_that_need_the_sources_say_so(installed):
     assert "in a checkout" in installed.shell("gr-mcdmac test 2>&1 || test $? = 2")
 
 
+def test_the_virtual_usrp_can_be_left_out(checkout, tmp_path):
+    subprocess.run(["cmake", "-G", "Ninja", "-S", checkout, "-B", tmp_path / "build",
+                    "-DMCDMAC_VIRTUAL_USRP=OFF", "-DCMAKE_DISABLE_FIND_PACKAGE_UHD=ON"],
+                   check=True, capture_output=True)
+    assert "libuhd" not in (tmp_path / "build/build.ninja").read_text()
+
+    without = Installation(tmp_path)
+    next(without.prefix.rglob("libmcdmac_virtual.so")).unlink()
+    assert "left out of this build" in without.shell("gr-mcdmac doctor")
+    assert "MCDMAC_VIRTUAL_USRP=ON" in without.shell("gr-mcdmac air s --name a 2>&1 || test $? = 2")
+
+
 def test_reformatted_public_headers_need_no_regenerated_bindings(checkout, tmp_path):
     """Modules made by gr_modtool compare a hash of each header when CMake runs, and stop."""
     source = tmp_path / "source"
