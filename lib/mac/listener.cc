@@ -57,7 +57,7 @@ Listener::Listener(const Params& params, const Identity& identity, Nanos start)
       d_vote(params.data_hz.size())
 {
     if (params.key)
-        d_anti_replay.emplace(*params.key, identity);
+        d_anti_replay.emplace(*params.key, identity, params.slot);
 }
 
 std::optional<Event> Listener::take(const Reception& reception)
@@ -87,7 +87,7 @@ std::optional<Event> Listener::take(const Reception& reception)
         return std::nullopt;
 
     if (d_anti_replay && counter) {
-        const auto [freshness, hello] = d_anti_replay->check(*frame, *counter);
+        const auto [freshness, hello] = d_anti_replay->check(*frame, *counter, signal.time.start);
         d_counters.replayed += freshness == Freshness::replayed;
         d_counters.unproven += freshness == Freshness::unproven;
         if (hello)
@@ -95,7 +95,23 @@ std::optional<Event> Listener::take(const Reception& reception)
         if (freshness != Freshness::fresh)
             return std::nullopt;
     }
-    return learn_from(std::move(frame), signal);
+    RxFrame heard = learn_from(std::move(frame), signal);
+    // The anti-replay window knows the sender's clock only as it was last heard. It may have
+    // jumped to the network's since.
+    if (d_params.key && heard.frame->type() == FrameType::broadcast &&
+        heard.clock_lead < -d_params.slot)
+        return refuse_late_broadcast(std::move(heard));
+    return heard;
+}
+
+// What is left of it is a beacon, so that a sender that really lags is brought into step.
+RxFrame Listener::refuse_late_broadcast(RxFrame heard)
+{
+    ++d_counters.replayed;
+    Frame beacon = *heard.frame;
+    beacon.body = Beacon{};
+    heard.frame = std::make_shared<const Frame>(std::move(beacon));
+    return heard;
 }
 
 bool Listener::has_other_version(const Reception& reception)

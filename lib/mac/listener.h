@@ -35,6 +35,7 @@ public:
 
 private:
     bool has_other_version(const Reception& reception);
+    RxFrame refuse_late_broadcast(RxFrame heard);
     void follow_feedback(RxFrame& heard);
     bool admit(const Frame* frame, const Signal& signal);
     RxFrame learn_from(std::shared_ptr<const Frame> frame, const Signal& signal);

@@ -10,9 +10,8 @@ namespace gr::mcdmac::mac {
 
 enum class Freshness { fresh, replayed, unproven };
 
-// Rejects replayed frames. Nothing is stored across a restart, so a
-// session counts only once it has echoed a fresh challenge; after that, each counter is accepted
-// once.
+// Rejects replayed frames. Nothing is stored across a restart, so a session counts only once it
+// has echoed a recent challenge; after that, each counter is accepted once.
 class AntiReplayWindow
 {
 public:
@@ -21,26 +20,37 @@ public:
         std::optional<Hello> reply;
     };
 
-    AntiReplayWindow(const Key& key, const Identity& identity) : d_key(key), d_identity(identity) {}
+    AntiReplayWindow(const Key& key, const Identity& identity, Nanos slot);
 
-    Result check(const Frame& frame, SessionCounter number);
+    // The frame began at `time`.
+    Result check(const Frame& frame, SessionCounter number, Nanos time);
 
 private:
     // The segments of one round arrive out of order.
     static constexpr std::size_t window = 2 * max_segments_per_round;
 
-    struct PeerSession {
+    // Only holders of the key make an entry.
+    struct Peer {
         std::uint64_t proofs = 0;
-        std::uint64_t session = 0;
-        std::uint64_t newest = 0;
+        SessionCounter newest; // of the proven session
         std::bitset<window> seen;
+        Nanos heard_at = 0;
+        Nanos clock = 0;                    // the latest that it has sent,
+        Nanos clock_at = 0;                 // and when
+        std::vector<SessionCounter> others; // the newest of each other session
     };
 
-    static bool mark_seen(PeerSession& peer, std::uint64_t counter);
+    std::uint64_t challenge(const Peer& peer, NodeId id, Nanos time) const;
+    Result check_unproven(Peer& peer, SessionCounter number, Hello reply, Nanos time) const;
+    static Nanos clock_lag(const Peer& peer, const Frame& frame, Nanos time);
+    static bool mark_seen(Peer& peer, std::uint64_t counter);
+    static bool mark_other(Peer& peer, SessionCounter number);
 
     Key d_key;
     Identity d_identity;
-    std::unordered_map<NodeId, PeerSession> d_peers;
+    Nanos d_slot;
+    Nanos d_challenge_period;
+    std::unordered_map<NodeId, Peer> d_peers;
 };
 
 } // namespace gr::mcdmac::mac

@@ -24,6 +24,22 @@ void start_sodium()
         throw std::runtime_error("libsodium did not start");
 }
 
+enum class KeyUse : std::uint64_t { cipher = 1, challenge = 2 };
+
+Key derive_key(const Key& shared, KeyUse use)
+{
+    Key key;
+    crypto_kdf_derive_from_key(key.data(), key.size(), static_cast<std::uint64_t>(use), "mcdmac_2",
+                               shared.data());
+    return key;
+}
+
+// Frames of version 1 are sealed with the shared key itself.
+Key cipher_key(const Key& shared, const Bytes& frame)
+{
+    return frame[0] >> 5 == 1 ? shared : derive_key(shared, KeyUse::cipher);
+}
+
 void put_number(Bytes& bytes, SessionCounter number)
 {
     FieldWriter wire{bytes};
@@ -51,7 +67,8 @@ void seal_frame(const Key& key, SessionCounter number, Bytes& frame)
     frame.resize(plain + seal_bytes);
     crypto_aead_xchacha20poly1305_ietf_encrypt_detached(
         &frame[readable], &frame[plain + number_bytes], nullptr, &frame[readable], plain - readable,
-        frame.data(), readable, nullptr, nonce_of(frame, plain).data(), key.data());
+        frame.data(), readable, nullptr, nonce_of(frame, plain).data(),
+        cipher_key(key, frame).data());
 }
 
 std::optional<SessionCounter> open_frame(const Key& key, Bytes& frame)
@@ -64,7 +81,7 @@ std::optional<SessionCounter> open_frame(const Key& key, Bytes& frame)
     if (crypto_aead_xchacha20poly1305_ietf_decrypt_detached(
             &frame[readable], nullptr, &frame[readable], plain - readable,
             &frame[plain + number_bytes], frame.data(), readable, nonce_of(frame, plain).data(),
-            key.data()) != 0)
+            cipher_key(key, frame).data()) != 0)
         return std::nullopt;
     FieldReader trailer{frame, plain};
     const SessionCounter number{trailer.next(8), trailer.next(6)};
@@ -73,15 +90,17 @@ std::optional<SessionCounter> open_frame(const Key& key, Bytes& frame)
     return number;
 }
 
-std::uint64_t make_challenge(const Key& key, SessionCounter own, NodeId peer)
+std::uint64_t make_challenge(const Key& key, SessionCounter own, NodeId peer, std::int64_t period)
 {
     start_sodium();
     Bytes input;
     put_number(input, own);
     FieldWriter{input}.field(peer, 2);
+    FieldWriter{input}.field(period, 8);
+    const Key hash_key = derive_key(key, KeyUse::challenge);
     Bytes digest(crypto_generichash_BYTES_MIN);
-    crypto_generichash(digest.data(), digest.size(), input.data(), input.size(), key.data(),
-                       key.size());
+    crypto_generichash(digest.data(), digest.size(), input.data(), input.size(), hash_key.data(),
+                       hash_key.size());
     return FieldReader{digest}.next(8) | 1;
 }
 

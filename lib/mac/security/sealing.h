@@ -19,6 +19,6 @@ void seal_frame(const Key& key, SessionCounter number, Bytes& frame);
 std::optional<SessionCounter> open_frame(const Key& key, Bytes& frame);
 
 // Never 0, and unpredictable without the key.
-std::uint64_t make_challenge(const Key& key, SessionCounter own, NodeId peer);
+std::uint64_t make_challenge(const Key& key, SessionCounter own, NodeId peer, std::int64_t period);
 
 } // namespace gr::mcdmac::mac

@@ -6,8 +6,8 @@ namespace {
 // Smaller leads are measurement error, which would add up and push network time forward.
 constexpr Nanos least_lead = 10 * microsecond;
 
-// Half of what a frame can carry, so that an absurd clock cannot make ours overflow.
-constexpr Nanos oldest_clock = (Nanos{1} << 47) * microsecond;
+// The first time that a frame's field cannot hold: nine years, or one false beacon away.
+constexpr Nanos clock_wrap = (Nanos{1} << 48) * microsecond;
 
 } // namespace
 
@@ -38,7 +38,12 @@ Nanos SlotClock::follow(Nanos now, Nanos theirs)
     Nanos lead = theirs - network_time(now);
     if (!d_agreed)
         lead = (lead + (lead < 0 ? -d_slot : d_slot) / 2) / d_slot * d_slot;
-    if (lead >= least_lead && theirs < oldest_clock)
+    // Neighbours can no longer read this clock, so it gives way to any that they can.
+    if (network_time(now) >= clock_wrap && lead < -d_slot) {
+        d_offset += lead;
+        return -lead;
+    }
+    if (lead >= least_lead)
         d_offset += lead;
     return lead;
 }

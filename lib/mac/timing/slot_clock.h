@@ -5,7 +5,8 @@
 namespace gr::mcdmac::mac {
 
 // Network time, in which slots start at multiples of their length. It starts at 0 on each node
-// and only ever jumps forward, so the oldest group and its fastest clock lead without a master.
+// and jumps only forward, so the oldest group and its fastest clock lead without a master. The
+// exception is a clock that has outgrown the frames' field, which counts as behind all others.
 class SlotClock
 {
 public:
