@@ -9,7 +9,8 @@
 namespace gr::mcdmac::sections {
 namespace {
 
-const std::vector<std::string> flow_keys{"from", "to", "load", "packet_bytes", "file", "save_as"};
+const std::vector<std::string> flow_keys{"from",         "to",   "relays", "load",
+                                         "packet_bytes", "file", "save_as"};
 
 mac::NodeId read_flow_end(const Field& field, const std::vector<NodeSpec>& nodes,
                           const std::string& alternative)
@@ -52,6 +53,24 @@ void read_transfer(const Section& section, const LoadOptions& options, const std
         flow.save_as = read_path(*save_as, folder);
 }
 
+void read_relays(const Section& section, const std::vector<NodeSpec>& nodes, FlowSpec& flow)
+{
+    const std::optional<Field> relays = section.find("relays");
+    if (!relays)
+        return;
+    for (const Field& item : relays->items(0, max_relays)) {
+        if (flow.to == mac::broadcast_id)
+            relays->refuse("a broadcast is not relayed; name a node as 'to'");
+        if (section.find("file"))
+            relays->refuse("a relay may drop packets, which a file cannot bear; give a load");
+        const mac::NodeId relay = read_flow_end(item, nodes, "");
+        const std::vector<mac::NodeId> path = flow.path();
+        if (std::find(path.begin(), path.end(), relay) != path.end())
+            item.expected("a node that is not yet on the flow's path");
+        flow.relays.push_back(relay);
+    }
+}
+
 FlowSpec read_flow(const Section& section, const LoadOptions& options, const std::string& folder,
                    const std::vector<NodeSpec>& nodes)
 {
@@ -61,6 +80,7 @@ FlowSpec read_flow(const Section& section, const LoadOptions& options, const std
     flow.to = to.is("broadcast") ? mac::broadcast_id : read_flow_end(to, nodes, "broadcast");
     if (flow.to == flow.from)
         to.expected("a node other than the sender");
+    read_relays(section, nodes, flow);
     input::Range size = packet_size;
     if (flow.to == mac::broadcast_id)
         size.most = mac::max_segment_bytes;
@@ -102,9 +122,11 @@ void read_flows(const Section& top, const LoadOptions& options, const std::strin
     std::map<std::pair<mac::NodeId, mac::NodeId>, std::size_t> flows_of_pair;
     for (const Field& item : items) {
         const FlowSpec flow = read_flow({item, flow_keys}, options, folder, scenario.nodes);
-        if (++flows_of_pair[{flow.from, flow.to}] > max_flows_of_a_pair)
-            item.refuse("too many flows from one node to another; the limit is " +
-                        std::to_string(max_flows_of_a_pair));
+        const std::vector<mac::NodeId> path = flow.path();
+        for (std::size_t hop = 1; hop < path.size(); ++hop)
+            if (++flows_of_pair[{path[hop - 1], path[hop]}] > max_flows_of_a_pair)
+                item.refuse("too many flows from one node to another; the limit is " +
+                            std::to_string(max_flows_of_a_pair));
         if (flow.kind == FlowSpec::Kind::file)
             scenario.inputs.push_back(flow.file);
         scenario.flows.push_back(flow);

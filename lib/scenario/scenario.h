@@ -75,8 +75,17 @@ struct FlowSpec {
     Kind kind = Kind::saturated;
     double load_bps = 0;
     int packet_bytes = 1000;
-    std::string file;    // resolved against the scenario's folder
-    std::string save_as; // likewise; may be empty
+    std::string file;                  // resolved against the scenario's folder
+    std::string save_as;               // likewise; may be empty
+    std::vector<mac::NodeId> relays{}; // in the order in which a packet passes them
+
+    std::vector<mac::NodeId> path() const
+    {
+        std::vector<mac::NodeId> nodes{from};
+        nodes.insert(nodes.end(), relays.begin(), relays.end());
+        nodes.push_back(to);
+        return nodes;
+    }
 };
 
 struct RecordingSpec {

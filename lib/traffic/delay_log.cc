@@ -40,6 +40,14 @@ void DelayLog::given_up(std::int64_t serial, Nanos now)
         entry->given_up = now;
 }
 
+void DelayLog::overtaken(std::int64_t serial, Nanos now)
+{
+    auto entry = std::partition_point(d_entries.begin(), d_entries.end(),
+                                      [&](const Entry& each) { return each.serial < serial; });
+    while (entry != d_entries.begin() && (--entry)->delivered == never)
+        entry->given_up = std::min(entry->given_up, now);
+}
+
 void DelayLog::all_given_up(Nanos now)
 {
     for (Entry& entry : d_entries)

@@ -29,6 +29,8 @@ public:
     void offered(std::int64_t serial, Nanos now);
     void delivered(std::int64_t serial, Nanos now);
     void given_up(std::int64_t serial, Nanos now);
+    // Since the last delivery, all before this one that have not arrived.
+    void overtaken(std::int64_t serial, Nanos now);
     void all_given_up(Nanos now);
 
     Summary summary(Nanos end) const;

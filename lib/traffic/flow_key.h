@@ -18,8 +18,11 @@ struct FlowKey {
     }
 };
 
-// One for each of the scenario's flows. Those between the same two nodes take the ports from 1
-// up, in the scenario's order.
-std::vector<FlowKey> flow_keys(const Scenario& scenario);
+// A key for each hop of a flow: one, unless it has relays.
+using Route = std::vector<FlowKey>;
+
+// One for each of the scenario's flows. Hops between the same two nodes take the ports from 1 up,
+// in the scenario's order.
+std::vector<Route> flow_routes(const Scenario& scenario);
 
 } // namespace gr::mcdmac::traffic

@@ -10,9 +10,32 @@ namespace {
 // Anyone on the air can claim any id and port.
 constexpr std::size_t most_outside_flows = 4096;
 
+bool involves(FlowKey hop, std::optional<mac::NodeId> node)
+{
+    return !node || hop.from == *node || hop.to == *node || hop.to == mac::broadcast_id;
+}
+
 bool involves(const FlowSpec& flow, std::optional<mac::NodeId> node)
 {
-    return !node || flow.from == *node || flow.to == *node || flow.to == mac::broadcast_id;
+    return involves(FlowKey{flow.from, flow.to}, node) ||
+           std::find(flow.relays.begin(), flow.relays.end(), node) != flow.relays.end();
+}
+
+// Extends a flow's totals by its next hop.
+void add_hop(FlowTotals& flow, const FlowTotals& hop)
+{
+    PacketCounts& packets = flow.packets;
+    // What has reached the relay is queued until the next hop accounts for it.
+    packets.queued += packets.delivered - hop.packets.offered + hop.packets.queued;
+    packets.delivered = hop.packets.delivered;
+    packets.misdelivered += hop.packets.misdelivered;
+    for (std::size_t cause = 0; cause < packets.drops.size(); ++cause)
+        packets.drops[cause] += hop.packets.drops[cause];
+    flow.relays.push_back(hop.key.from);
+    flow.key.to = hop.key.to;
+    flow.payload_bytes = hop.payload_bytes;
+    flow.airtime_s += hop.airtime_s;
+    flow.phy_rate_bps = std::min(flow.phy_rate_bps, hop.phy_rate_bps);
 }
 
 std::size_t awaited_files(const Scenario& scenario, std::optional<mac::NodeId> node)
@@ -39,20 +62,32 @@ double Totals::goodput_bps(Nanos duration) const
 }
 
 Ledger::Ledger(const Scenario& scenario, std::optional<mac::NodeId> only_node)
-    : d_only_node(only_node), d_keys(flow_keys(scenario)),
+    : d_only_node(only_node), d_routes(flow_routes(scenario)),
       d_end(scenario, awaited_files(scenario, only_node), only_node.has_value())
 {
     d_sent.sent_time.resize(scenario.band.data_hz.size());
-    for (std::size_t index = 0; index < d_keys.size(); ++index)
-        if (involves(scenario.flows[index], only_node))
-            flow(d_keys[index])->totals.spec = &scenario.flows[index];
+    for (std::size_t index = 0; index < d_routes.size(); ++index) {
+        const Route& route = d_routes[index];
+        RelayLog* const relay_log =
+            route.size() > 1 && !only_node ? &d_relay_logs.emplace_back(route.size()) : nullptr;
+        for (std::size_t hop = 0; hop < route.size(); ++hop) {
+            if (!involves(route[hop], only_node))
+                continue;
+            Flow& entry = d_flows[route[hop]];
+            entry.totals.key = route[hop];
+            entry.totals.spec = &scenario.flows[index];
+            entry.relay_log = relay_log;
+            entry.hop = hop;
+        }
+    }
+    d_most_flows = d_flows.size() + most_outside_flows;
 }
 
 Ledger::Flow* Ledger::flow(FlowKey key)
 {
     if (const auto found = d_flows.find(key); found != d_flows.end())
         return &found->second;
-    if (d_flows.size() >= d_keys.size() + most_outside_flows)
+    if (d_flows.size() >= d_most_flows)
         return nullptr;
     Flow& added = d_flows[key];
     added.totals.key = key;
@@ -92,6 +127,8 @@ void Ledger::outcome(Nanos now, mac::NodeId from, const mac::Outcome& outcome)
     switch (outcome.status) {
     case mac::TxStatus::accepted:
         account.accepted(outcome.id);
+        if (entry->relay_log)
+            entry->relay_log->accepted(entry->hop, serial(), now);
         return entry->delays.offered(serial(), now);
     case mac::TxStatus::acknowledged:
     case mac::TxStatus::broadcast:
@@ -105,6 +142,8 @@ void Ledger::outcome(Nanos now, mac::NodeId from, const mac::Outcome& outcome)
     case mac::TxStatus::dropped:
         return account.dropped(outcome.id, outcome.reason);
     case mac::TxStatus::refused:
+        if (entry->relay_log)
+            entry->relay_log->refused(entry->hop);
         return account.refused(outcome.reason);
     }
 }
@@ -117,8 +156,11 @@ void Ledger::delivery(Nanos now, const mac::Delivery& delivery)
         return;
     if (d_only_node)
         entry->account.delivered_unannounced();
-    else if (const auto serial = entry->account.serial_of(delivery.id))
+    else if (const auto serial = entry->account.serial_of(delivery.id)) {
         entry->delays.delivered(*serial, now);
+        if (entry->relay_log)
+            entry->relay_log->delivered(entry->hop, *serial, now);
+    }
     if (d_only_node || entry->account.delivered(delivery.id))
         count_payload(*entry, delivery.bytes.size());
     else if (delivery.to != mac::broadcast_id) // a broadcast counts at its first hearer
@@ -189,28 +231,37 @@ Totals Ledger::totals(Nanos now) const
     }
 
     Totals totals = d_sent;
-    const auto add = [&](const Flow& entry) {
-        FlowTotals& added = totals.flows.emplace_back(entry.totals);
+    const auto totals_of = [&](const Flow& entry) {
+        FlowTotals added = entry.totals;
         added.packets = entry.account.counts();
-        added.waiting = entry.delays.summary(now);
+        added.waiting = entry.relay_log && entry.hop == 0 ? entry.relay_log->summary(now)
+                                                          : entry.delays.summary(now);
         if (d_only_node) // it knows only when the ACK came
             added.waiting.delays.reset();
         const auto found = d_links.find({added.key.from, added.key.to});
         if (found == d_links.end())
-            return;
+            return added;
         const LinkTotals& link = found->second;
         const Shares& share = shares.at(found->first);
         added.airtime_s = to_seconds(link.airtime) *
                           (share.bytes > 0 ? added.payload_bytes / share.bytes : 1.0 / share.flows);
         added.phy_rate_bps = link.grants ? link.rate_sum_bps / link.grants : 0;
+        return added;
     };
-    for (const FlowKey& key : d_keys)
-        if (const auto found = d_flows.find(key);
-            found != d_flows.end() && found->second.totals.spec)
-            add(found->second);
+    for (const Route& route : d_routes)
+        for (const FlowKey& key : route) {
+            const auto found = d_flows.find(key);
+            if (found == d_flows.end() || !found->second.totals.spec)
+                continue;
+            const Flow& entry = found->second;
+            if (entry.relay_log && entry.hop > 0)
+                add_hop(totals.flows.back(), totals_of(entry));
+            else
+                totals.flows.push_back(totals_of(entry));
+        }
     for (const auto& [key, entry] : d_flows)
         if (!entry.totals.spec)
-            add(entry);
+            totals.flows.push_back(totals_of(entry));
     return totals;
 }
 

@@ -4,6 +4,7 @@
 #include "traffic/delay_log.h"
 #include "traffic/flow_key.h"
 #include "traffic/packet_account.h"
+#include "traffic/relay_log.h"
 #include "traffic/run_end.h"
 
 #include <mutex>
@@ -27,6 +28,7 @@ struct FlowTotals {
     double phy_rate_bps = 0;
     FileState file;
     DelayLog::Summary waiting;
+    std::vector<mac::NodeId> relays; // with any, the figures are from end to end
 };
 
 struct Totals {
@@ -41,14 +43,15 @@ struct Totals {
 class Ledger
 {
 public:
-    // With `only_node`, the other end is out of sight: an ACK counts as a delivery.
+    // With `only_node`, the other end is out of sight: an ACK counts as a delivery, and each hop
+    // of a relayed flow as a flow.
     // `scenario` must outlive the ledger.
     Ledger(const Scenario& scenario, std::optional<mac::NodeId> only_node);
 
     const RunEnd& end() const { return d_end; }
     // Whether something that happens then is part of the run.
     bool covers(Nanos now) const { return d_only_node || now < d_end.time(); }
-    const std::vector<FlowKey>& keys() const { return d_keys; }
+    const std::vector<Route>& routes() const { return d_routes; }
 
     void node_started(Nanos now, mac::NodeId node);
     void outcome(Nanos now, mac::NodeId from, const mac::Outcome& outcome);
@@ -68,6 +71,9 @@ private:
         FlowTotals totals;
         PacketAccount account;
         DelayLog delays;
+        // Where it is one hop of several, and all are in sight:
+        RelayLog* relay_log = nullptr;
+        std::size_t hop = 0;
     };
     struct LinkTotals {
         Nanos airtime = 0;
@@ -79,10 +85,12 @@ private:
     static void count_payload(Flow& flow, std::size_t packet_bytes);
 
     const std::optional<mac::NodeId> d_only_node;
-    const std::vector<FlowKey> d_keys;
+    const std::vector<Route> d_routes;
     mutable std::mutex d_mutex;
     RunEnd d_end;
     std::map<FlowKey, Flow> d_flows;
+    std::size_t d_most_flows = 0;
+    std::deque<RelayLog> d_relay_logs;
     std::map<FlowKey, LinkTotals> d_links; // port 0
     Totals d_sent;
 };

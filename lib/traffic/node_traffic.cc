@@ -10,12 +10,12 @@ namespace gr::mcdmac::traffic {
 namespace {
 
 // The flows to one destination share its queue, and leave some room for packets from outside.
-std::size_t queue_share(const Scenario& scenario, const FlowSpec& flow, std::size_t queue_packets)
+std::size_t queue_share(const std::vector<Route>& routes, FlowKey hop, std::size_t queue_packets)
 {
-    const std::size_t sharing =
-        std::count_if(scenario.flows.begin(), scenario.flows.end(), [&](const FlowSpec& other) {
-            return other.from == flow.from && other.to == flow.to;
-        });
+    std::size_t sharing = 1;
+    for (const Route& route : routes)
+        for (const FlowKey& other : route)
+            sharing += other.from == hop.from && other.to == hop.to && other.port != hop.port;
     return std::max<std::size_t>(1, (queue_packets - queue_packets / 8) / sharing);
 }
 
@@ -32,10 +32,14 @@ void NodeTraffic::started(mac::NodeId id, Nanos now, const mac::View& view)
     const Scenario& scenario = d_run.scenario();
     for (std::size_t index = 0; index < scenario.flows.size(); ++index) {
         const FlowSpec& flow = scenario.flows[index];
-        const FlowKey key = ledger.keys()[index];
+        const Route& route = ledger.routes()[index];
+        const FlowKey key = route.front();
+        for (std::size_t hop = 1; hop < route.size(); ++hop)
+            if (route[hop].from == id)
+                d_next_hops[route[hop - 1]] = route[hop];
         if (flow.from == id)
             d_sources.emplace_back(flow, key, now,
-                                   queue_share(scenario, flow, d_run.d_params.queue_packets));
+                                   queue_share(ledger.routes(), key, d_run.d_params.queue_packets));
         if (flow.to == id && flow.kind == FlowSpec::Kind::file)
             d_receivers.emplace_back(
                 key, flow.save_as, *d_run.d_writer,
@@ -66,6 +70,8 @@ void NodeTraffic::offer_arrivals(mac::Engine& engine, Nanos now)
 
 void NodeTraffic::offer(mac::Engine& engine, Nanos now)
 {
+    for (mac::Packet& packet : std::exchange(d_to_relay, {}))
+        engine.submit(std::move(packet));
     if (d_next_arrival <= now)
         offer_arrivals(engine, now);
     // One packet from each flow in turn, so that flows that share a queue share it evenly.
@@ -115,6 +121,9 @@ void NodeTraffic::delivered(const mac::Delivery& delivery)
     Ledger& ledger = d_run.ledger();
     const Nanos now = d_clock.true_time(delivery.time);
     ledger.delivery(now, delivery);
+    if (const auto next = d_next_hops.find({delivery.from, delivery.to, delivery.port});
+        next != d_next_hops.end())
+        d_to_relay.push_back({next->second.to, next->second.port, false, delivery.bytes});
     for (FileReceiver& receiver : d_receivers) {
         const FlowKey key = receiver.key();
         if (key.from == delivery.from && key.to == delivery.to && key.port == delivery.port &&

@@ -45,6 +45,8 @@ private:
     const mac::View* d_view = nullptr;
     std::vector<FlowSource> d_sources;
     std::vector<FileReceiver> d_receivers;
+    std::map<FlowKey, FlowKey> d_next_hops; // of the flows that it relays
+    std::vector<mac::Packet> d_to_relay;    // until the next offer()
     Nanos d_now = 0;
     Nanos d_next_arrival = never;
     bool d_may_have_room = true;

@@ -23,6 +23,7 @@ ReportJson flow_report(const FlowTotals& flow, Nanos duration)
     const bool broadcast = flow.key.to == mac::broadcast_id;
     return {{"from", flow.key.from},
             {"to", broadcast ? ReportJson("broadcast") : ReportJson(flow.key.to)},
+            {"relays", flow.relays},
             {"offered", packets.offered},
             {"delivered", packets.delivered},
             {"dropped", packets.dropped()},

@@ -34,7 +34,7 @@ def _flow_lines(report: Report) -> list[str]:
     rows = [["flow", "offered", "delivered", "dropped", "queued", "goodput", "PHY rate", "airtime",
              "median delay"]]
     for flow in flows[:_MOST_FLOWS_SHOWN]:
-        rows.append([f"{flow['from']} -> {flow['to']}",
+        rows.append([" -> ".join(map(str, [flow["from"], *flow["relays"], flow["to"]])),
                      *(str(flow[state]) for state in rows[0][1:5]),
                      _rate(flow["goodput_bps"]), _rate(flow["phy_rate_bps"]),
                      _share(flow["airtime_s"], report["simulated_s"]),
