@@ -44,6 +44,9 @@ struct Packet {
     std::uint8_t port = 0;   // tells flows between the same two nodes apart
     bool persistent = false; // exempt from the retry limit
     Bytes bytes;
+    // With it, the packet waits in a FlowQueue: it keeps its order only within its flow, and is
+    // accepted or refused only when its turn comes.
+    std::optional<std::uint32_t> flow_hash{};
 };
 
 // With the two node ids, names an accepted packet at both ends.
@@ -65,7 +68,8 @@ struct Delivery {
 enum class TxStatus { accepted, acknowledged, broadcast, dropped, refused };
 
 enum class DropReason {
-    queue_full, // the first three refuse a new packet
+    queue_full,  // the first four refuse a packet
+    queue_delay, // by CoDel
     bad_size,
     bad_address,
     retry_limit, // after these two the packet may have arrived, with only its ACK lost
@@ -74,9 +78,9 @@ enum class DropReason {
     unheard,        // a broadcast that reached nobody
 };
 
-constexpr std::array drop_reason_names{"queue_full",  "bad_size",     "bad_address",
-                                       "retry_limit", "peer_restart", "sender_restart",
-                                       "unheard"};
+constexpr std::array drop_reason_names{"queue_full",     "queue_delay", "bad_size",
+                                       "bad_address",    "retry_limit", "peer_restart",
+                                       "sender_restart", "unheard"};
 
 inline const char* name_of(DropReason reason)
 {

@@ -62,9 +62,9 @@ void CccEngine::begin(const EventBatch::Start& start)
         d_driver->submit(std::move(packet));
 }
 
-void CccEngine::send(mac::NodeId to, Bytes bytes)
+void CccEngine::send(mac::NodeId to, Bytes bytes, std::optional<std::uint32_t> flow_hash)
 {
-    mac::Packet packet{to, outside_port, false, std::move(bytes)};
+    mac::Packet packet{to, outside_port, false, std::move(bytes), flow_hash};
     if (d_driver)
         d_driver->submit(std::move(packet));
     else if (d_early_packets.size() < d_params.queue_packets)

@@ -28,7 +28,7 @@ public:
     void take(const EventBatch& batch);
     void take(const TxEvent& event);
     // The output is told if the packet is refused.
-    void send(mac::NodeId to, Bytes bytes);
+    void send(mac::NodeId to, Bytes bytes, std::optional<std::uint32_t> flow_hash = std::nullopt);
 
     // It knows more of the channels than the DCUL Manager does: when its own pair is silent.
     void watch_dcul(DculFeed::Watcher watcher) { d_dcul.watch(std::move(watcher)); }

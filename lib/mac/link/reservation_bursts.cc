@@ -12,14 +12,6 @@ namespace {
 constexpr std::size_t least_feedback_copies = 2;
 constexpr std::size_t most_feedback_copies = 6;
 
-std::size_t total_bytes(const std::vector<Fragment>& fragments)
-{
-    std::size_t bytes = 0;
-    for (const Fragment& fragment : fragments)
-        bytes += fragment.range.end - fragment.range.start + chunk_header_bytes;
-    return bytes;
-}
-
 const Lane& lane_of(const std::vector<Lane>& lanes, int channel)
 {
     return *std::find_if(lanes.begin(), lanes.end(),
@@ -168,7 +160,7 @@ Nanos Reservation::backlog_time() const
         return 0;
     const double bps = std::max(d_rate_bps, d_params.mcs_table[0].bps);
     const auto most_bytes = static_cast<std::size_t>(bps * to_seconds(d_grid.length()) / 8) + 1;
-    const std::size_t bytes = total_bytes(d_queue->missing(max_queue_packets, most_bytes));
+    const std::size_t bytes = d_queue->missing_bytes(most_bytes, chunk_header_bytes);
     return bytes == 0 ? 0 : d_params.framing.preamble + to_nanos(8 * bytes / bps);
 }
 

@@ -28,7 +28,7 @@ std::optional<DropReason> Destinations::submit(Packet packet)
         refusal = DropReason::bad_address;
     else if (size == 0 || size > max_packet_bytes || (is_broadcast && !broadcast_fits))
         refusal = DropReason::bad_size;
-    else if (room(packet.to) == 0)
+    else if (room(packet.to) == 0 && !(packet.flow_hash && drop_waiting(packet.to)))
         refusal = DropReason::queue_full;
 
     if (refusal)
@@ -38,6 +38,13 @@ std::optional<DropReason> Destinations::submit(Packet packet)
     else if (Destination* destination = find_or_add(packet.to))
         destination->queue.push(std::move(packet));
     return refusal;
+}
+
+bool Destinations::drop_waiting(NodeId to)
+{
+    Destination* destination = find(to);
+    return to == broadcast_id ? broadcasts.drop_waiting()
+                              : destination && destination->queue.drop_waiting();
 }
 
 std::size_t Destinations::room(NodeId to) const

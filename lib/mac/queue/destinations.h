@@ -31,6 +31,8 @@ public:
     void forget_idle(NodeId in_use);
 
 private:
+    bool drop_waiting(NodeId to);
+
     Station& d_station;
     std::map<NodeId, Destination> d_peers;
     std::uint32_t d_first_sequence = 0;

@@ -6,10 +6,48 @@ namespace gr::mcdmac::mac {
 
 void SendQueue::push(Packet packet)
 {
-    d_station.report(packet, d_oldest + d_entries.size(), TxStatus::accepted);
     ++d_station.queued_packets;
     d_station.queued_bytes += packet.bytes.size();
+    if (const std::optional<std::uint32_t> hash = packet.flow_hash) {
+        d_waiting.push(std::move(packet), *hash, d_station.now);
+        if (d_entries.empty())
+            admit_waiting();
+        return;
+    }
+    // Byte for byte, or a saturated flow of the scenario would shut the flow queue out.
+    for (std::size_t bytes = 0; bytes < packet.bytes.size() && d_waiting.size() > 0;)
+        bytes += admit_waiting();
+    append(std::move(packet));
+}
+
+void SendQueue::append(Packet packet)
+{
+    d_station.report(packet, d_oldest + d_entries.size(), TxStatus::accepted);
     d_entries.push_back({std::move(packet), {}, {}});
+}
+
+// Returns the packet's size.
+std::size_t SendQueue::admit_waiting()
+{
+    append(d_waiting.pop(d_station.now, refusal()));
+    return d_entries.back().packet.bytes.size();
+}
+
+bool SendQueue::drop_waiting()
+{
+    if (d_waiting.size() == 0)
+        return false;
+    d_waiting.drop_from_longest(refusal());
+    return true;
+}
+
+FlowQueue::OnDrop SendQueue::refusal()
+{
+    return [this](const Packet& packet, DropReason reason) {
+        --d_station.queued_packets;
+        d_station.queued_bytes -= packet.bytes.size();
+        d_station.report(packet, 0, TxStatus::refused, reason);
+    };
 }
 
 void SendQueue::pop(TxStatus status, DropReason reason)
@@ -19,11 +57,15 @@ void SendQueue::pop(TxStatus status, DropReason reason)
     d_station.queued_bytes -= front().bytes.size();
     d_entries.pop_front();
     d_failures = 0;
+    if (d_entries.empty() && d_waiting.size() > 0)
+        admit_waiting();
 }
 
 Backlog SendQueue::backlog() const
 {
-    Backlog backlog;
+    Backlog backlog{static_cast<std::uint32_t>(d_waiting.bytes()),
+                    static_cast<std::uint16_t>(d_waiting.size()),
+                    static_cast<std::uint16_t>(d_waiting.largest())};
     for (const QueuedPacket& entry : d_entries) {
         const std::size_t size = entry.packet.bytes.size();
         backlog.largest = std::max<std::size_t>(backlog.largest, size);
@@ -35,22 +77,36 @@ Backlog SendQueue::backlog() const
     return backlog;
 }
 
-std::vector<Fragment> SendQueue::missing(std::size_t most_packets, std::size_t most_bytes) const
+std::vector<Fragment> SendQueue::missing(std::size_t most_packets, std::size_t most_bytes)
 {
     std::vector<Fragment> fragments;
     std::size_t packets = 0;
     std::size_t bytes = 0;
-    std::uint32_t sequence = d_oldest;
-    for (auto entry = d_entries.begin();
-         entry != d_entries.end() && packets < most_packets && bytes < most_bytes;
-         ++entry, ++sequence) {
-        packets += !entry->claimed.covers(entry->packet.bytes.size());
-        entry->claimed.for_each_gap(entry->packet.bytes.size(), [&](RangeSet::ByteRange gap) {
-            fragments.push_back({sequence, gap});
+    for (std::uint32_t position = 0;
+         position < size() && packets < most_packets && bytes < most_bytes; ++position) {
+        if (position == d_entries.size())
+            admit_waiting();
+        const QueuedPacket& entry = d_entries[position];
+        packets += !entry.claimed.covers(entry.packet.bytes.size());
+        entry.claimed.for_each_gap(entry.packet.bytes.size(), [&](RangeSet::ByteRange gap) {
+            fragments.push_back({d_oldest + position, gap});
             bytes += gap.end - gap.start;
         });
     }
     return fragments;
+}
+
+std::size_t SendQueue::missing_bytes(std::size_t most_bytes, std::size_t overhead) const
+{
+    std::size_t bytes = 0;
+    std::size_t pieces = 0;
+    for (auto entry = d_entries.begin(); entry != d_entries.end() && bytes < most_bytes; ++entry)
+        entry->claimed.for_each_gap(entry->packet.bytes.size(), [&](RangeSet::ByteRange gap) {
+            bytes += gap.end - gap.start;
+            ++pieces;
+        });
+    const std::size_t waiting = d_waiting.bytes() + d_waiting.size() * overhead;
+    return bytes + pieces * overhead + (bytes < most_bytes ? std::min(waiting, most_bytes) : 0);
 }
 
 SendQueue::QueuedPacket* SendQueue::find_entry(std::uint32_t sequence)
@@ -89,7 +145,7 @@ void SendQueue::mark_lost(const Fragment& fragment)
 
 bool SendQueue::confirm(std::uint32_t next_expected)
 {
-    const std::size_t before = d_entries.size();
+    const std::uint32_t before = d_oldest;
     while (!d_entries.empty() && static_cast<std::int32_t>(next_expected - d_oldest) > 0 &&
            d_entries.front().first_sent != never)
         pop(TxStatus::acknowledged);
@@ -98,7 +154,7 @@ bool SendQueue::confirm(std::uint32_t next_expected)
         d_entries.front().arrived.covers(front().bytes.size()))
         for (QueuedPacket& entry : d_entries)
             entry.arrived = entry.claimed = {};
-    return d_entries.size() < before;
+    return d_oldest != before;
 }
 
 void SendQueue::note_failure()

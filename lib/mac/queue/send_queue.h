@@ -1,5 +1,6 @@
 #pragma once
 
+#include "mac/queue/flow_queue.h"
 #include "mac/queue/range_set.h"
 #include "mac/station.h"
 
@@ -14,21 +15,29 @@ struct Fragment {
 };
 
 // The packets for one destination. They leave only from the front, when the peer has delivered
-// them or they are dropped, and each is reported as it leaves.
+// them or they are dropped, and each is reported as it leaves. Those with a flow hash first wait
+// in a flow queue, and get their place in the order as late as possible: when they are to be sent.
 class SendQueue
 {
 public:
-    SendQueue(Station& station, std::uint32_t first) : d_station(station), d_oldest(first) {}
+    SendQueue(Station& station, std::uint32_t first)
+        : d_station(station), d_waiting(codel_settings(station.params)), d_oldest(first)
+    {
+    }
 
     void push(Packet packet);
-    std::size_t size() const { return d_entries.size(); }
+    // Makes room at the cost of the longest flow. False if no flow has a packet waiting.
+    bool drop_waiting();
+    std::size_t size() const { return d_entries.size() + d_waiting.size(); }
     std::uint32_t oldest() const { return d_oldest; }
 
     Backlog backlog() const;
 
     // What is neither at the peer nor on its way, oldest first, until `most_packets` or
     // `most_bytes` are reached.
-    std::vector<Fragment> missing(std::size_t most_packets, std::size_t most_bytes) const;
+    std::vector<Fragment> missing(std::size_t most_packets, std::size_t most_bytes);
+    // The size of that, with `overhead` bytes for each piece. It leaves the flow queue alone.
+    std::size_t missing_bytes(std::size_t most_bytes, std::size_t overhead) const;
     // The fragment is then on its way, until it is marked as arrived or lost.
     Segment cut_segment(const Fragment& fragment);
 
@@ -52,10 +61,14 @@ private:
         Nanos first_sent = never;
     };
 
+    void append(Packet packet);
+    std::size_t admit_waiting();
+    FlowQueue::OnDrop refusal();
     QueuedPacket* find_entry(std::uint32_t sequence);
 
     Station& d_station;
-    std::deque<QueuedPacket> d_entries;
+    FlowQueue d_waiting;
+    std::deque<QueuedPacket> d_entries; // empty only if d_waiting is
     std::uint32_t d_oldest;
     int d_failures = 0;
     std::optional<std::uint32_t> d_peer_boot;
