@@ -6,10 +6,13 @@
 
 #include <gnuradio/block_detail.h>
 
+#include <random>
+
 namespace gr::mcdmac {
 
 EngineBlock::EngineBlock(const Scenario& scenario, const NodeOptions& options)
     : d_params(mac_params(scenario)), d_addressing(options.destination, options.ip_prefix_length),
+      d_host(options.host), d_flow_salt(d_host ? std::random_device()() : 0),
       d_on_burst(options.on_burst),
       d_run(options.run
                 ? options.run
@@ -17,7 +20,9 @@ EngineBlock::EngineBlock(const Scenario& scenario, const NodeOptions& options)
                       scenario, traffic::RunOptions{checked_node_id(options.id), "", false, true})),
       d_flows(*d_run, options.clock), d_promise{checked_node_id(options.id)}
 {
-    add_input("send", [this](const pmt::pmt_t& message) { send(message); });
+    add_input("send", [this](const pmt::pmt_t& message) {
+        d_host ? send_from_host(*d_host, read_pdu(message).bytes) : send(message);
+    });
     add_input("async_msgs", [this](const pmt::pmt_t& message) {
         engine().take(read_tx_event(message));
         d_late_bursts = engine().late_bursts();
@@ -75,6 +80,23 @@ void EngineBlock::send(const pmt::pmt_t& message)
     set_counters(engine().counters());
 }
 
+void EngineBlock::send_from_host(HostFraming framing, Bytes packet)
+{
+    // First, since the interface cuts short what is far too large.
+    if (packet.size() > mac::max_packet_bytes)
+        return drop(std::nullopt, packet.size(), mac::name_of(mac::DropReason::bad_size));
+    const std::optional<std::uint32_t> hash = flow_hash(packet, framing, d_flow_salt);
+    if (!hash)
+        return drop(std::nullopt, packet.size(), "malformed");
+    const std::optional<mac::NodeId> to = framing == HostFraming::ethernet
+                                              ? d_ethernet.destination_of(packet, d_flows.elapsed())
+                                              : d_addressing.destination_of(packet);
+    if (!to)
+        return drop(to, packet.size(), mac::name_of(mac::DropReason::bad_address));
+    engine().send(*to, std::move(packet), hash);
+    set_counters(engine().counters());
+}
+
 void EngineBlock::drop(std::optional<mac::NodeId> to, std::size_t bytes, const char* reason)
 {
     count("dropped_packets");
@@ -99,6 +121,8 @@ void EngineBlock::transmit(mac::Burst burst)
 
 void EngineBlock::deliver(mac::Delivery delivery)
 {
+    if (d_host == HostFraming::ethernet)
+        d_ethernet.learn(delivery.bytes, delivery.from, d_flows.elapsed());
     message_port_pub(d_received_port, delivery_message(delivery));
 }
 

@@ -34,6 +34,7 @@ protected:
 
 private:
     void send(const pmt::pmt_t& message);
+    void send_from_host(HostFraming framing, Bytes packet);
     void drop(std::optional<mac::NodeId> to, std::size_t bytes, const char* reason);
 
     void transmit(mac::Burst burst) override;
@@ -43,6 +44,9 @@ private:
 
     mac::Params d_params;
     Addressing d_addressing;
+    std::optional<HostFraming> d_host;
+    std::uint64_t d_flow_salt; // so that no two flows collide in every run
+    EthernetTable d_ethernet;
     std::function<void(const mac::Burst&)> d_on_burst;
     std::shared_ptr<traffic::ScenarioRun> d_run;
     traffic::NodeTraffic d_flows;

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "mac/actions.h"
+#include "node/host_interface.h"
 #include "sim/node_clock.h"
 #include "traffic/run.h"
 
@@ -19,6 +20,10 @@ struct NodeOptions {
     std::shared_ptr<traffic::ScenarioRun> run{};
     std::optional<sim::NodeClock> clock{};
     std::function<void(const mac::Burst&)> on_burst{}; // called on the node's thread
+
+    // Set if `send` and `received` lead to a host's interface. Its packets are then checked and
+    // flow-queued, and Ethernet frames go where their address was last heard.
+    std::optional<HostFraming> host{};
 };
 
 MCDMAC_API node::sptr make_node(const settings& settings, const NodeOptions& options);

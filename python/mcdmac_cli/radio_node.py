@@ -7,7 +7,7 @@ from typing import Any
 
 from gnuradio import mcdmac
 
-from . import _core, report, tun
+from . import _blocks, _core, report, tun
 from .flowgraph import new_flowgraph
 from .node_status import StatusLine, describe_faults
 from .on_air import POLL_S, RadioWatch, connect_sink, streaming
@@ -19,7 +19,10 @@ _BATCHES_IN_A_TURNAROUND = 5
 
 
 def _make_node(args: argparse.Namespace, settings: Any) -> Any:
-    return mcdmac.node(settings, args.id, -1, args.ip.network.prefixlen if args.ip else 0)
+    if not (args.tun or args.tap):
+        return mcdmac.node(settings, args.id)
+    prefix_length = args.ip.network.prefixlen if args.tun else 0
+    return _blocks.host_node(settings, args.id, bool(args.tap), prefix_length)
 
 
 class RadioNode:
@@ -27,14 +30,16 @@ class RadioNode:
                  stop: StopSignal) -> None:
         self._args = args
         self._stop = stop
-        # An IP interface goes on after the scenario's files have arrived.
-        self._ends_by_itself = not args.tun or scenario.stated_duration_s is not None
+        interface_name = args.tun or args.tap
+        # An interface goes on after the scenario's files have arrived.
+        self._ends_by_itself = not interface_name or scenario.stated_duration_s is not None
         self._top = new_flowgraph()
         settings = mcdmac.settings.from_file(args.scenario, args.overrides)
         # Before a radio is opened, all else has had its chance to refuse.
         self._node = _make_node(args, settings)
         capture = mcdmac.pcap_sink(settings, os.fsencode(args.pcap), args.id) if args.pcap else None
-        interface = tun.open_interface(args.tun, args.ip) if args.tun else None
+        ethernet = tun.ethernet_address(args.id) if args.tap else None
+        interface = interface_name and tun.open_interface(interface_name, args.ip, ethernet)
         self._radios = open_radios(args, settings, scenario.slots_by_pps, stop)
         if learnt := settings_for(self._radios[0], args, scenario):
             del self._node

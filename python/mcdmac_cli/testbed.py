@@ -14,6 +14,8 @@ from typing import Any
 
 from . import layout
 
+INTERFACE = "mcd0"
+
 _START_TIMEOUT_S = 120
 _STOP_TIMEOUT_S = 20
 
@@ -41,27 +43,31 @@ class Child:
     def log(self) -> str:
         return self._log.read_text(errors="replace")
 
-    def _failure(self, what: str) -> RuntimeError:
+    def failure(self, what: str) -> RuntimeError:
         last_lines = (self.log() or self.output()).strip().splitlines()[-3:]
         return RuntimeError(f"{self.label} {what}: {' '.join(last_lines)}")
+
+    def require_running(self) -> None:
+        if self.process.poll() is not None:
+            raise self.failure("has ended")
 
     def await_text(self, text: str) -> None:
         deadline = time.monotonic() + _START_TIMEOUT_S
         while text not in self.log() + self.output():
             if self.process.poll() is not None or time.monotonic() > deadline:
-                raise self._failure("did not start")
+                raise self.failure("did not start")
             time.sleep(0.02)
 
     def wait(self, timeout_s: float) -> int:
         try:
             return self.process.wait(timeout_s)
         except subprocess.TimeoutExpired:
-            raise self._failure(f"did not end within {timeout_s:g} s") from None
+            raise self.failure(f"did not end within {timeout_s:g} s") from None
 
     def report(self, timeout_s: float) -> dict[str, Any]:
         """Waits for it to end well, and gives its JSON."""
         if self.wait(timeout_s) != 0:
-            raise self._failure("failed")
+            raise self.failure("failed")
         report: dict[str, Any] = json.loads(self.output())
         return report
 
@@ -72,7 +78,7 @@ class Child:
     def resident_bytes(self) -> int:
         status = Path(f"/proc/{self.process.pid}/status").read_text()
         if not (found := re.search(r"VmRSS:\s*(\d+) kB", status)):
-            raise self._failure("has ended")
+            raise self.failure("has ended")
         return int(found[1]) * 1024
 
     def cpu_s(self) -> float:
@@ -119,22 +125,36 @@ class Testbed:
     def address(self, node_id: int, *extra: str) -> str:
         return ",".join([f"type=mcdmac_virtual,air={self.name},node={node_id}", *extra])
 
+    def new_folder(self) -> Path:
+        return Path(tempfile.mkdtemp(dir=self._folder.name))
+
     def start(self, label: str, *command: str | Path) -> Child:
-        folder = Path(tempfile.mkdtemp(dir=self._folder.name))
-        self._children.append(Child(command, folder, label))
+        self._children.append(Child(command, self.new_folder(), label))
         return self._children[-1]
 
     def start_node(self, node_id: int, *options: str, radio: Sequence[str] = (),
-                   ip: str | None = None) -> Child:
-        """With `ip`, in a network namespace of its own, which goes with its last process."""
-        namespace, tun = (["unshare", "--net"], ["--tun", "mcd0", "--ip", ip]) if ip else ([], [])
+                   ip: str | None = None, tap: bool = False) -> Child:
+        """With an interface, in a network namespace that goes with its last process."""
+        tun = ["--tap", INTERFACE] if tap else ["--tun", INTERFACE] if ip else []
+        namespace = ["unshare", "--net"] if tun else []
         return self.start(f"node {node_id}", *namespace, layout.COMMAND, "node", *self._scenario,
                           "--id", str(node_id), "--args", self.address(node_id, *radio), "--json",
-                          *tun, *options)
+                          *tun, *(["--ip", ip] if ip else []), *options)
 
     def start_beside(self, node: Child, *command: str) -> Child:
         """In the network namespace of a node that is on the air."""
-        return self.start(command[0], "nsenter", f"--net=/proc/{node.process.pid}/ns/net", *command)
+        namespace = Path(f"/proc/{node.process.pid}/ns/net")
+        node.require_running()
+        if namespace.samefile("/proc/self/ns/net"):
+            raise RuntimeError(f"{node.label} has no network namespace of its own")
+        return self.start(Path(command[0]).name, "nsenter", f"--net={namespace}", *command)
+
+    def run_beside(self, node: Child, *command: str) -> str:
+        """Likewise, for a short command that must succeed. Gives its output."""
+        child = self.start_beside(node, *command)
+        if child.wait(_START_TIMEOUT_S):
+            raise child.failure("failed")
+        return child.output()
 
 
 def await_on_air(*nodes: Child) -> None:

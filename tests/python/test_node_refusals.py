@@ -46,6 +46,10 @@ def test_nothing_is_opened_without_a_stated_frequency(cli):
     (["--id", 1, "--tun", "mcd0"], "go together"),
     (["--id", 1, "--tun", "mcd0", "--ip", "10.77.0.2/24"], "host part is 2"),
     (["--id", 1, "--tun", "mcd0", "--ip", "10.77.0.1"], "A.B.C.D/LEN"),
+    (["--id", 1, "--ip", "10.77.0.1/24"], "needs --tun or --tap"),
+    (["--id", 1, "--tun", "mcd0", "--ip", "fd77::1/64"], "--tap takes any address"),
+    (["--id", 1, "--tun", "mcd0", "--ip", "10.77.0.1/32"], "from 1 to 30"),
+    (["--id", 1, "--tun", "mcd0", "--tap", "mcd1"], "not allowed with"),
     (["--id", 1, "--tun", "a name", "--ip", "10.77.0.1/24"], "not a name"),
 ])
 def test_bad_arguments(cli, scenario, options, cause):

@@ -1,4 +1,5 @@
 #include "../../mcdmac/bindings/bindings.h"
+#include "blocks/node_options.h"
 #include "frame_log.h"
 #include "listening_settings.h"
 #include "loopback.h"
@@ -65,6 +66,12 @@ PYBIND11_MODULE(_blocks, module)
     using Paths = std::vector<std::string>;
     py::module_::import("gnuradio.mcdmac"); // registers the settings and the base classes
     bind_playback(module);
+
+    module.def("host_node", [](const settings& settings, int id, bool ethernet, int prefix_length) {
+        NodeOptions options{id, -1, prefix_length};
+        options.host = ethernet ? HostFraming::ethernet : HostFraming::ip;
+        return make_node(settings, options);
+    });
 
     py::class_<VerdictLog::ChannelVerdicts>(module, "Verdicts")
         .def_readonly("busy", &VerdictLog::ChannelVerdicts::busy)

@@ -15,7 +15,7 @@ SUMMARIES = {
     "decode": "decode every frame in a recording",
     "node": "run one node on a USRP",
     "air": "be the air between virtual USRPs",
-    "ip-demo": "run ping and iperf3 between two nodes on virtual USRPs",
+    "ip-demo": "run ping and iperf3 on virtual USRPs, over one hop or several",
     "doctor": "check the installation and a radio",
     "env": "print the exports with which Python, GRC and UHD find this build",
     "bench": "run the benchmarks (in a checkout)",

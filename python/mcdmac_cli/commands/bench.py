@@ -34,6 +34,7 @@ _USUAL_PARTS = {
     "loopback": "networks.loopback",
     "simulate": "networks.simulation",
     "usrp": "networks.on_virtual_usrps",
+    "routing": "routing.pings",
 }
 _FURTHER_PARTS = {"thresholds": "sensitivity.thresholds", "impairments": "sensitivity.impairments"}
 _PARTS = _USUAL_PARTS | _FURTHER_PARTS

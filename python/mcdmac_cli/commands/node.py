@@ -1,7 +1,8 @@
 """Runs one node on a USRP, until the scenario's duration_s, the end of its files, or Ctrl-C.
 
-It carries the scenario's flows that start or end at it and, with --tun, IPv4 packets. The
-scenario must state band.center_hz: send only on frequencies that you may use.
+It carries the scenario's flows that start at, pass or end at it; with --tun also IPv4 packets, and
+with --tap Ethernet frames. The scenario must state band.center_hz: send only on frequencies that
+you may use.
 """
 
 import argparse
@@ -23,19 +24,22 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     radio_arguments.add_transmitter(parser)
     parser.add_argument("--control-args", metavar="UHD_ARGS", type=radio_arguments.address,
                         help="a second radio for the CCC; the same as --args means its channel 1")
-    parser.add_argument("--tun", metavar="NAME", type=tun.interface_name,
-                        help="create this IP interface; needs root")
+    interface = parser.add_mutually_exclusive_group()
+    interface.add_argument("--tun", metavar="NAME", type=tun.interface_name,
+                           help="create this IPv4 interface; needs root and --ip")
+    interface.add_argument("--tap", metavar="NAME", type=tun.interface_name,
+                           help="create this Ethernet interface; needs root")
     parser.add_argument("--ip", metavar="A.B.C.D/LEN", type=tun.interface_address,
-                        help="its address, whose host part is the node's id")
+                        help="its address; with --tun, the host part is the node's id")
     parser.add_argument("--pcap", metavar="FILE", help="capture every frame sent and heard")
     arguments.add_overrides(parser)
     arguments.add_json(parser)
 
 
 def _check(args: argparse.Namespace) -> _core.Scenario:
-    if bool(args.tun) != bool(args.ip):
-        raise ValueError("--tun and --ip go together")
-    if args.ip:
+    if bool(args.tun) != bool(args.ip) and not args.tap:
+        raise ValueError("--tun and --ip go together, and --ip needs --tun or --tap")
+    if args.tun:
         tun.require_host_part(args.ip, args.id)
     if args.control_args:
         args.overrides.append("mac.radios=2")
