@@ -24,6 +24,7 @@ public:
     Nanos expiry() const { return d_since == never ? never : d_since + d_steps * d_step; }
 
     void redraw(int extra_slots = 0);
+    void skip_backoff() { d_steps = 0; }
     bool on_first_packet(); // true if it drew a new backoff
     void on_cts_timeout();
     void on_grant() { d_granted_this_slot = true; }

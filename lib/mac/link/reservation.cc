@@ -12,7 +12,6 @@ constexpr int cycles_of_silence = 6;
 constexpr int cycles_to_confirm = 2; // a guest that hears nothing: its CTS was lost
 // Frames on the CCC in every cycle would never leave others a DIFS.
 constexpr int most_cycles_on_ccc = 6;
-constexpr int cycles_to_change_roles = 32;
 constexpr int most_closings = 3;
 // Long enough for a ping each second to need no handshake.
 constexpr Nanos longest_idle = 1500 * millisecond;
@@ -64,10 +63,9 @@ void Reservation::on_timer(bool others_waiting)
     if (time.start > now + d_params.turnaround)
         return schedule();
     time.start = now + d_params.turnaround;
-    if (d_step == Step::early && !d_agreement.is_owner && !cycle.starts_slot)
+    if (d_step == Step::early && !d_agreement.is_owner && !cycle.starts_slot && !d_closing)
         d_cycles_ahead = time.start < time.end ? d_cycles_ahead + 1 : 0;
-    // The owner's parts carry more, so a guest with most of the traffic asks to take its place.
-    others_waiting = others_waiting || d_cycles_ahead > cycles_to_change_roles;
+    others_waiting = others_waiting || wants_to_own();
     d_closing = d_closing || should_close(time.start, others_waiting);
 
     bool sent = false;

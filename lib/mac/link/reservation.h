@@ -29,6 +29,8 @@ public:
     const Agreement& agreement() const { return d_agreement; }
     bool is_closing() const { return d_closing; }
     bool is_over() const { return d_timer == never; }
+    // The owner's parts carry more, so a guest with most of the traffic asks to take its place.
+    bool wants_to_own() const { return d_cycles_ahead > cycles_to_change_roles; }
     bool peer_sees_others() const { return d_peer_sees_others; }
 
     void hear(const RxFrame& heard); // any frame from the peer to this node
@@ -40,6 +42,8 @@ public:
     void end();
 
 private:
+    static constexpr int cycles_to_change_roles = 32;
+
     enum class Step { early, late, last };
 
     Interval part(const Cycle& cycle) const;

@@ -184,6 +184,8 @@ void Reservations::drop_if_over()
         d_contention.note_others_waiting();
     d_contention.on_exchange_end(yields &&
                                  (d_destinations.has_unicast() || d_held->agreement().is_owner));
+    if (!yields && d_held->wants_to_own())
+        d_contention.skip_backoff();
     d_held.reset();
 }
 
