@@ -100,7 +100,7 @@ void Demodulator::Receiver::reset(std::int64_t first)
     d_arrivals.clear();
     d_hold.reset();
     d_history.reset(first, kept_samples);
-    d_tones = {};
+    d_tones.skip(first - d_period_start);
     d_detector = {};
     d_masked_detector = {};
     position = d_period_start = d_idle_since = d_retries_paid_at = first;

@@ -65,7 +65,7 @@ public:
     void push(const std::complex<float>* samples, std::size_t count, DemodulatorReports& reports);
 
     // After a gap: abandons frames in progress and numbers the next sample. The carrier is then
-    // idle, which is not reported.
+    // idle, which is not reported. Tones are remembered across a short gap.
     void reset(std::int64_t position = 0);
 
     std::int64_t position() const; // of the next sample

@@ -53,6 +53,17 @@ void ToneCanceller::search(const Sample* samples)
     fill_rotations(1, step, tone.oscillator.data(), short_period + 1);
 }
 
+void ToneCanceller::skip(std::int64_t samples)
+{
+    constexpr std::int64_t longest_break = 1 << 17;
+    if (samples <= 0 || samples > longest_break)
+        d_tones.clear();
+    for (Tone& tone : d_tones)
+        tone.amplitude =
+            times(tone.amplitude, rotation(tone.step_radians * static_cast<double>(samples)));
+    d_catching_up = d_tones.empty() ? 0 : 1;
+}
+
 void ToneCanceller::subtract(Sample* period, int first, int last) const
 {
     for (const Tone& tone : d_tones)
@@ -66,14 +77,16 @@ void ToneCanceller::follow(const Sample* period, float energy)
         // A frame much stronger than the tone says little about it.
         const float usual_energy = 2 * short_period * tone.channel_power;
         const float weight = energy > usual_energy ? usual_energy / energy : 1;
-        const Sample change =
-            tone_loop_gain * weight * correlate(period, tone.oscillator.data(), short_period);
+        const Sample change = std::max(tone_loop_gain, d_catching_up) * weight *
+                              correlate(period, tone.oscillator.data(), short_period);
         const float phase_error = times(change, std::conj(tone.amplitude)).imag() /
                                   std::max(tone.found_power, std::norm(tone.amplitude));
         tone.amplitude = times(tone.amplitude + change, tone.oscillator[short_period]);
-        tone.step_radians += tone_loop_gain / 4 * phase_error / short_period;
+        if (d_catching_up <= tone_loop_gain)
+            tone.step_radians += tone_loop_gain / 4 * phase_error / short_period;
         fill_rotations(1, tone.step_radians, tone.oscillator.data(), short_period + 1);
     }
+    d_catching_up /= 1 + d_catching_up;
     const auto gone = [](const Tone& tone) {
         return std::norm(tone.amplitude) < tone.found_power / 16;
     };

@@ -25,6 +25,10 @@ public:
     // Moves on from a cleaned period to the next.
     void follow(const Sample* period, float energy);
 
+    // The next period starts this many samples after the present one did. A radio that takes turns
+    // with its peer hears no silence long enough to find a tone anew, so short breaks keep them.
+    void skip(std::int64_t samples);
+
 private:
     struct Tone {
         Sample amplitude; // at the start of the present period
@@ -35,6 +39,7 @@ private:
     };
 
     std::vector<Tone> d_tones;
+    float d_catching_up = 0; // after a break: the weight of the next period, as in a mean
 };
 
 } // namespace gr::mcdmac::phy::ofdm
