@@ -14,6 +14,8 @@ function(mcdmac_fuzzer name)
 endfunction()
 
 mcdmac_fuzzer(frames mcdmac_scenario)
+# The one file of lib/node that it needs; the library would bring in all of the receiver.
+target_sources(fuzz_frames PRIVATE ${PROJECT_SOURCE_DIR}/lib/node/host_interface.cc)
 mcdmac_fuzzer(problem mcdmac_scenario)
 mcdmac_fuzzer(receiver mcdmac_sensing)
 mcdmac_fuzzer(recording mcdmac_recording)

@@ -3,6 +3,7 @@
 // handshake.
 #include "fuzzed_node.h"
 #include "mac/frames/codec.h"
+#include "node/host_interface.h"
 #include "scenario/loader.h"
 #include "scenario/profiles.h"
 
@@ -35,6 +36,16 @@ void check_codec(const Bytes& bytes)
             payload += chunk.payload.size();
         require(segment_payload_bytes(bytes) == payload, "a seal would encrypt just the payloads");
     }
+}
+
+void check_host_interface(const Bytes& bytes)
+{
+    flow_hash(bytes, HostFraming::ip, 0);
+    EthernetTable table;
+    table.learn(bytes, 1, 0);
+    if (flow_hash(bytes, HostFraming::ethernet, 0))
+        require(!(bytes[0] & 1) || table.destination_of(bytes, 0) == broadcast_id,
+                "multicast goes to everyone");
 }
 
 class Conversation
@@ -132,15 +143,41 @@ private:
             start(byte() % 2);
             return false;
         case 14:
-            for (int packets = byte(), index = byte() % 2, size = 1 + byte() * 6; packets > 0;
-                 --packets)
-                d_nodes[index]->submit(d_now,
-                                       {static_cast<NodeId>(2 - index), 0, false, Bytes(size)});
+            flood();
+            break;
+        case 15:
+            send_false_clock(reception);
             break;
         default:
             break;
         }
         return true;
+    }
+
+    // In order, or spread over up to three flows of the flow queue.
+    void flood()
+    {
+        const int packets = byte();
+        const int choices = byte();
+        const std::size_t size = 1 + byte() * 6;
+        const int index = choices % 2;
+        const int flows = choices / 2 % 4;
+        for (int number = 0; number < packets; ++number) {
+            Packet packet{static_cast<NodeId>(2 - index), 0, false, Bytes(size)};
+            if (flows > 0)
+                packet.flow_hash = number % flows;
+            d_nodes[index]->submit(d_now, std::move(packet));
+        }
+    }
+
+    // Just short of a power of two, of which the last makes the field wrap.
+    void send_false_clock(Reception& reception)
+    {
+        if (std::optional<Frame> frame = parse_frame(reception.bytes)) {
+            frame->clock = (Nanos{1} << (48 - byte() % 16)) * microsecond;
+            frame->clock -= (1 + byte()) * millisecond;
+            reception.bytes = encode_frame(*frame);
+        }
     }
 
     void replay_later(Reception reception)
@@ -173,6 +210,7 @@ Params network_of(std::uint8_t choices)
         return all;
     }();
     Params params = kinds[choices % kinds.size()];
+    params.queue_packets = 200; // so that one flood can fill it
     params.radios = choices & 8 ? 2 : 1;
     if (choices >> 4 == 1)
         params.key = Key{};
@@ -183,7 +221,9 @@ Params network_of(std::uint8_t choices)
 
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size)
 {
-    check_codec({data, data + size});
+    const Bytes bytes(data, data + size);
+    check_codec(bytes);
+    check_host_interface(bytes);
 
     FuzzedDataProvider input(data, size);
     const Params params = network_of(input.ConsumeIntegral<std::uint8_t>());

@@ -43,6 +43,7 @@ public:
         if (const Interval window = next_window(); window.end <= now)
             sense(window);
         d_engine.advance(d_now = now);
+        require(d_engine.queued() == d_unsettled, "each packet is queued, or was reported once");
     }
 
     template <class Report>
@@ -57,6 +58,7 @@ public:
     void submit(Nanos time, Packet packet)
     {
         d_engine.advance(d_now = std::max(d_now, time - 1));
+        ++d_unsettled;
         d_engine.submit(std::move(packet));
     }
 
@@ -87,7 +89,10 @@ public:
         require(delivery.bytes.size() <= max_packet_bytes, "no packet is oversize");
         d_delivered = true;
     }
-    void report(const Outcome&) override {}
+    void report(const Outcome& outcome) override
+    {
+        d_unsettled -= outcome.status != TxStatus::accepted;
+    }
     void granted(const Transmission& transmission) override
     {
         require(d_engine.watch() ||
@@ -109,7 +114,7 @@ private:
 
     void sense(Interval time)
     {
-        SensingWindow window{time, 1, {}, {}, d_engine.watch() != nullptr};
+        SensingWindow window{time, 1, {}, false, {}, d_engine.watch() != nullptr};
         for (std::size_t channel = 0; channel < d_params.data_hz.size(); ++channel) {
             window.busy.push_back(d_user.is_on(channel, time.start));
             if (d_user.level >= 1)
@@ -162,6 +167,7 @@ private:
     HeardUser d_user;
     SensingWindow d_last_window;
     std::vector<Interval> d_sent; // by the radio that senses
+    std::size_t d_unsettled = 0;
     bool d_delivered = false;
 };
 
