@@ -35,6 +35,7 @@ outputs:
 - {domain: message, id: status, optional: true}
 - {domain: message, id: frames, optional: true}
 - {domain: message, id: promise, optional: true}
+- {domain: message, id: neighbours, optional: true}
 
 asserts:
 - ${ isinstance(settings, mcdmac.settings) }

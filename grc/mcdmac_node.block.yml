@@ -42,6 +42,7 @@ outputs:
 - {domain: message, id: dcul, optional: true}
 - {domain: message, id: frames, optional: true}
 - {domain: message, id: promise, optional: true}
+- {domain: message, id: neighbours, optional: true}
 
 asserts:
 - ${ isinstance(settings, mcdmac.settings) }
@@ -68,8 +69,8 @@ documentation: |-
   A lasting rise of the whole band counts as a primary user, and silences the node. If you change
   the receiver's gain while it runs, send any message to gain_changed.
 
-  dropped, grant, status and dcul are dictionaries for Message Debug. frames goes to the Pcap
-  Sink, and makes the node decode other pairs' data too. The node also runs its own flows of the
-  settings' scenario.
+  dropped, grant, status, dcul and neighbours are dictionaries for Message Debug. frames goes to
+  the Pcap Sink, and makes the node decode other pairs' data too. The node also runs its own flows
+  of the settings' scenario.
 
 file_format: 1

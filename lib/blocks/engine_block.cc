@@ -55,9 +55,13 @@ void EngineBlock::publish_progress(const Counters& counters)
     }
     set_counters(counters);
     set_counters({{"elapsed_s", to_seconds(elapsed)}, {"run_ended", elapsed >= end}});
-    if (engine().has_started() && elapsed >= d_status_due && is_heard(d_status_port)) {
+    if (engine().has_started() && elapsed >= d_status_due) {
         d_status_due = elapsed + d_params.slot;
-        message_port_pub(d_status_port, status_message(engine().device_now(), this->counters()));
+        const Nanos now = engine().device_now();
+        if (is_heard(d_status_port))
+            message_port_pub(d_status_port, status_message(now, this->counters()));
+        if (is_heard(d_neighbours_port))
+            message_port_pub(d_neighbours_port, neighbours_message(now, engine().neighbours()));
     }
 }
 

@@ -59,6 +59,7 @@ private:
     pmt::pmt_t d_dropped_port = add_output("dropped");
     pmt::pmt_t d_grant_port = add_output("grant");
     pmt::pmt_t d_status_port = add_output("status");
+    pmt::pmt_t d_neighbours_port = add_output("neighbours");
     pmt::pmt_t d_frames_port = add_output("frames");
     pmt::pmt_t d_promise_port = add_output("promise");
 };

@@ -82,8 +82,8 @@ public:
             message_port_register_hier_in(pmt::intern(port));
             msg_connect(outside, port, core, port);
         }
-        for (const char* port :
-             {"received", "dropped", "grant", "status", "promise", "dcul", "frames"}) {
+        for (const char* port : {"received", "dropped", "grant", "status", "promise", "dcul",
+                                 "frames", "neighbours"}) {
             message_port_register_hier_out(pmt::intern(port));
             msg_connect(core, port, outside, port);
         }

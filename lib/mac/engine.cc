@@ -126,7 +126,14 @@ private:
     void on(const RxFrame& heard)
     {
         const Frame& frame = *heard.frame;
-        if (on_control_channel(frame.type())) {
+        const bool on_ccc = on_control_channel(frame.type());
+        // An air may decode other pairs' data or not, so that must not count.
+        if (on_ccc || frame.to == station.id) {
+            station.neighbours.note_heard(frame.from, station.now,
+                                          on_ccc ? std::optional(heard.gain) : std::nullopt);
+            destinations.note_heard(frame.from);
+        }
+        if (on_ccc) {
             d_task.reset();
             station.note_heard(frame.from);
             d_management.hear(heard);
@@ -155,6 +162,9 @@ private:
         if (is_of_other_pair(*heard.frame, station.id))
             watch.note_other_pair(station.now);
         d_paging.hear(*heard.frame);
+        const FrameType type = heard.frame->type();
+        if (type == FrameType::rts || type == FrameType::cts)
+            station.note_reply_due(heard.signal.time.end);
     }
 
     bool is_busy() const
@@ -254,7 +264,9 @@ private:
         d_wake = d_task->valid_until;
         if (d_task->purpose == Task::Purpose::blocked)
             return contention.freeze();
-        contention.resume(d_responder.busy_until());
+        const bool is_request = d_task->purpose == Task::Purpose::request;
+        contention.resume(d_responder.busy_until(),
+                          is_request ? std::optional(d_task->peer) : std::nullopt);
         if (d_task->purpose != Task::Purpose::nothing)
             d_wake = std::min(d_wake, std::max(now, contention.expiry()));
     }
@@ -308,6 +320,7 @@ std::optional<DropReason> Engine::submit(Packet packet)
 std::size_t Engine::room(NodeId to) const { return d_impl->destinations.room(to); }
 std::size_t Engine::queued() const { return d_impl->station.queued_packets; }
 const EngineCounters& Engine::counters() const { return d_impl->station.counters; }
+const Neighbours& Engine::neighbours() const { return d_impl->station.neighbours; }
 const ChannelWatch* Engine::watch() const
 {
     const auto& cycles = d_impl->station.cycles;

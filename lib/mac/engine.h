@@ -1,6 +1,7 @@
 #pragma once
 
 #include "mac/events.h"
+#include "mac/neighbours.h"
 #include "mac/spectrum/allocation.h"
 #include "mac/spectrum/channel_watch.h"
 #include "mac/view.h"
@@ -30,6 +31,7 @@ public:
     std::size_t queued() const;
 
     const EngineCounters& counters() const;
+    const Neighbours& neighbours() const;
 
     // With cycles, what the node knows of each channel's primary user; null with bursts.
     const ChannelWatch* watch() const;

@@ -163,6 +163,9 @@ RxFrame Listener::learn_from(std::shared_ptr<const Frame> frame, const Signal& s
     }
     // An authentic frame with an old clock may be a delayed replay, so it sets no NAV.
     const bool stale = d_params.key && heard.clock_lead < -d_params.guard;
+    // It missed its CTS, or a primary user took its channels.
+    if (d_params.access == Access::cycles && heard.frame->type() == FrameType::rts && !stale)
+        d_view.dcul.release(heard.frame->from);
     const Reply* reply = heard.frame->reply();
     if (reply && reply->verdict == CtsVerdict::granted && heard.frame->to != d_id && !stale) {
         const Schedule schedule = heard.frame->type() == FrameType::cts

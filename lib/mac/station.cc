@@ -72,6 +72,20 @@ Nanos Station::next_release() const
                     now < d_nav_unknown_until ? d_nav_unknown_until : never);
 }
 
+void Station::note_reply_due(Nanos end)
+{
+    std::rotate(d_replies_due.begin(), d_replies_due.begin() + 1, d_replies_due.end());
+    d_replies_due.back() = {end + params.turnaround,
+                            end + params.turnaround + reply_airtime(params, 1)};
+}
+
+bool Station::meets_reply(Interval time) const
+{
+    return std::any_of(d_replies_due.begin(), d_replies_due.end(), [&](Interval reply) {
+        return reply.start < time.end && time.start < reply.end;
+    });
+}
+
 void Station::offer(ChannelSet channels, const Cycle& cycle)
 {
     cycles->watch.note_offer(channels,

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "mac/frames/frames.h"
+#include "mac/neighbours.h"
 #include "mac/spectrum/channel_watch.h"
 #include "mac/view.h"
 
@@ -66,6 +67,7 @@ public:
     Output& output;
     Nanos now;
     EngineCounters counters;
+    Neighbours neighbours;
     std::size_t queued_packets = 0; // in all send queues
     std::size_t queued_bytes = 0;
     const std::unique_ptr<CycleState> cycles; // null with bursts
@@ -92,6 +94,10 @@ public:
     // A reservation can be missed only if a third node is in range.
     void note_heard(NodeId node) { d_heard.note(node, now); }
 
+    // A frame that ended then will be answered on the CCC.
+    void note_reply_due(Nanos end);
+    bool meets_reply(Interval time) const;
+
     // The peer is told in this cycle that it may send on these channels.
     void offer(ChannelSet channels, const Cycle& cycle);
     // A reservation may begin then.
@@ -113,6 +119,7 @@ private:
     std::uint64_t d_sealed = 0;
     Nanos d_transmitter_free;
     Interval d_last_control;
+    std::array<Interval, 3> d_replies_due{};
     RecentNodes d_heard;
     Nanos d_nav_unknown_until;
     std::vector<double> d_held_power;

@@ -133,6 +133,17 @@ void CccEngine::sense_throughout(Interval time)
     OutputRelay::sense_throughout({device_time(time.start), device_time(time.end)});
 }
 
+std::map<mac::NodeId, mac::Neighbour> CccEngine::neighbours() const
+{
+    if (!d_driver)
+        return {};
+    std::map<mac::NodeId, mac::Neighbour> rows = d_driver->engine().neighbours().rows();
+    for (auto& [id, row] : rows)
+        if (row.last_heard)
+            row.last_heard = device_time(*row.last_heard);
+    return rows;
+}
+
 Counters CccEngine::counters() const
 {
     const auto engine = d_driver ? d_driver->engine().counters() : mac::EngineCounters{};

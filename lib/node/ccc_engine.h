@@ -41,6 +41,8 @@ public:
     Nanos silent_until() const;
     std::uint64_t late_bursts() const { return d_late_bursts; }
     Counters counters() const;
+    // Times are the device's.
+    std::map<mac::NodeId, mac::Neighbour> neighbours() const;
 
 private:
     void begin(const EventBatch::Start& start);

@@ -3,9 +3,11 @@
 import shutil
 import sys
 import time
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from typing import Any
 
 Counters = Mapping[str, float]
+Table = Mapping[str, Any]  # a message of the `neighbours` port
 
 _ADVICE = {
     "late_bursts": "late bursts (L): raise mac.turnaround_s; 'gr-mcdmac doctor' recommends one",
@@ -30,10 +32,28 @@ def describe_faults(counters: Counters) -> list[str]:
             for name, advice in _ADVICE.items() if counters[name]]
 
 
+def describe_neighbours(table: Table) -> list[str]:
+    """Those that are gone come first, since a terminal cuts the line short."""
+    lines = []
+    for row in sorted(table["neighbours"], key=lambda row: not row["gone"]):
+        facts = ["gone"] if row["gone"] else []
+        if "last_heard_ns" in row:
+            facts.append(f"heard {(table['time_ns'] - row['last_heard_ns']) / 1e9:.1f} s ago")
+        if "snr_db" in row:
+            facts.append(f"{row['snr_db']:.0f} dB")
+        if "rate_bps" in row:
+            facts.append(f"{row['rate_bps'] / 1e6:.1f} Mbit/s")
+        if "loss" in row:
+            facts.append(f"{row['loss']:.0%} lost")
+        lines.append(f"node {row['id']}: {', '.join(facts)}")
+    return lines
+
+
 class StatusLine:
     """Rewritten in place on a terminal; in a log, a new line now and then."""
 
-    def __init__(self) -> None:
+    def __init__(self, neighbours: Callable[[], Table | None] = lambda: None) -> None:
+        self._neighbours = neighbours
         self._terminal = sys.stderr.isatty()
         self._period_s = 0.5 if self._terminal else 5
         self._due_s = time.monotonic() + self._period_s
@@ -67,5 +87,7 @@ class StatusLine:
                     .format(**counters) + line)
         if rise_db := counters["unexplained_rise_db"]:
             line = f"silent: the band is {rise_db:.0f} dB up | {line}"
+        if table := self._neighbours():
+            line = " | ".join([line, *describe_neighbours(table)])
         columns = shutil.get_terminal_size().columns
         self._write(f"\r{line[:columns - 1]}\033[K" if self._terminal else f"{line}\n")

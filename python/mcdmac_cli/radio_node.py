@@ -9,6 +9,7 @@ from gnuradio import mcdmac
 
 from . import _blocks, _core, report, tun
 from .flowgraph import new_flowgraph
+from .neighbours import LastNeighbours
 from .node_status import StatusLine, describe_faults
 from .on_air import POLL_S, RadioWatch, connect_sink, streaming
 from .output import note
@@ -53,6 +54,8 @@ class RadioNode:
         if interface:
             self._top.msg_connect(interface, "pdus", self._node, "send")
             self._top.msg_connect(self._node, "received", interface, "pdus")
+        self._neighbours = LastNeighbours()
+        self._top.msg_connect(self._node, "neighbours", self._neighbours, "neighbours")
         for port, radio in enumerate(self._radios):
             radio.read_in_batches(scenario.turnaround_s / _BATCHES_IN_A_TURNAROUND)
             self._top.connect(radio.source, (self._node, port))
@@ -64,7 +67,7 @@ class RadioNode:
     def _run_until_end(self) -> str | None:
         """Gives the cause if a radio was lost."""
         watches = [RadioWatch(radio) for radio in self._radios]
-        with StatusLine() as status:
+        with StatusLine(self._neighbours.table) as status:
             while not self._stop.wait(POLL_S) and not self._failures():
                 for watch in watches:
                     if trouble := watch.trouble():

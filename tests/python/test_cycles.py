@@ -1,6 +1,7 @@
 """Reservations and cycles at sample level. Overlap is measured from the samples that were sent."""
 
 import json
+import math
 
 import pytest
 from flowgraphs import Tap
@@ -61,15 +62,15 @@ def test_voice_packets_wait_little_and_the_report_says_how_long(cli):
     assert delay_s["max"] == flow["longest_wait_s"] == pytest.approx(0.23, abs=0.02)
 
 
-def run_nodes(settings_of_nodes, tapped=1):
+def run_nodes(settings_of_nodes, tapped=1, tapped_port="dcul"):
     top, medium = gr.top_block(), mcdmac.medium(settings_of_nodes[0])
     nodes = [mcdmac.node(each, index + 1) for index, each in enumerate(settings_of_nodes)]
     for port, node in enumerate(nodes):
         top.connect((medium, port), node, (medium, port))
         top.msg_connect(node, "promise", medium, "promise")
-    dcul = Tap(top, nodes[tapped], "dcul")
+    tap = Tap(top, nodes[tapped], tapped_port)
     top.run()
-    return nodes, dcul.dictionaries()
+    return nodes, tap.dictionaries()
 
 
 def test_the_dcul_says_why_each_channel_is_closed(tmp_path):
@@ -87,6 +88,22 @@ def test_the_dcul_says_why_each_channel_is_closed(tmp_path):
                for channel in (1, 3, 5))  # the pair's own signals are no user
     assert 0 < late[-1][2]["overlap"] <= late[-1][2]["allowed_share"] <= 0.05
     assert (late[-1][1]["overlap"], late[-1][1]["allowed_share"]) == (0, 1)
+
+
+def test_the_neighbours_port_shows_a_live_peer_and_one_that_never_came(tmp_path):
+    flows = [{"from": 1, "to": peer, "load": 64e3, "packet_bytes": 160} for peer in (2, 3)]
+    settings = mcdmac.settings.from_file(
+        write_scenario(tmp_path, [0, 100, 5000], flows, duration_s=1.4,
+                       mac={"slot_s": 0.05, "retry_limit": 4}))
+    _, tables = run_nodes([settings] * 3, 0, "neighbours")
+    assert list(tables[0]["neighbours"]) == []
+    live, absent = tables[-1]["neighbours"]
+    assert absent == {"id": 3, "gone": True}
+    assert (live["id"], live["gone"]) == (2, False)
+    assert 0 <= tables[-1]["time_ns"] - live["last_heard_ns"] < 0.1e9
+    # The lowest rate needs 0.6 dB at 250 m, and power falls with the fourth power of distance.
+    assert live["snr_db"] == pytest.approx(0.6 + 40 * math.log10(250 / 100), abs=1)
+    assert 1e6 < live["rate_bps"] <= 6 * TOP_RATE_BPS and live["loss"] < 0.2
 
 
 def test_a_node_names_a_peer_of_another_version(tmp_path, capfd):

@@ -67,3 +67,17 @@ def test_the_status_line_and_the_advice_name_the_budget_and_another_version(monk
     version, budget = node_status.describe_faults(troubled)
     assert version.startswith("31 ") and "version 1 from node 7" in version
     assert budget.startswith("2 ") and "mac.max_overlap" in budget
+
+
+def test_the_status_line_lists_the_neighbours(monkeypatch, capsys):
+    seconds = iter(range(0, 1000, 10))
+    monkeypatch.setattr(node_status.time, "monotonic", lambda: next(seconds))
+    table = {"time_ns": 3e9, "neighbours": [
+        {"id": 2, "gone": False, "last_heard_ns": 2.9e9, "snr_db": 33.6, "rate_bps": 22.5e6,
+         "loss": 0.02}, {"id": 9, "gone": True}]}
+    node_status.StatusLine(lambda: table).update(defaultdict(float, dict.fromkeys(
+        ("elapsed_s", "acknowledged_packets", "received_packets", "queued_packets",
+         "dropped_packets", "cts_timeouts", "ack_timeouts", "late_bursts", "underflows",
+         "stream_breaks"), 0)))
+    assert capsys.readouterr().err.endswith(
+        " | node 9: gone | node 2: heard 0.1 s ago, 34 dB, 22.5 Mbit/s, 2% lost\n")

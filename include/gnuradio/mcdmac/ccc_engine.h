@@ -13,8 +13,8 @@ namespace gr::mcdmac {
  * with an optional `to` in their metadata; `async_msgs` from a USRP Sink.
  *
  * Messages out: `control_bursts` and `data_bursts` for the transmitters (with one radio, both go
- * to the Aggregating Transmitter); `received` (PDUs); `dropped`, `grant` and `status`
- * (dictionaries); `frames`, a PDU for each frame sent; `promise` for the Medium.
+ * to the Aggregating Transmitter); `received` (PDUs); `dropped`, `grant`, `status` and
+ * `neighbours` (dictionaries); `frames`, a PDU for each frame sent; `promise` for the Medium.
  *
  * It also runs those flows of the settings' scenario that start or end at this node. It ends with
  * the DCUL Manager, not with a source of packets.

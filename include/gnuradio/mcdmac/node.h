@@ -16,8 +16,8 @@ namespace gr::mcdmac {
  * Messages in: `send` (PDUs), `async_msgs` (from the USRP Sink, to count late bursts),
  * `gain_changed` (any message: the receiver's gain was changed, so its new level is noise).
  *
- * Messages out: `received` (PDUs), `dropped`, `grant`, `status`, `dcul`, `frames` (for the Pcap
- * Sink), and `promise`, which must go to the Medium and is silent on a radio.
+ * Messages out: `received` (PDUs), `dropped`, `grant`, `status`, `dcul`, `neighbours`, `frames`
+ * (for the Pcap Sink), and `promise`, which must go to the Medium and is silent on a radio.
  *
  * Other pairs' data is decoded only if `frames` is connected.
  *

@@ -127,6 +127,25 @@ pmt::pmt_t dcul_message(const std::vector<DculRow>& rows, Nanos time,
     return Dictionary().items("channels", channels).integer("time_ns", time).message();
 }
 
+pmt::pmt_t neighbours_message(Nanos device_time, const std::map<mac::NodeId, mac::Neighbour>& rows)
+{
+    std::vector<pmt::pmt_t> neighbours;
+    neighbours.reserve(rows.size());
+    for (const auto& [id, row] : rows) {
+        Dictionary neighbour;
+        if (row.loss)
+            neighbour.real("loss", *row.loss);
+        if (row.rate_bps)
+            neighbour.real("rate_bps", *row.rate_bps);
+        if (row.snr)
+            neighbour.real("snr_db", to_db(*row.snr));
+        if (row.last_heard)
+            neighbour.integer("last_heard_ns", *row.last_heard);
+        neighbours.push_back(neighbour.flag("gone", row.is_gone).integer("id", id).message());
+    }
+    return Dictionary().items("neighbours", neighbours).integer("time_ns", device_time).message();
+}
+
 pmt::pmt_t status_message(Nanos device_time, const std::map<std::string, double>& counters)
 {
     Dictionary message;

@@ -9,12 +9,13 @@ namespace gr::mcdmac::mac {
 
 // For this many slots after its RTS, a node counts as waiting for the air.
 constexpr int waiting_slots = 5;
+constexpr int positions_after_collision = 3;
 
 // Where an RTS is much shorter than a backoff slot, the counter runs in sixteenths of one. Two RTS
 // that start at different points of the slot then do not collide.
 Contention::Contention(const Station& station, Random random)
-    : d_station(station), d_params(station.params), d_random(random), d_idle_since(station.now),
-      d_nav_end(station.now),
+    : turns(station.params, station.id), d_station(station), d_params(station.params),
+      d_random(random), d_idle_since(station.now), d_nav_end(station.now),
       d_steps_per_slot(d_params.backoff_slot > 2 * rts_airtime(d_params) ? 16 : 1),
       d_step(d_params.backoff_slot / d_steps_per_slot), d_window(d_params.min_window),
       d_contended_until(station.now), d_other_pairs_until(station.now)
@@ -34,12 +35,21 @@ void Contention::hear(const RxFrame& heard)
     const bool is_rts = heard.frame->type() == FrameType::rts;
     if (is_rts)
         note_others_waiting();
-    if (is_of_other_pair(*heard.frame, d_station.id))
+    if (d_station.cycles)
+        turns.hear(*heard.frame, d_station.now);
+    if (d_turn_wait && (is_rts || heard.frame->type() == FrameType::cts)) {
+        freeze();
+        d_turn_wait.reset();
+    }
+    if (is_rts && heard.frame->to != d_station.id)
+        d_requesters_of_others.note(heard.frame->from, d_station.now);
+    else if (is_of_other_pair(*heard.frame, d_station.id))
         d_other_pairs_until = d_station.now + waiting_slots * d_params.slot;
     if (heard.frame->to != d_station.id)
         update_nav(heard);
     else if (is_rts)
         d_requesters.note(heard.frame->from, d_station.now);
+    d_decoded_until = std::max(heard.signal.time.end, d_nav_end);
 }
 
 // The CCC's NAV ends with the RES, so that pairs can work side by side on the data channels.
@@ -62,25 +72,83 @@ void Contention::update_nav(const RxFrame& heard)
         return;
     }
     if (owner == d_nav_owner || until > d_nav_end) {
+        if (time.start >= d_nav_end)
+            d_nav_start = time.start;
         d_nav_owner = owner;
         d_nav_end = until;
     }
 }
 
-void Contention::resume(Nanos earliest)
+void Contention::resume(Nanos earliest, std::optional<NodeId> peer)
 {
+    const std::optional<Turns::Place> place =
+        peer && d_station.cycles ? place_of(*peer) : std::nullopt;
     const Nanos idle_since = std::max({d_idle_since, d_nav_end, d_station.last_control().end});
-    const Nanos on_air = std::max(idle_since + d_params.difs, d_station.transmitter_free());
-    const Nanos start = std::max({on_air - d_params.turnaround, earliest, d_station.now});
-    if (d_since <= d_station.now && start == d_station.now)
+    // A DIFS waits for the reply to a frame that was not understood.
+    const bool may_follow = place && d_idle_since <= d_decoded_until + d_params.tolerance;
+    const Nanos on_air = std::max(idle_since + (may_follow ? d_params.burst_gap : d_params.difs),
+                                  d_station.transmitter_free());
+    const Nanos start =
+        std::max({on_air - d_params.turnaround, earliest, d_held_until, d_station.now});
+    if (d_since <= d_station.now && start == d_station.now &&
+        place.has_value() == d_turn_wait.has_value())
         return; // already counting
     freeze();
     d_since = start;
+    if (!place)
+        d_turn_wait.reset();
+    else if (!d_turn_wait)
+        d_turn_wait = draw_turn_wait(*place);
+}
+
+// A node that only goes from one of its peers to the next has nobody to wait for.
+std::optional<Turns::Place> Contention::place_of(NodeId peer) const
+{
+    if (const std::optional<Turns::Place> place = turns.place(peer, d_station.now))
+        return place;
+    const bool is_alone = d_station.now >= d_contended_until && turns.has_had_turn(d_station.now);
+    return is_alone ? std::optional(Turns::Place{}) : std::nullopt;
+}
+
+// The first whole RTS wins, so positions need be no further apart than an RTS is long. A link that
+// was overtaken comes before the one whose turn it is, and the next a backoff slot later, when it
+// has sensed the winner. Links that cannot tell their order draw for it.
+Nanos Contention::draw_turn_wait(Turns::Place place)
+{
+    // None lies a turnaround after another, where its RTS would meet the other's CTS.
+    const Nanos least = rts_airtime(d_params) + d_params.tolerance;
+    const Nanos in_turnaround = std::max<Nanos>(1, d_params.turnaround / least);
+    const Nanos position =
+        std::max(least, d_params.turnaround / in_turnaround - d_params.tolerance / 2);
+    const Nanos per_place = (d_params.backoff_slot + position - 1) / position;
+
+    const int ahead = place.ahead - place.overtaken_by;
+    d_was_next = ahead <= 0;
+    const Nanos first = ahead < 0 ? 0 : 1 + ahead * per_place;
+    // Never fewer than two: links that always asked at the same time would never hear each other.
+    const int choices = 2 + std::max(ahead, 0) + 2 * place.level +
+                        (d_window > d_params.min_window ? positions_after_collision : 0);
+    return (first + static_cast<Nanos>(d_random.below(choices))) * position;
+}
+
+// If it was this link's turn, another thinks so too.
+void Contention::on_outrun()
+{
+    if (d_was_next)
+        on_cts_timeout();
+}
+
+bool Contention::was_outrun() const
+{
+    const Nanos end = d_station.last_control().end;
+    return d_nav_start < end + d_params.turnaround && end < d_nav_end;
 }
 
 void Contention::freeze()
 {
-    if (d_since < d_station.now)
+    if (d_since < d_station.now && d_turn_wait)
+        *d_turn_wait -= std::min(*d_turn_wait, d_station.now - d_since);
+    else if (d_since < d_station.now)
         d_steps -= std::min(d_steps, (d_station.now - d_since) / d_step);
     d_since = never;
 }
@@ -88,6 +156,7 @@ void Contention::freeze()
 void Contention::redraw(int extra_slots)
 {
     d_steps = d_random.below(d_window * d_steps_per_slot) + extra_slots * d_steps_per_slot;
+    d_turn_wait.reset();
     d_since = never;
 }
 
@@ -118,6 +187,7 @@ void Contention::on_exchange_end(bool has_more)
 void Contention::on_new_slot()
 {
     freeze();
+    d_turn_wait.reset();
     if (std::exchange(d_granted_this_slot, false))
         return;
     // In a window of 1, two senders that collided would do so again.
@@ -129,6 +199,12 @@ void Contention::on_new_slot()
 bool Contention::others_wait_besides(NodeId peer) const
 {
     return d_requesters.other_than(peer, d_station.now - waiting_slots * d_params.slot);
+}
+
+bool Contention::hears_other_pairs(NodeId peer) const
+{
+    return d_station.now < d_other_pairs_until ||
+           d_requesters_of_others.other_than(peer, d_station.now - waiting_slots * d_params.slot);
 }
 
 void Contention::note_others_waiting()

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "common/random.h"
-#include "mac/events.h"
+#include "mac/access/turns.h"
 #include "mac/station.h"
 
 namespace gr::mcdmac::mac {
@@ -19,14 +19,22 @@ public:
     bool may_reply() const { return d_station.now + d_params.turnaround >= d_nav_end; }
 
     // The backoff counts down from a DIFS after the CCC fell idle, and not before `earliest`.
-    void resume(Nanos earliest);
+    // With cycles, an RTS for `peer` waits instead for its place among the links that take turns.
+    void resume(Nanos earliest, std::optional<NodeId> peer);
     void freeze();
-    Nanos expiry() const { return d_since == never ? never : d_since + d_steps * d_step; }
+    void hold_until(Nanos time) { d_held_until = time; }
+    Nanos expiry() const
+    {
+        return d_since == never ? never : d_since + d_turn_wait.value_or(d_steps * d_step);
+    }
 
     void redraw(int extra_slots = 0);
     void skip_backoff() { d_steps = 0; }
     bool on_first_packet(); // true if it drew a new backoff
     void on_cts_timeout();
+    // Another handshake held the CCC when this node's last RTS ended, so none could answer it.
+    bool was_outrun() const;
+    void on_outrun();
     void on_grant() { d_granted_this_slot = true; }
     void on_exchange_end(bool has_more); // a refusal ends one too
     void on_new_slot();
@@ -34,11 +42,15 @@ public:
     // A hidden sender is heard only by its receiver, whose ACKs tell the present sender to yield.
     bool others_wait_besides(NodeId peer) const;
     void note_others_waiting();
-    // Two other nodes have lately exchanged control frames.
-    bool hears_other_pairs() const { return d_station.now < d_other_pairs_until; }
+    // Two other nodes have lately exchanged control frames, or one that is not the peer has asked.
+    bool hears_other_pairs(NodeId peer) const;
+
+    Turns turns;
 
 private:
     void update_nav(const RxFrame& heard);
+    std::optional<Turns::Place> place_of(NodeId peer) const;
+    Nanos draw_turn_wait(Turns::Place place);
 
     const Station& d_station;
     const Params& d_params;
@@ -48,17 +60,24 @@ private:
     Nanos d_idle_since;
     Nanos d_nav_end;
     NodeId d_nav_owner = broadcast_id; // the sender of the RTS
+    Nanos d_held_until = -never / 2;
+    Nanos d_nav_start = -never / 2;
+    Nanos d_decoded_until =
+        -never / 2; // the end of the last frame that was understood, or of its NAV
 
     int d_steps_per_slot;
     Nanos d_step;
     int d_window;
-    Nanos d_steps = 0;     // left to count
-    Nanos d_since = never; // `never` while frozen
+    Nanos d_steps = 0;                // left to count
+    Nanos d_since = never;            // `never` while frozen
+    bool d_was_next = false;          // no link was known to be ahead
+    std::optional<Nanos> d_turn_wait; // in place of the steps; drawn anew whenever the CCC is free
 
     bool d_granted_this_slot = false;
     Nanos d_contended_until; // others are known to want the air until then
     Nanos d_other_pairs_until;
     RecentNodes d_requesters;
+    RecentNodes d_requesters_of_others;
 };
 
 } // namespace gr::mcdmac::mac

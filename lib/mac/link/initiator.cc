@@ -26,11 +26,14 @@ Initiator::NextPeer Initiator::next_peer() const
         const Destination& peer = next->second;
         if (peer.queue.size() == 0)
             continue;
-        const Nanos ready = std::max(peer.retry_at, d_station.view.dcul.engaged_until(next->first));
+        const Nanos closing = d_station.cycles ? closing_time(d_station.params) : 0;
+        const Nanos ready =
+            std::max(peer.retry_at, d_station.view.dcul.engaged_until(next->first) + closing);
         const auto usable = [&](const DculEntry& entry) {
             const double control_gain = peer.control_gain > 0 ? peer.control_gain : 1e9;
-            return has_room(d_station.params, entry,
-                            first_guess_gain(d_station.params, control_gain, entry.channel));
+            const double gain = first_guess_gain(d_station.params, control_gain, entry.channel);
+            return has_room(d_station.params, entry, gain) &&
+                   (!d_station.cycles || is_worth_sharing(d_station.params, entry, gain));
         };
         if (ready > d_station.now)
             next_peer.retry_at = std::min(next_peer.retry_at, ready);
@@ -103,6 +106,11 @@ void Initiator::hear(const RxFrame& heard)
     if (on_control_channel(frame.type()))
         if (Destination* peer = d_destinations.find(frame.from))
             peer->control_gain = heard.gain;
+    // Even if the peer answers too, both handshakes may have granted the same channels.
+    if (d_station.cycles && d_phase == Phase::awaiting_cts && frame.type() == FrameType::cts &&
+        frame.to != d_station.id && d_contention.was_outrun() &&
+        frame.reply()->verdict == CtsVerdict::granted)
+        d_timer = d_station.now;
     if (frame.to != d_station.id || frame.from != d_peer)
         return;
 
@@ -147,6 +155,7 @@ void Initiator::hear_cts(const RxFrame& heard, const Cts& cts)
         return finish();
     }
     d_grant = cts.grant;
+    d_station.neighbours.note_rate(d_peer, total_rate_bps(params, d_grant));
     d_schedule = schedule;
     d_round = 0;
     d_phase = Phase::awaiting_ack;
@@ -225,6 +234,7 @@ void Initiator::end_round()
         const bool arrived = d_ack && d_ack->has(index);
         arrived ? queue.mark_arrived(fragment) : queue.mark_lost(fragment);
         d_station.counters.segments_lost += d_ack && !arrived;
+        d_station.neighbours.note_segments(d_peer, arrived, !arrived);
         progress |= arrived;
     }
     if (d_ack) {
@@ -237,12 +247,26 @@ void Initiator::end_round()
     progress ? queue.note_progress() : queue.note_failure();
 }
 
+void Initiator::on_cts_timeout()
+{
+    ++d_station.counters.cts_timeouts;
+    if (d_station.cycles && d_contention.was_outrun())
+        return d_contention.on_outrun();
+    current().queue.note_failure();
+    if (d_station.cycles)
+        d_destinations.note_unanswered(d_peer);
+    // One peer's silence must not slow the RTS to the others.
+    if (d_station.cycles &&
+        (current().retry_at > d_station.now || d_destinations.has_ready_besides(d_peer)))
+        d_contention.redraw();
+    else
+        d_contention.on_cts_timeout();
+}
+
 void Initiator::on_timer()
 {
     if (d_phase == Phase::awaiting_cts) {
-        ++d_station.counters.cts_timeouts;
-        current().queue.note_failure();
-        d_contention.on_cts_timeout();
+        on_cts_timeout();
         return finish();
     }
     end_round();

@@ -41,6 +41,7 @@ private:
     void hear_cts(const RxFrame& heard, const Cts& cts);
     bool may_take(const Grant& grant, const Schedule& schedule) const;
     bool may_reserve(const Cts& cts) const;
+    void on_cts_timeout();
     void send_round();
     void end_round();
     void finish();

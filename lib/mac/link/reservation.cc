@@ -12,6 +12,7 @@ constexpr int cycles_of_silence = 6;
 constexpr int cycles_to_confirm = 2; // a guest that hears nothing: its CTS was lost
 // Frames on the CCC in every cycle would never leave others a DIFS.
 constexpr int most_cycles_on_ccc = 6;
+constexpr int most_cycles_displaced = 2; // one may be a false alarm
 constexpr int most_closings = 3;
 // Long enough for a ping each second to need no handshake.
 constexpr Nanos longest_idle = 1500 * millisecond;
@@ -68,6 +69,13 @@ void Reservation::on_timer(bool others_waiting)
     others_waiting = others_waiting || wants_to_own();
     d_closing = d_closing || should_close(time.start, others_waiting);
 
+    // Its feedback would go on the CCC, where others now ask for the channels that are left.
+    if (d_step == Step::late) {
+        d_cycles_displaced = is_displaced() ? d_cycles_displaced + 1 : 0;
+        if (others_waiting && d_cycles_displaced >= most_cycles_displaced)
+            return end();
+    }
+
     bool sent = false;
     if (time.start < time.end && d_step == Step::early && cycle.starts_slot)
         send_beacon(cycle, time.start);
@@ -88,6 +96,16 @@ void Reservation::on_timer(bool others_waiting)
     }
     schedule();
     end_if_closed();
+}
+
+// Primary users hold all of its channels.
+bool Reservation::is_displaced() const
+{
+    for (int channel = 0; channel < static_cast<int>(d_agreement.ceilings.size()); ++channel)
+        if (d_agreement.ceilings[channel] > 0 &&
+            !d_station.cycles->watch.has_user(channel, d_station.now))
+            return false;
+    return true;
 }
 
 bool Reservation::should_close(Nanos start, bool others_waiting) const
@@ -182,6 +200,7 @@ void Reservation::hear_feedback(const RxFrame& heard, const Feedback& feedback)
     const SendWindow::Result result = d_sent.settle(feedback, {written - doubt, written + doubt},
                                                     d_queue, d_rates, d_station.now);
     d_station.counters.segments_lost += result.lost;
+    d_station.neighbours.note_segments(d_agreement.peer, result.arrived, result.lost);
     if (d_queue) {
         const std::uint32_t oldest = d_queue->oldest();
         const auto ahead = static_cast<std::int16_t>(feedback.next_expected - oldest);

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "mac/events.h"
 #include "mac/link/arq.h"
 #include "mac/link/cycle_share.h"
 #include "mac/queue/reassembly.h"
@@ -31,6 +32,7 @@ public:
     bool is_over() const { return d_timer == never; }
     // The owner's parts carry more, so a guest with most of the traffic asks to take its place.
     bool wants_to_own() const { return d_cycles_ahead > cycles_to_change_roles; }
+    bool has_progressed() const { return d_any_progress; }
     bool peer_sees_others() const { return d_peer_sees_others; }
 
     void hear(const RxFrame& heard); // any frame from the peer to this node
@@ -48,6 +50,7 @@ private:
 
     Interval part(const Cycle& cycle) const;
     void schedule();
+    bool is_displaced() const;
     bool should_close(Nanos start, bool others_waiting) const;
     void send_beacon(const Cycle& cycle, Nanos start);
     bool send_part(const Cycle& cycle, Interval time, bool others_waiting);
@@ -94,6 +97,7 @@ private:
     Nanos d_last_data;  // in either direction
     int d_cycles_on_ccc = 0;
     int d_cycles_ahead = 0; // in a row, in which the guest has had the early part
+    int d_cycles_displaced = 0;
     bool d_closing = false;
     int d_closings_sent = 0;
     bool d_any_progress = false;

@@ -50,7 +50,8 @@ bool Reservation::send_part(const Cycle& cycle, Interval time, bool others_waiti
         if (!may_use_ccc || time.start > latest_start + d_grid.timing.slack)
             return false;
         ++d_cycles_on_ccc;
-        if (d_station.ccc_has_user())
+        if (d_station.ccc_has_user() ||
+            d_station.meets_reply({time.start, time.start + d_grid.timing.feedback}))
             return false;
         feedback.arrived.resize(
             std::min(feedback.arrived.size(), most_arrived_bytes(d_params.data_hz.size())));
@@ -228,6 +229,7 @@ void Reservation::announce(const std::vector<GrantedChannel>& channels, Nanos st
         start < d_announced_until)
         return;
     d_announced = channels;
+    d_station.neighbours.note_rate(d_agreement.peer, d_rate_bps);
     d_announced_until = d_station.view.clock.next_slot(start);
     d_station.output.granted({d_agreement.peer,
                               {start, d_announced_until},

@@ -22,7 +22,7 @@ public:
     // The guest's side of a handshake: gains for the knapsack, and the terms around its choice.
     std::vector<double> gains(NodeId peer, double control_gain);
     void draw_up(const RxFrame& heard, const Rts& rts, const std::vector<DculEntry>& dcul,
-                 Cts& cts);
+                 const std::vector<double>& gains, Cts& cts);
     // What either end says of itself in its CTS or RES, which starts at `start`.
     void sign(NodeId peer, Nanos start, Terms& terms);
     // `heard` is the peer's RTS or CTS.
@@ -37,6 +37,9 @@ public:
 private:
     RateControl& rates_to(NodeId peer);
     bool shares_air(NodeId peer) const;
+    void keep_best(std::size_t count, NodeId peer, std::vector<DculEntry> dcul,
+                   const std::vector<double>& gains, Grant& grant);
+    Nanos choose_term(NodeId peer, Turns::Rivals rivals, double data_s) const;
     void drop_if_over();
 
     Station& d_station;

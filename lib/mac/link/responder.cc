@@ -80,12 +80,15 @@ CtsVerdict Responder::negotiate(const RxFrame& heard, const Rts& rts,
         return CtsVerdict::unsynchronised;
 
     d_dcul_at_grant = d_station.usable_channels();
-    const std::vector<DculEntry> dcul = worse_of(d_dcul_at_grant, rts.dcul);
+    std::vector<DculEntry> dcul = worse_of(d_dcul_at_grant, rts.dcul);
+    for (DculEntry& entry : dcul)
+        if (d_station.cycles && !is_worth_sharing(params, entry, gains[entry.channel]))
+            entry.max_power = 0;
     grant = choose_channels(params, dcul, gains, d_policy, peer, now);
     if (grant.channels.empty())
         return CtsVerdict::no_channel;
     if (d_station.cycles) {
-        d_reservations.draw_up(heard, rts, dcul, cts);
+        d_reservations.draw_up(heard, rts, dcul, gains, cts);
         return CtsVerdict::granted;
     }
 

@@ -3,6 +3,8 @@
 #include "mac/frames/codec.h"
 #include "mac/timing/airtime.h"
 
+#include <algorithm>
+
 namespace gr::mcdmac::mac {
 namespace {
 
@@ -11,6 +13,11 @@ namespace {
 constexpr std::size_t most_queued_bytes = 32 << 20;
 constexpr std::size_t assured_packets = 8;
 constexpr std::size_t most_destinations = 1024;
+
+// An RTS to a silent peer interrupts the live ones. These are the slots between such tries.
+constexpr std::array<Nanos, 5> slots_between_tries{0, 1, 4, 12, 20};
+constexpr int tries_at_once = 2;              // where there is no live one
+constexpr Nanos slots_between_idle_tries = 5; // of a peer that is gone
 
 } // namespace
 
@@ -62,6 +69,59 @@ std::size_t Destinations::room(NodeId to) const
     const std::size_t limit =
         std::min(d_station.params.queue_packets, std::max(assured_packets, used + affordable));
     return limit - std::min(limit, used);
+}
+
+bool Destinations::has_ready_besides(NodeId peer) const
+{
+    return broadcasts.size() > 0 ||
+           std::any_of(d_peers.begin(), d_peers.end(), [&](const auto& entry) {
+               const Destination& other = entry.second;
+               return entry.first != peer && other.queue.size() > 0 &&
+                      (other.unanswered == 0 || other.retry_at <= d_station.now);
+           });
+}
+
+void Destinations::note_heard(NodeId peer)
+{
+    Destination* destination = find(peer);
+    if (!destination || destination->unanswered == 0)
+        return;
+    destination->unanswered = 0;
+    destination->silent_since = never;
+    destination->is_gone = false;
+    destination->retry_at = std::min(destination->retry_at, d_station.now);
+}
+
+void Destinations::note_unanswered(NodeId peer)
+{
+    const Params& params = d_station.params;
+    const Nanos now = d_station.now;
+    Destination& silent = *find(peer);
+    constexpr int last_step = slots_between_tries.size();
+    silent.unanswered = std::min(silent.unanswered + 1, last_step);
+    silent.silent_since = std::min(silent.silent_since, now);
+
+    // A live node would have sent a beacon by now.
+    const Nanos patience =
+        std::max(params.retry_limit, slots_between_own_beacons + 2) * params.slot;
+    if (silent.unanswered == last_step && now - silent.silent_since >= patience) {
+        d_station.neighbours.note_gone(peer);
+        silent.is_gone = true;
+        while (silent.queue.size() > 0 && !silent.queue.front().persistent)
+            silent.queue.pop(TxStatus::dropped, DropReason::retry_limit);
+    }
+
+    const bool serves_others =
+        peer != d_in_use && now - d_in_use_at < slots_between_idle_tries * params.slot;
+    const Nanos slots = serves_others    ? slots_between_tries.at(silent.unanswered - 1)
+                        : silent.is_gone ? slots_between_idle_tries
+                                         : 0;
+    // From the slot's start, so that one interruption serves for several peers.
+    if (slots > 0)
+        silent.retry_at = d_station.view.clock.slot_start(now) + slots * params.slot;
+    else if (silent.unanswered > tries_at_once)
+        silent.retry_at =
+            now + std::min(1 << (silent.unanswered - 1), params.max_window) * params.backoff_slot;
 }
 
 Destination* Destinations::find(NodeId peer)

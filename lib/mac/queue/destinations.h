@@ -10,6 +10,10 @@ struct Destination {
     SendQueue queue;
     double control_gain = 0; // 0: not heard yet
     Nanos retry_at = std::numeric_limits<Nanos>::min();
+    // With cycles: its unanswered RTS since it was last heard, and the time of the first.
+    int unanswered = 0;
+    Nanos silent_since = never;
+    bool is_gone = false;
 };
 
 // A node's send queues: one for each peer, and one for broadcasts.
@@ -23,6 +27,17 @@ public:
     std::optional<DropReason> submit(Packet packet);
     std::size_t room(NodeId to) const;
     bool has_unicast() const { return d_station.queued_packets > broadcasts.size(); }
+    // Whether anything waits that a reservation with this peer keeps back.
+    bool has_ready_besides(NodeId peer) const;
+
+    // With cycles, backoff and failure are kept for each peer.
+    void note_heard(NodeId peer);
+    void note_unanswered(NodeId peer);
+    void note_in_use(NodeId peer) // a reservation with it is running
+    {
+        d_in_use = peer;
+        d_in_use_at = d_station.now;
+    }
 
     const std::map<NodeId, Destination>& all() const { return d_peers; }
     Destination* find(NodeId peer);
@@ -36,6 +51,8 @@ private:
     Station& d_station;
     std::map<NodeId, Destination> d_peers;
     std::uint32_t d_first_sequence = 0;
+    NodeId d_in_use = broadcast_id;
+    Nanos d_in_use_at = -never / 2;
 };
 
 } // namespace gr::mcdmac::mac

@@ -31,6 +31,12 @@ bool has_room(const Params& params, const DculEntry& entry, double gain)
     return !entry.primary_user && (is_unrestricted(entry) || entry.max_power * gain >= needed);
 }
 
+bool is_worth_sharing(const Params& params, const DculEntry& entry, double gain)
+{
+    const double sinr = encodable_ceiling(entry.max_power) * gain / (1 + entry.interference);
+    return !entry.neighbour || sinr >= std::min(gain, params.mcs_table.back().snr) / 4;
+}
+
 allocation_problem pose_problem(const Params& params, const std::vector<DculEntry>& dcul,
                                 const std::vector<double>& gains, bool fallback)
 {

@@ -30,6 +30,10 @@ std::vector<DculEntry> worse_of(std::vector<DculEntry> own, const std::vector<Dc
 // Whether primary users and the neighbours' power cap leave any MCS possible on a channel.
 bool has_room(const Params& params, const DculEntry& entry, double gain);
 
+// Whether a reservation would do nearly as well beside the channel's neighbours as without them.
+// If not, it is better off waiting for its turn.
+bool is_worth_sharing(const Params& params, const DculEntry& entry, double gain);
+
 // The knapsack of equations 14 and 15, with the margin and the tolerated interference. The fallback
 // is for a link that cannot afford those: the lowest MCS, on channels without neighbours.
 allocation_problem pose_problem(const Params& params, const std::vector<DculEntry>& dcul,

@@ -280,6 +280,12 @@ ChannelSet ChannelWatch::worth_asking(Nanos now) const
     return channels;
 }
 
+bool ChannelWatch::has_user(int channel, Nanos now) const
+{
+    const ChannelStatus found = status(d_channels[channel], now);
+    return found == ChannelStatus::primary_user || found == ChannelStatus::weak_user;
+}
+
 ChannelState ChannelWatch::state(int index, Nanos now) const
 {
     const Channel& channel = d_channels[index];

@@ -58,6 +58,7 @@ public:
     Verdicts verdicts(const Cycle& cycle, Nanos now) const;
     // The channels that are worth a handshake that begins now.
     ChannelSet worth_asking(Nanos now) const;
+    bool has_user(int channel, Nanos now) const;
     ChannelState state(int channel, Nanos now) const;
 
     // A wide user keeps every channel busy, and lies on the CCC too.

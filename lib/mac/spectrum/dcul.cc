@@ -31,6 +31,14 @@ void Dcul::reserve(Nanos now, NavEntry reservation)
         d_nav.push_back(std::move(reservation));
 }
 
+void Dcul::release(NodeId node)
+{
+    const auto is_its = [&](const NavEntry& kept) {
+        return kept.heard_from == node || kept.its_peer == node;
+    };
+    d_nav.erase(std::remove_if(d_nav.begin(), d_nav.end(), is_its), d_nav.end());
+}
+
 std::vector<DculEntry> Dcul::entries(Nanos now) const
 {
     std::vector<DculEntry> entries(d_frequency_gain.size());

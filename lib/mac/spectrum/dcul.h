@@ -33,6 +33,7 @@ public:
 
     // A node takes part in one exchange at a time, so this replaces its earlier reservation.
     void reserve(Nanos now, NavEntry reservation);
+    void release(NodeId node); // it has asked for a new one
 
     std::vector<DculEntry> entries(Nanos now) const;
     Nanos next_release(Nanos now) const; // `never` if nothing is reserved

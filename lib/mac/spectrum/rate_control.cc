@@ -117,7 +117,8 @@ void RateControl::note_heard(const GrantedChannel& use, const ChannelReport& rep
         d_fading_until = now + fading_memory;
     update(use.channel, gain_db, now);
     channel.silences = 0;
-    d_level *= 1 + (std::min(from_db(gain_db - guess_db(use.channel)), 8.0) - 1) / 64;
+    if (channel.interference == 0)
+        d_level *= 1 + (std::min(from_db(gain_db - guess_db(use.channel)), 8.0) - 1) / 64;
     d_level_at = now;
 
     if (report.damaged && report.snr_db > to_db(d_params.mcs_table[use.mcs].snr) - near_miss_db)

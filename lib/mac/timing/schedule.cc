@@ -60,10 +60,15 @@ Nanos txop_limit(const Params& params, std::size_t packet_bytes)
                                    : to_nanos(8.0 * packet_bytes / params.mcs_table[0].bps);
 }
 
-Nanos longest_term(const Params& params)
+Nanos usual_term(const Params& params)
 {
     return std::min(std::max(std::min(params.max_transmission, params.slot), 2 * params.cycle),
                     longest_frame_duration);
+}
+
+Nanos longest_term(const Params& params)
+{
+    return std::min(usual_term(params) * 5 / 4, longest_frame_duration);
 }
 
 Nanos rts_airtime(const Params& params)

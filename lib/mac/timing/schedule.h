@@ -9,7 +9,8 @@ namespace gr::mcdmac::mac {
 Nanos txop_limit(const Params& params, std::size_t packet_bytes);
 
 // The longest time for which a reservation keeps neighbours away.
-Nanos longest_term(const Params& params);
+Nanos usual_term(const Params& params);
+Nanos longest_term(const Params& params); // among pairs that are all saturated
 
 Nanos rts_airtime(const Params& params);
 Nanos reply_airtime(const Params& params, std::size_t granted_channels);

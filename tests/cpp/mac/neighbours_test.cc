@@ -30,9 +30,36 @@ struct TwoPairs : BenchNetwork {
     }
 };
 
-TEST_P(EitherAccess, WorkSideBySideUnderTheCapOfEquationFive)
+// Reservations divide the channels where they can, and a grant is told for the rest of its slot,
+// so it is the frames that count.
+TEST(Neighbours, ReservationsRunSideBySideOnOtherChannelsOrUnderTheCap)
 {
-    const Params params = usrp_params(GetParam());
+    const Params params = usrp_params(Access::cycles);
+    TwoPairs pairs(params, 30);
+    pairs.fill(1, 2, 1000);
+    pairs.fill(3, 4, 1000);
+    pairs.run_for(second);
+    int together = 0;
+    const std::vector<Burst> others = pairs[3].sent(FrameType::data);
+    for (const Burst& one : pairs[1].sent(FrameType::data))
+        for (const Burst& other : others) {
+            if (one.time.end <= other.time.start || other.time.end <= one.time.start)
+                continue;
+            ++together;
+            for (const BurstFrame& a : one.frames)
+                for (const BurstFrame& b : other.frames) {
+                    const double gain =
+                        a.channel == b.channel ? 30 * frequency_gain(params, a.channel) : 0;
+                    EXPECT_LE(std::min(a.power, b.power) * gain,
+                              params.tolerated_interference * (1 + 1e-6));
+                }
+        }
+    EXPECT_GT(together, 40);
+}
+
+TEST(Neighbours, WorkSideBySideUnderTheCapOfEquationFive)
+{
+    const Params params = usrp_params();
     TwoPairs pairs(params, 30);
     pairs.fill(1, 2, 1000);
     pairs.fill(3, 4, 1000);

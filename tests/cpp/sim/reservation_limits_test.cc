@@ -23,6 +23,7 @@ public:
 
 private:
     struct Neighbour {
+        mac::NodeId peer;
         double gain;
         Nanos until;
         std::vector<double> ceilings;
@@ -37,12 +38,18 @@ private:
     {
         const mac::Frame* frame = reception.parsed.get();
         const mac::Reply* reply = frame ? frame->reply() : nullptr;
+        // A node that asks anew has given up what it held.
+        auto& neighbours = d_nodes[node].neighbours;
+        if (frame && frame->type() == mac::FrameType::rts)
+            for (auto& [id, neighbour] : neighbours)
+                if (id == frame->from || neighbour.peer == frame->from)
+                    neighbour.until = 0;
         if (!reply || frame->to == node + 1 || reply->verdict != mac::CtsVerdict::granted)
             return;
         // A term begins after the RES, so this is no later than its end.
-        d_nodes[node].neighbours[frame->from] = {reception.signal.power,
-                                                 reception.signal.time.end + reply->grant.data_time,
-                                                 reply->terms.ceilings};
+        neighbours[frame->from] = {frame->to, reception.signal.power,
+                                   reception.signal.time.end + reply->grant.data_time,
+                                   reply->terms.ceilings};
     }
 
     // Equation 5, when a node signs a reservation.
@@ -112,16 +119,23 @@ TEST(Limits, NoReservationInARandomNetworkBreaksOne)
                              "placement.flows=" + one_of({"2", "8", "24"}),
                              "placement.diameter_m=" + one_of({"100", "250", "600"}),
                              "mac.protocol=" + one_of({"mcd", "mcd", "moar", "ommac"}),
+                             "band.data_channels=" + one_of({"1", "2", "6"}),
                              "mac.radios=" + one_of({"1", "2"}),
                              "mac.tolerated_interference=" + one_of({"0.1", "2"}),
                              "mac.max_transmission_s=" + one_of({"0.04", "0.16"}),
                              "air.control_loss=" + one_of({"0", "0.1"}),
                              "air.data_loss=" + one_of({"0", "0.1"}),
                              "air.fading_coherence_s=" + one_of({"0.05", "1000"})};
-        const Scenario scenario = parse_scenario(
-            "duration_s: 3\nmac: {queue_packets: 256}\nplacement: {nodes: 16}\nair: {}\n"
+        Scenario scenario = parse_scenario(
+            "duration_s: 3\nmac: {queue_packets: 256}\nplacement: {nodes: 16}\nair: {}\nband: {}\n"
             "primary_users: [{model: markov, busy: 0.3, snr_db: 3}]",
             options);
+        // Only short links find a neighbour's channel worth sharing.
+        if (seed % 2 == 0)
+            for (const FlowSpec& flow : scenario.flows) {
+                const auto [x_m, y_m] = scenario.nodes.at(flow.from - 1).position_m;
+                scenario.nodes.at(flow.to - 1).position_m = {x_m + 10, y_m};
+            }
         ReservationAuditor auditor(scenario);
         for (const ChannelUse& use : simulate(scenario, &auditor).channels)
             EXPECT_LE(use.longest_overlap, 30 * millisecond);

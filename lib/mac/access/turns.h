@@ -1,0 +1,73 @@
+#pragma once
+
+#include "mac/events.h"
+
+#include <map>
+
+namespace gr::mcdmac::mac {
+
+// The links that have lately asked for reservations within earshot, and when each last won one.
+// They take turns in that order and divide the channels by their number. A hidden sender is known
+// from its receiver's CTS.
+class Turns
+{
+public:
+    // Other links that come before one, and that are level with it.
+    struct Place {
+        int ahead = 0;
+        int level = 0;
+        int overtaken_by = 0; // came after it, and have had another turn
+    };
+    // Other links that could run beside one, and beside each other.
+    struct Rivals {
+        int heavy = 0; // would fill a term
+        int light = 0;
+    };
+
+    Turns(const Params& params, NodeId id) : d_params(params), d_id(id) {}
+
+    void hear(const Frame& frame, Nanos now); // every control frame
+    void note_grant(NodeId owner, NodeId guest, Nanos now);
+    // This node's turn got nothing across. It may try again at once, but not twice in a row.
+    void note_wasted(NodeId guest);
+
+    bool is_new(NodeId owner, NodeId guest, Nanos now) const; // it has had no turn lately
+    bool has_had_turn(Nanos now) const;                       // this node, within two slots
+    bool is_wanted(NodeId node, Nanos now) const;             // by a link that this node is not in
+    // Nothing if no other node is known to ask.
+    std::optional<Place> place(NodeId peer, Nanos now) const;
+    Rivals rivals(NodeId peer, Nanos now) const;
+
+private:
+    static constexpr Nanos long_ago = -never / 2;
+
+    struct Link {
+        Nanos heard_at = long_ago;
+        Nanos granted_at = long_ago;
+        Nanos granted_before = long_ago;
+        Nanos term_end = long_ago;
+        Nanos wasted_after = never; // the turn before the last that was wasted
+        bool is_heavy = false;
+        bool was_passed = false; // it has let its turn go by, or won it while this node was deaf
+    };
+
+    Link* note(NodeId owner, NodeId guest, Nanos now);
+    void pass_over(const Link& winner, Nanos now);
+    Nanos last_turn(const Link& link, Nanos now) const;
+    bool is_active(const Link& link, Nanos now) const;
+
+    const Params& d_params;
+    NodeId d_id;
+    Nanos d_own_turn = long_ago;
+    std::map<std::pair<NodeId, NodeId>, Link> d_links; // by owner and guest
+};
+
+// After its term, a reservation's last feedback takes this long.
+inline Nanos closing_time(const Params& params) { return 3 * params.cycle / 2; }
+
+// The longest term of a link that has little to send.
+Nanos light_term(const Params& params);
+// Whether a backlog is too much for such a term on one channel.
+bool fills_a_term(const Params& params, double bytes);
+
+} // namespace gr::mcdmac::mac

@@ -1,0 +1,138 @@
+#include "simulation.h"
+
+// How reservations are shared among many links.
+namespace gr::mcdmac::sim {
+namespace {
+
+// Saturated pairs, each within range, anywhere in a disc.
+Scenario pairs_in_a_disc(int pairs, double diameter_m, int seed, double duration_s)
+{
+    std::vector<std::pair<int, int>> flows;
+    flows.reserve(pairs);
+    for (int pair = 0; pair < pairs; ++pair)
+        flows.emplace_back(2 * pair + 1, 2 * pair + 2);
+    Scenario scenario =
+        on_a_line("seed: " + std::to_string(seed) + "\nduration_s: " + std::to_string(duration_s),
+                  std::vector<double>(2 * flows.size()), flows);
+    Random random(seed);
+    const auto anywhere = [&] {
+        const double radius_m = diameter_m / 2 * std::sqrt(random.uniform());
+        const double angle = 2 * M_PI * random.uniform();
+        return std::array{radius_m * std::cos(angle), radius_m * std::sin(angle)};
+    };
+    for (std::size_t node = 0; node < scenario.nodes.size();) {
+        const auto from = scenario.nodes[node].position_m = anywhere();
+        const auto to = scenario.nodes[node + 1].position_m = anywhere();
+        node += std::hypot(from[0] - to[0], from[1] - to[1]) < 240 ? 2 : 0;
+    }
+    return scenario;
+}
+
+double jain_of_airtime(const Result& result)
+{
+    double sum = 0;
+    double squares = 0;
+    for (const traffic::FlowTotals& flow : result.totals.flows) {
+        sum += flow.airtime_s;
+        squares += flow.airtime_s * flow.airtime_s;
+    }
+    return sum * sum / (static_cast<double>(result.totals.flows.size()) * squares);
+}
+
+double longest_wait_s(const Result& result)
+{
+    Nanos longest = 0;
+    for (const traffic::FlowTotals& flow : result.totals.flows)
+        longest = std::max(longest, flow.waiting.longest_wait);
+    return to_seconds(longest);
+}
+
+TEST(Crowd, TwentyPairsInOneRoomTakeTurns)
+{
+    for (const int seed : {1, 2, 3}) {
+        const Result result = simulate(pairs_in_a_disc(20, 60, seed, 20));
+        EXPECT_GE(jain_of_airtime(result), 0.98);
+        EXPECT_GE(result.goodput_bps(), 11e6);
+        EXPECT_LE(longest_wait_s(result), 1);
+        std::printf("Jain %.3f, %.1f Mbit/s, longest wait %.2f s\n", jain_of_airtime(result),
+                    result.goodput_bps() / 1e6, longest_wait_s(result));
+    }
+}
+
+TEST(Crowd, NoPairStarvesAmongHiddenNodes)
+{
+    for (const double diameter_m : {250, 500})
+        for (const int seed : {1, 2}) {
+            const Scenario all = pairs_in_a_disc(12, diameter_m, seed, 10);
+            const Result shared = simulate(all);
+            double least = 12;
+            for (std::size_t flow = 0; flow < all.flows.size(); ++flow) {
+                Scenario alone = all;
+                alone.duration_s = 3;
+                alone.flows = {all.flows[flow]};
+                alone.nodes = {all.nodes[2 * flow], all.nodes[2 * flow + 1]};
+                least =
+                    std::min(least, 12 * shared.goodput_bps(flow) / simulate(alone).goodput_bps());
+            }
+            EXPECT_GE(least, 0.5);
+            std::printf("%.0f m: at least %.2f of a twelfth\n", diameter_m, least);
+        }
+}
+
+TEST(Crowd, TwentyVoiceFlowsAreAllCarried)
+{
+    Scenario scenario = pairs_in_a_disc(20, 60, 1, 10);
+    for (FlowSpec& flow : scenario.flows) {
+        flow.kind = FlowSpec::Kind::constant;
+        flow.load_bps = 64e3;
+        flow.packet_bytes = 160;
+    }
+    const Result result = simulate(scenario);
+    double worst_s = 0;
+    for (const traffic::FlowTotals& flow : result.totals.flows)
+        worst_s = std::max(worst_s, flow.waiting.delays.value().median_s);
+    // Half a round of twenty handshakes of about 25 ms.
+    EXPECT_LE(worst_s, 0.25);
+    EXPECT_GE(result.goodput_bps(), 0.95 * 20 * 64e3);
+    std::printf("worst median delay %.0f ms\n", 1e3 * worst_s);
+}
+
+TEST(Crowd, ANewcomerGetsItsShareFromPairsThatHoldEverything)
+{
+    for (const int pairs : {2, 7, 12}) {
+        Scenario scenario = pairs_in_a_disc(pairs, 60, pairs, 10);
+        scenario.nodes[0].start_s = scenario.nodes[1].start_s = 5;
+        const Result result = simulate(scenario);
+        // Of six channels, for half of the run; a busy channel is in use for over half the time.
+        EXPECT_GE(result.totals.flows[0].airtime_s, 0.5 * 5 * std::min(1.0, 6.0 / pairs)) << pairs;
+        EXPECT_LE(longest_wait_s(result), 1) << pairs;
+    }
+}
+
+TEST(Crowd, TheLinksOfOneNodeShareItsTime)
+{
+    const std::vector<std::vector<std::pair<int, int>>> patterns{
+        {{1, 2}, {1, 3}, {1, 4}}, {{2, 1}, {3, 1}, {4, 1}}, {{2, 1}, {1, 3}, {4, 1}}};
+    for (const auto& flows : patterns) {
+        const Result result = simulate(on_a_line("duration_s: 10", {0, 20, -25, 30}, flows));
+        EXPECT_GE(jain_of_airtime(result), 0.9);
+        EXPECT_GE(result.goodput_bps(), 10e6);
+        std::printf("Jain %.3f, %.1f Mbit/s\n", jain_of_airtime(result),
+                    result.goodput_bps() / 1e6);
+    }
+}
+
+TEST(AbsentPeers, CostALiveOneLittleAndTheirQueuesAreDropped)
+{
+    const std::string settings = "duration_s: 10";
+    const double alone_bps = simulate(one_pair(settings, 30)).goodput_bps();
+    const Result result = simulate(on_a_line(settings, {0, 30, 2000, 4000, 6000, 8000},
+                                             {{1, 2}, {1, 3}, {1, 4}, {1, 5}, {1, 6}}));
+    EXPECT_GE(result.goodput_bps(0), 0.9 * alone_bps);
+    for (std::size_t flow = 1; flow < 5; ++flow)
+        EXPECT_GT(result.totals.flows[flow].packets.dropped(), 500U);
+    std::printf("%.1f%% of the goodput\n", 100 * result.goodput_bps(0) / alone_bps);
+}
+
+} // namespace
+} // namespace gr::mcdmac::sim
