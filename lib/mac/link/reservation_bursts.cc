@@ -120,6 +120,7 @@ std::vector<PlannedFrame> Reservation::plan_data(const std::vector<Lane>& open, 
 
     // Channels take turns to be first, so that all are measured and a resend tries another.
     std::vector<Lane> lanes;
+    lanes.reserve(channels.size());
     for (const GrantedChannel& use : channels)
         lanes.push_back({use, lane_of(open, use.channel).time});
     std::rotate(lanes.begin(), lanes.begin() + d_rotation++ % lanes.size(), lanes.end());

@@ -23,7 +23,7 @@ std::string prefix_of(RadioPath direction) { return direction == RadioPath::rece
 meta_range_t to_range(const SettingRange& range)
 {
     // Newer UHD takes numbers in braces for a list of single values.
-    const meta_range_t made(range.least, range.most, range.step);
+    meta_range_t made(range.least, range.most, range.step);
     return made;
 }
 

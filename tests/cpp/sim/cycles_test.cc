@@ -31,6 +31,7 @@ void add_packets(Scenario& scenario, const std::vector<int>& channels, Nanos per
                  Nanos start = 12'300 * microsecond)
 {
     std::vector<PrimaryUserSpec> users;
+    users.reserve(channels.size());
     for (const int channel : channels)
         users.push_back({{channel}, PrimaryUserSpec::Model::schedule});
     Random random(period);

@@ -95,9 +95,9 @@ const std::string flows_at_its_ends =
 
 TEST(Faults, UnrelatedClocksKeepTheirSensingPeriodsAlignedForTenMinutes)
 {
+    const std::string chain = "duration_s: 600\nmac: {access: burst}" + chain_of_clocks;
     for (const std::string& flows : {std::string(), flows_at_its_ends}) {
-        const Scenario scenario =
-            parse_scenario("duration_s: 600\nmac: {access: burst}" + chain_of_clocks + flows);
+        const Scenario scenario = parse_scenario(chain + flows);
         AlignmentWatcher watcher(scenario, 4 * second);
         const Result result = simulate(scenario, &watcher);
         EXPECT_LE(watcher.worst, 500 * microsecond);
