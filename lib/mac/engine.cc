@@ -252,6 +252,19 @@ private:
         return broadcast.value_or(blocked);
     }
 
+    // A plain backoff would always lose to links that take turns. So a broadcast or a Hello goes as
+    // a newcomer does, though not so often that it would shut them out.
+    std::optional<NodeId> turn_taker() const
+    {
+        if (d_task->purpose == Task::Purpose::request)
+            return d_task->peer;
+        const bool is_urgent =
+            d_task->purpose == Task::Purpose::broadcast ||
+            (d_task->purpose == Task::Purpose::announce && d_management.hello_due() <= station.now);
+        const bool has_rested = station.now - d_last_unasked >= station.params.slot / 4;
+        return is_urgent && has_rested ? std::optional(broadcast_id) : std::nullopt;
+    }
+
     // Runs or freezes the backoff, and sets the time to wake.
     void plan()
     {
@@ -264,9 +277,7 @@ private:
         d_wake = d_task->valid_until;
         if (d_task->purpose == Task::Purpose::blocked)
             return contention.freeze();
-        const bool is_request = d_task->purpose == Task::Purpose::request;
-        contention.resume(d_responder.busy_until(),
-                          is_request ? std::optional(d_task->peer) : std::nullopt);
+        contention.resume(d_responder.busy_until(), turn_taker());
         if (d_task->purpose != Task::Purpose::nothing)
             d_wake = std::min(d_wake, std::max(now, contention.expiry()));
     }
@@ -281,7 +292,9 @@ private:
         } else if (d_task->purpose == Task::Purpose::broadcast) {
             d_initiator.broadcast();
             d_broadcast_next = false;
+            d_last_unasked = station.now;
         } else {
+            d_last_unasked = station.now;
             d_management.send();
         }
         contention.redraw();
@@ -297,7 +310,8 @@ private:
     std::optional<Task> d_task;
     Nanos d_wake = never;
     Nanos d_sensing_until = -never / 2;
-    bool d_broadcast_next = true; // broadcasts and unicasts take turns
+    Nanos d_last_unasked = -never / 2; // the last frame that was sent without a handshake
+    bool d_broadcast_next = true;      // broadcasts and unicasts take turns
 };
 
 Engine::Engine(const Params& params, const Identity& identity, Nanos start, const View& view,

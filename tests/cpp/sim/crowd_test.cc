@@ -122,6 +122,17 @@ TEST(Crowd, TheLinksOfOneNodeShareItsTime)
     }
 }
 
+TEST(Crowd, TheBroadcastsOfANodeThatOthersKeepBusyGetOut)
+{
+    Scenario scenario = on_a_line("duration_s: 10", {0, 175, 350}, {{1, 2}, {3, 2}, {2, 1}});
+    FlowSpec& hellos = scenario.flows[2];
+    hellos.to = mac::broadcast_id;
+    hellos.kind = FlowSpec::Kind::constant;
+    hellos.load_bps = 1e3;
+    hellos.packet_bytes = 120;
+    EXPECT_LE(simulate(scenario).totals.flows[2].waiting.delays.value().median_s, 0.25);
+}
+
 TEST(AbsentPeers, CostALiveOneLittleAndTheirQueuesAreDropped)
 {
     const std::string settings = "duration_s: 10";
