@@ -122,6 +122,9 @@ void Destinations::note_unanswered(NodeId peer)
     else if (silent.unanswered > tries_at_once)
         silent.retry_at =
             now + std::min(1 << (silent.unanswered - 1), params.max_window) * params.backoff_slot;
+    // The try that may find it gone is not put off.
+    if (const Nanos deadline = silent.silent_since + patience; now < deadline)
+        silent.retry_at = std::min(silent.retry_at, deadline);
 }
 
 Destination* Destinations::find(NodeId peer)
