@@ -147,7 +147,8 @@ void check_flows_in_bad_air(const char* settings, std::uint64_t seed)
     std::vector<Packet> sent;
     for (int step = 0; step < 30; ++step) {
         for (std::uint64_t packets = random.below(30); packets > 0; --packets) {
-            sent.push_back(packet_of_flow(random.below(4), sent.size(), 4 + random.below(3000)));
+            const std::uint64_t flow = random.below(4);
+            sent.push_back(packet_of_flow(flow, sent.size(), 4 + random.below(3000)));
             if (sent.back().port == 0)
                 sent.back().flow_hash.reset();
             network.submit(1, sent.back());
@@ -157,8 +158,18 @@ void check_flows_in_bad_air(const char* settings, std::uint64_t seed)
             network.restart(2);
     }
     network.tamper = nullptr;
-    for (int wait_s = 0; wait_s < 20 && network[1].engine->queued() > 0; ++wait_s)
-        network.run_for(second);
+    const auto drain = [&] {
+        for (int wait_s = 0; wait_s < 20 && network[1].engine->queued() > 0; ++wait_s)
+            network.run_for(second);
+    };
+    drain();
+    // Bad air may have cost every packet, but good air must carry some. The first may still be
+    // lost to a restart that the sender has not yet heard of.
+    const std::size_t acknowledged_in_bad_air = network[1].count(TxStatus::acknowledged);
+    for (int packet = 0; packet < 2; ++packet) {
+        network.submit(1, sent.emplace_back(packet_of_flow(1, sent.size(), 100)));
+        drain();
+    }
 
     std::array<std::uint32_t, 4> least_next{};
     for (const Delivery& packet : network[2].delivered) {
@@ -167,7 +178,8 @@ void check_flows_in_bad_air(const char* settings, std::uint64_t seed)
         RC_ASSERT(std::exchange(least_next.at(packet.port), number + 1) <= number);
     }
     const std::size_t acknowledged = network[1].count(TxStatus::acknowledged);
-    RC_ASSERT(network[2].delivered.size() >= acknowledged && acknowledged > 0U);
+    RC_ASSERT(network[2].delivered.size() >= acknowledged);
+    RC_ASSERT(acknowledged > acknowledged_in_bad_air);
     RC_ASSERT(acknowledged + network[1].count(TxStatus::dropped) +
                   network[1].count(TxStatus::refused) ==
               sent.size());
