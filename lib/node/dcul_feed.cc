@@ -24,15 +24,16 @@ bool same_row(const DculRow& left, const DculRow& right)
 }
 
 DculRow row_of(const mac::DculEntry& entry, bool is_sensed, const mac::ChannelWatch* channels,
-               Nanos now)
+               bool is_starting, Nanos now)
 {
     DculRow row{entry, ChannelStatus::unsensed, std::nullopt};
     if (channels) {
         row.budget = channels->state(entry.channel, now);
         row.status = row.budget->status;
-    } else if (is_sensed) {
-        row.status = entry.primary_user ? ChannelStatus::primary_user : ChannelStatus::open;
     }
+    // The watch takes no window until the detector has settled, so the first vote stands in.
+    if (is_sensed && (!channels || is_starting))
+        row.status = entry.primary_user ? ChannelStatus::primary_user : ChannelStatus::open;
     row.entry.primary_user = row.status == ChannelStatus::unsensed ||
                              row.status == ChannelStatus::primary_user ||
                              row.status == ChannelStatus::weak_user;
@@ -47,9 +48,11 @@ void DculFeed::show_until(Nanos time, const mac::Dcul& dcul, const mac::ChannelW
     while (d_watcher && d_next_look <= time) {
         const Nanos now = d_next_look;
         const bool is_sensed = now < dcul.sensed_until();
+        d_starting =
+            d_starting && channels && channels->state(0, now).status == ChannelStatus::unsensed;
         std::vector<DculRow> rows;
         for (const mac::DculEntry& entry : dcul.entries(now))
-            rows.push_back(row_of(entry, is_sensed, channels, now));
+            rows.push_back(row_of(entry, is_sensed, channels, d_starting, now));
         if (!std::equal(rows.begin(), rows.end(), d_shown.begin(), d_shown.end(), same_row)) {
             d_shown = std::move(rows);
             d_watcher(d_shown, now - offset);

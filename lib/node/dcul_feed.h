@@ -32,6 +32,7 @@ private:
     Watcher d_watcher;
     std::vector<DculRow> d_shown;
     Nanos d_next_look = never;
+    bool d_starting = true;
 };
 
 } // namespace gr::mcdmac
