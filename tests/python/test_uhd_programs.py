@@ -76,7 +76,10 @@ def test_rx_timed_samples_start_on_time_at_a_rounded_rate(bed):
 
 
 def test_tx_bursts_is_acknowledged(bed):
-    output = run("tx_bursts", bed.address(1), "--secs", "0.25", "--freq", "915e6", "--dilv")
+    # Once `send` has returned, the program waits for no longer than --secs. A burst that fits in
+    # the buffer would end after that unless the host is slow, so this one is twice as long.
+    output = run("tx_bursts", bed.address(1, "tx_buffer_s=0.1"), "--secs", "0.25", "--rate", "2e6",
+                 "--nsamps", "400000", "--freq", "915e6", "--dilv")
     assert "Waiting for async burst ACK... success" in output
 
 
