@@ -1,5 +1,6 @@
 #include "mac/queue/send_queue.h"
 
+#include <algorithm>
 #include <set>
 
 namespace gr::mcdmac::mac {
@@ -22,8 +23,33 @@ void SendQueue::push(Packet packet)
 
 void SendQueue::append(Packet packet)
 {
-    d_station.report(packet, d_oldest + d_entries.size(), TxStatus::accepted);
+    d_station.report(packet, d_oldest + accepted(), TxStatus::accepted);
+    const Bytes& bytes = packet.bytes;
+    if (!d_entries.empty() && !packet.persistent && !packet.flow_hash &&
+        std::equal(bytes.begin() + 1, bytes.end(), bytes.begin())) {
+        d_folded.push_back(
+            {packet.to, static_cast<std::uint16_t>(bytes.size()), packet.port, bytes.front()});
+        return;
+    }
+    while (!d_folded.empty())
+        unfold();
     d_entries.push_back({std::move(packet), {}, {}});
+}
+
+void SendQueue::unfold()
+{
+    const FoldedPacket& folded = d_folded.front();
+    d_entries.push_back({{folded.to, folded.port, false, Bytes(folded.size, folded.byte)}, {}, {}});
+    d_folded.pop_front();
+}
+
+// Adds an entry, for which there must be a packet.
+void SendQueue::open_next()
+{
+    if (d_folded.empty())
+        admit_waiting();
+    else
+        unfold();
 }
 
 // Returns the packet's size.
@@ -57,8 +83,8 @@ void SendQueue::pop(TxStatus status, DropReason reason)
     d_station.queued_bytes -= front().bytes.size();
     d_entries.pop_front();
     d_failures = 0;
-    if (d_entries.empty() && d_waiting.size() > 0)
-        admit_waiting();
+    if (d_entries.empty() && size() > 0)
+        open_next();
 }
 
 Backlog SendQueue::backlog() const
@@ -74,6 +100,11 @@ Backlog SendQueue::backlog() const
             backlog.pieces += backlog.pieces < 0xffff;
         });
     }
+    for (const FoldedPacket& folded : d_folded) {
+        backlog.largest = std::max(backlog.largest, folded.size);
+        backlog.bytes += folded.size;
+    }
+    backlog.pieces = std::min<std::size_t>(backlog.pieces + d_folded.size(), 0xffff);
     return backlog;
 }
 
@@ -85,7 +116,7 @@ std::vector<Fragment> SendQueue::missing(std::size_t most_packets, std::size_t m
     for (std::uint32_t position = 0;
          position < size() && packets < most_packets && bytes < most_bytes; ++position) {
         if (position == d_entries.size())
-            admit_waiting();
+            open_next();
         const QueuedPacket& entry = d_entries[position];
         packets += !entry.claimed.covers(entry.packet.bytes.size());
         entry.claimed.for_each_gap(entry.packet.bytes.size(), [&](RangeSet::ByteRange gap) {
@@ -105,6 +136,10 @@ std::size_t SendQueue::missing_bytes(std::size_t most_bytes, std::size_t overhea
             bytes += gap.end - gap.start;
             ++pieces;
         });
+    for (auto folded = d_folded.begin(); folded != d_folded.end() && bytes < most_bytes; ++folded) {
+        bytes += folded->size;
+        ++pieces;
+    }
     const std::size_t waiting = d_waiting.bytes() + d_waiting.size() * overhead;
     return bytes + pieces * overhead + (bytes < most_bytes ? std::min(waiting, most_bytes) : 0);
 }

@@ -28,7 +28,7 @@ public:
     void push(Packet packet);
     // Makes room at the cost of the longest flow. False if no flow has a packet waiting.
     bool drop_waiting();
-    std::size_t size() const { return d_entries.size() + d_waiting.size(); }
+    std::size_t size() const { return accepted() + d_waiting.size(); }
     std::uint32_t oldest() const { return d_oldest; }
 
     Backlog backlog() const;
@@ -61,14 +61,27 @@ private:
         Nanos first_sent = never;
     };
 
+    // A packet that is one byte repeated, as a simulated load's are. A thousand senders' full
+    // queues would otherwise take a gigabyte.
+    struct FoldedPacket {
+        NodeId to;
+        std::uint16_t size;
+        std::uint8_t port;
+        std::uint8_t byte;
+    };
+
+    std::size_t accepted() const { return d_entries.size() + d_folded.size(); }
     void append(Packet packet);
+    void unfold();
+    void open_next();
     std::size_t admit_waiting();
     FlowQueue::OnDrop refusal();
     QueuedPacket* find_entry(std::uint32_t sequence);
 
     Station& d_station;
     FlowQueue d_waiting;
-    std::deque<QueuedPacket> d_entries; // empty only if d_waiting is
+    std::deque<QueuedPacket> d_entries; // empty only if d_folded and d_waiting are
+    std::deque<FoldedPacket> d_folded;  // behind the entries, and not yet sent
     std::uint32_t d_oldest;
     int d_failures = 0;
     std::optional<std::uint32_t> d_peer_boot;

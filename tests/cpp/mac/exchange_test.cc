@@ -229,6 +229,29 @@ TEST(Queues, RefuseAndReportWhatTheyCannotTake)
     expect_numbered(pair.receiver().delivered, 1, 1000);
 }
 
+TEST_P(EitherAccess, PacketsOfOneRepeatedByteKeepTheirContentAndTheirPlace)
+{
+    Pair pair(usrp_params(GetParam()));
+    Random random(3);
+    std::vector<Packet> sent;
+    for (std::uint32_t number = 0; number < 300; ++number) {
+        Packet& packet = sent.emplace_back(numbered_packet(2, number, 1 + random.below(9000)));
+        packet.port = number % 3;
+        if (number % 50 != 20)
+            packet.bytes.assign(packet.bytes.size(), number);
+        ASSERT_FALSE(pair.submit(1, packet));
+        pair.run_for(millisecond);
+    }
+    pair.run_for(2 * second);
+    const std::vector<Delivery>& delivered = pair.receiver().delivered;
+    ASSERT_EQ(delivered.size(), sent.size());
+    for (std::size_t number = 0; number < sent.size(); ++number) {
+        ASSERT_EQ(delivered[number].bytes, sent[number].bytes) << number;
+        ASSERT_EQ(delivered[number].port, sent[number].port) << number;
+    }
+    EXPECT_EQ(pair.sender().count(TxStatus::acknowledged), sent.size());
+}
+
 TEST(Queues, AScanOfAbsentNodesLeavesRoomAndNoDuplicates)
 {
     Params params = paper_params();
