@@ -36,6 +36,7 @@ outputs:
 - {domain: message, id: frames, optional: true}
 - {domain: message, id: promise, optional: true}
 - {domain: message, id: neighbours, optional: true}
+- {domain: message, id: plan, optional: true}
 
 asserts:
 - ${ isinstance(settings, mcdmac.settings) }
@@ -54,6 +55,8 @@ documentation: |-
 
   With one radio, connect control_bursts and data_bursts both to the Aggregating Transmitter's
   bursts. With two, control_bursts goes to a CCC Transmitter on the control radio.
+
+  plan goes back to the Energy Detector. Without it the gaps are longer, which costs goodput.
 
   The other ports and the parameters are those of the MCD-MAC Node.
 

@@ -24,7 +24,7 @@ inputs:
   label: channels
   dtype: complex
   vlen: ${ mcdmac.channelizer.vector_length(settings) }
-- {domain: message, id: own_bursts, optional: true}
+- {domain: message, id: plan, optional: true}
 - {domain: message, id: gain_changed, optional: true}
 
 outputs:
@@ -46,8 +46,10 @@ documentation: |-
   reports goes to the DCUL Manager. windows has a dictionary for each window: start_ns, end_ns,
   noise, and the vectors busy, power and floor.
 
-  Connect both of the CCC Engine's burst ports to own_bursts, so that nothing is learned while the
-  radio sends. Any message on gain_changed makes it take the band's present level for noise.
+  In a node, connect the CCC Engine's plan to plan. It then uses the MAC's windows, places one in
+  each gap, reports only those that the MAC needs, and learns nothing while the radio sends.
+
+  Any message on gain_changed makes it take the band's present level for noise.
 
   Look ahead is for recordings: the first windows are judged late, with hindsight. Leave it off in
   a node.

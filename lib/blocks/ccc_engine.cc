@@ -15,7 +15,9 @@ public:
           d_engine(params(), options.id, *this, flows())
     {
         add_input("events", [this](const pmt::pmt_t& message) {
-            d_engine.take(*read_opaque<EventBatch>(message));
+            // Before the promise, so that it is there before the Medium makes the samples.
+            message_port_pub(d_plan_port,
+                             opaque_message(d_engine.take(*read_opaque<EventBatch>(message))));
             publish_progress(d_engine.counters());
         });
         publish_progress(d_engine.counters());
@@ -35,6 +37,7 @@ private:
     CccEngine d_engine;
     pmt::pmt_t d_control_port = add_output("control_bursts");
     pmt::pmt_t d_data_port = add_output("data_bursts");
+    pmt::pmt_t d_plan_port = add_output("plan");
 };
 
 } // namespace

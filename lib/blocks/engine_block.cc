@@ -35,7 +35,7 @@ bool EngineBlock::stop()
 {
     if (engine().in_virtual_time() && (finished() || detail()->done())) {
         d_promise.until = never;
-        message_port_pub(d_promise_port, to_pmt(d_promise));
+        message_port_pub(d_promise_port, opaque_message(d_promise));
     }
     d_run->await_writes();
     return GuardedBlock::stop();
@@ -51,7 +51,7 @@ void EngineBlock::publish_progress(const Counters& counters)
         d_promise.until = engine().silent_until();
         if (elapsed >= end && d_promise.done_at == never)
             d_promise.done_at = engine().device_time(d_flows.clock().device_time(end));
-        message_port_pub(d_promise_port, to_pmt(d_promise));
+        message_port_pub(d_promise_port, opaque_message(d_promise));
     }
     set_counters(counters);
     set_counters({{"elapsed_s", to_seconds(elapsed)}, {"run_ended", elapsed >= end}});

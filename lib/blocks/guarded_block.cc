@@ -20,7 +20,7 @@ pmt::pmt_t done_message(long value)
 bool is_fed_port(const std::string& name)
 {
     return name == "reports" || name == "events" || name == "bursts" || name == "frames" ||
-           name == "windows";
+           name == "windows" || name == "plan";
 }
 
 } // namespace
@@ -81,7 +81,9 @@ void GuardedBlock::on_system(const pmt::pmt_t& message)
 {
     if (pmt::equal(message, done_message(feed_started)) && !d_failed) {
         d_feeds = ++d_live_feeds;
-        return system_handler(message);
+        system_handler(message);
+        attempt([this] { feed_has_started(); });
+        return;
     }
     if (pmt::equal(message, done_message(feed_stopped)) && d_live_feeds > 0)
         --d_live_feeds;

@@ -21,8 +21,9 @@ inline gr::io_signature::sptr complex_streams(int count, std::size_t vector_leng
 // ends a block's thread while the flowgraph runs on; and a block without stream inputs is ended as
 // soon as any one of its publishers is, with messages still queued.
 //
-// So a block that feeds another's `reports`, `events`, `bursts`, `frames` or `windows` tells that
-// block's `system` port when it starts and when it stops. A fed block outlives its last feed.
+// So a block that feeds another's `reports`, `events`, `plan`, `bursts`, `frames` or `windows`
+// tells that block's `system` port when it starts and when it stops. A fed block outlives its last
+// feed.
 class MCDMAC_API GuardedBlock : virtual public gr::block, virtual public monitored
 {
 public:
@@ -42,6 +43,8 @@ protected:
 
     // How many of our blocks feed this one.
     int feeds() const { return d_feeds; }
+    // Called for each of them, before any other message or sample.
+    virtual void feed_has_started() {}
     // As it was at the start: asking the runtime each time would take 4% of an idle node's time.
     bool is_heard(const pmt::pmt_t& port) const { return d_heard.count(port) > 0; }
     // Handles at once the messages that have come since the scheduler last looked.

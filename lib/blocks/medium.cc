@@ -1,6 +1,7 @@
 #include "blocks/medium_air.h"
 
 #include "blocks/guarded_block.h"
+#include "blocks/messages/fields.h"
 #include "blocks/messages/radio_link.h"
 #include "common/input_error.h"
 #include "scenario/profiles.h"
@@ -97,10 +98,9 @@ public:
 private:
     void take(const pmt::pmt_t& message)
     {
-        const std::optional<Promise> promise = promise_from_pmt(message);
-        const std::optional<std::size_t> node =
-            promise ? d_air->node_with(promise->node) : std::nullopt;
-        if (!promise || !node) {
+        const auto promise = find_opaque<Promise>(message);
+        const auto node = promise ? d_air->node_with(promise->node) : std::nullopt;
+        if (!node) {
             if (!std::exchange(d_warned, true))
                 d_logger->warn("ignored a message that is no promise from a node of the scenario");
             return;

@@ -1,8 +1,8 @@
-#include "blocks/capture.h"
 #include "blocks/guarded_block.h"
 #include "blocks/messages/report_batch.h"
 #include "node/addressing.h"
 #include "scenario/settings_access.h"
+#include "traffic/capture.h"
 
 #include <gnuradio/mcdmac/pcap_sink.h>
 
@@ -18,7 +18,7 @@ public:
           d_writer(std::in_place, path, d_inputs)
     {
         add_input("frames", [this](const pmt::pmt_t& message) {
-            capture(*d_writer, read_frame(message, max_data_channels), d_id);
+            traffic::capture(*d_writer, read_frame(message, max_data_channels), d_id);
             count("frames");
         });
     }

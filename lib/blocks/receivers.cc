@@ -22,15 +22,18 @@ public:
     ReceiverBlock(const char* name, const Band& band, const Arguments&... arguments)
         : gr::block(name, complex_streams(1, ChannelLayout(band).vector_length()), no_streams()),
           d_layout(band), d_streams(d_layout.streams),
-          d_reader(band, arguments...,
+          d_reader(arguments...,
                    {[this](const ReportBatch& batch) { publish(batch); }, warning_log()})
     {
-        if constexpr (!std::is_same_v<Reader, CccReceiver>)
+        if constexpr (std::is_same_v<Reader, AggregateReceiver>)
             add_input("own_bursts", [this](const pmt::pmt_t& message) {
                 const Fields burst(message);
                 d_reader.add_own_burst({burst.nanos("time_ns"), burst.nanos("end_ns")});
             });
         if constexpr (is_detector) {
+            add_input("plan", [this](const pmt::pmt_t& message) {
+                d_reader.follow(*read_opaque<ReceivePlan>(message));
+            });
             add_input("gain_changed", [this](const pmt::pmt_t&) { d_reader.gain_changed(); });
             d_reader.watch_windows([this](Interval time, const sensing::SensedWindow& sensed) {
                 if (is_heard(d_findings_port))
@@ -45,7 +48,7 @@ public:
     int general_work(int /*outputs*/, gr_vector_int& inputs, gr_vector_const_void_star& in,
                      gr_vector_void_star& /*out*/) override
     {
-        drain_inputs(); // a burst announced before these samples were made must be known
+        drain_inputs(); // what was planned before these samples were made must be known
         const bool well = attempt([&] {
             read_items(static_cast<const gr_complex*>(in[0]), inputs[0]);
             d_reader.publish();
@@ -57,6 +60,12 @@ public:
 
 private:
     static constexpr bool is_detector = std::is_same_v<Reader, SensingReceiver>;
+
+    void feed_has_started() override
+    {
+        if constexpr (is_detector)
+            d_reader.await_plans();
+    }
 
     void read_items(const gr_complex* samples, int items)
     {
@@ -121,19 +130,20 @@ energy_detector::sptr energy_detector::make(const settings& settings, double win
     chosen.window_s = window_s;
     chosen.look_ahead = look_ahead;
     return gnuradio::make_block_sptr<ReceiverBlock<energy_detector, SensingReceiver>>(
-        "energy_detector", scenario_of(settings).band, chosen);
+        "energy_detector", scenario_of(settings).band, scenario_of(settings), chosen);
 }
 
 ccc_receiver::sptr ccc_receiver::make(const settings& settings, bool control_radio)
 {
-    return gnuradio::make_block_sptr<ReceiverBlock<ccc_receiver, CccReceiver>>(
-        "ccc_receiver", band_with_ccc(scenario_of(settings).band, control_radio), control_radio);
+    const Band band = band_with_ccc(scenario_of(settings).band, control_radio);
+    return gnuradio::make_block_sptr<ReceiverBlock<ccc_receiver, CccReceiver>>("ccc_receiver", band,
+                                                                               band, control_radio);
 }
 
 aggregate_receiver::sptr aggregate_receiver::make(const settings& settings)
 {
     return gnuradio::make_block_sptr<ReceiverBlock<aggregate_receiver, AggregateReceiver>>(
-        "aggregate_receiver", scenario_of(settings).band);
+        "aggregate_receiver", scenario_of(settings).band, scenario_of(settings).band);
 }
 
 } // namespace gr::mcdmac

@@ -20,7 +20,7 @@ CccEngine::CccEngine(mac::Params params, mac::NodeId id, mac::Output& output, No
 {
 }
 
-void CccEngine::take(const EventBatch& batch)
+ReceivePlan CccEngine::take(const EventBatch& batch)
 {
     if (has_started() == batch.start.has_value())
         throw std::invalid_argument("expected the events of one DCUL Manager");
@@ -33,14 +33,23 @@ void CccEngine::take(const EventBatch& batch)
         const Nanos time = mac::time_of(entry.event);
         d_driver->advance(time - 1);
         show_dcul_until(time - 1);
-        if (entry.view)
+        if (entry.view) {
             d_view = *entry.view;
+            plan_slots(time);
+        }
         d_driver->observe(entry.event);
         if (entry.view || std::holds_alternative<mac::WindowSensed>(entry.event))
             d_dcul.may_have_changed(time);
     }
     d_driver->advance(batch.until);
     show_dcul_until(batch.until);
+    plan_slots(batch.until); // for a receiver that has forgotten them at a break
+    return std::exchange(d_plan, {});
+}
+
+void CccEngine::plan_slots(Nanos now)
+{
+    d_plan.slots.push_back({device_time(now) + d_params.turnaround, d_offset, d_view.clock});
 }
 
 void CccEngine::show_dcul_until(Nanos time)
@@ -55,6 +64,7 @@ void CccEngine::begin(const EventBatch::Start& start)
                                  ", the CCC Engine id " + std::to_string(d_id));
     d_virtual_time = start.virtual_time;
     d_view = *start.view;
+    plan_slots(start.time);
     d_dcul.may_have_changed(start.time);
     d_driver = std::make_unique<EngineDriver>(d_params, start.identity, start.time, d_view,
                                               static_cast<mac::Output&>(*this), d_client);
@@ -86,6 +96,7 @@ void CccEngine::transmit(mac::Burst burst)
     burst.time.shift(-d_offset);
     for (mac::BurstFrame& frame : burst.frames)
         frame.time.shift(-d_offset);
+    d_plan.bursts.push_back({burst.time, burst.frames.front().channel == control_channel});
 
     constexpr Nanos longest_wait_for_event = 2 * second;
     d_unconfirmed.push_back(burst.time.start - burst_lead);
@@ -123,14 +134,16 @@ void CccEngine::granted(const mac::Transmission& transmission)
     OutputRelay::granted(shifted);
 }
 
+// Beginning a turnaround early gives the demodulators time to learn any tones.
 void CccEngine::expect(Interval time)
 {
-    OutputRelay::expect({device_time(time.start), device_time(time.end)});
+    d_plan.expected.push_back({device_time(time.start) - d_params.turnaround,
+                               device_time(time.end) + d_params.tolerance});
 }
 
 void CccEngine::sense_throughout(Interval time)
 {
-    OutputRelay::sense_throughout({device_time(time.start), device_time(time.end)});
+    d_plan.sensed.push_back({device_time(time.start), device_time(time.end)});
 }
 
 std::map<mac::NodeId, mac::Neighbour> CccEngine::neighbours() const

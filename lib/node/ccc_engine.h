@@ -4,6 +4,7 @@
 #include "node/dcul_feed.h"
 #include "node/engine_driver.h"
 #include "node/event_batch.h"
+#include "node/receive_plan.h"
 
 #include <deque>
 
@@ -24,8 +25,9 @@ public:
     // The output and the client must outlive it.
     CccEngine(mac::Params params, mac::NodeId id, mac::Output& output, NodeClient& client);
 
-    // Throws std::invalid_argument for a batch out of sequence.
-    void take(const EventBatch& batch);
+    // Gives what the receivers must know before they read on. Throws std::invalid_argument for a
+    // batch out of sequence.
+    ReceivePlan take(const EventBatch& batch);
     void take(const TxEvent& event);
     // The output is told if the packet is refused.
     void send(mac::NodeId to, Bytes bytes, std::optional<std::uint32_t> flow_hash = std::nullopt);
@@ -51,6 +53,7 @@ private:
     void granted(const mac::Transmission& transmission) override;
     void expect(Interval time) override;
     void sense_throughout(Interval time) override;
+    void plan_slots(Nanos now);
     void show_dcul_until(Nanos time);
 
     mac::Params d_params;
@@ -58,6 +61,7 @@ private:
     NodeClient& d_client;
     mac::View d_view;
     DculFeed d_dcul;
+    ReceivePlan d_plan;
     std::unique_ptr<EngineDriver> d_driver;
     std::vector<mac::Packet> d_early_packets; // from before the first events
     bool d_virtual_time = false;

@@ -24,7 +24,7 @@ mac::Identity identity_of(mac::NodeId id, std::uint64_t seed, bool virtual_time)
 
 DculManager::DculManager(const Scenario& scenario, int id)
     : d_params(mac_params(scenario)), d_id(checked_node_id(id)), d_seed(scenario.seed),
-      d_plan(d_params), d_merger(d_params.slot, d_params.slot_sync == mac::SlotSync::device_time)
+      d_merger(d_params.slot, d_params.slot_sync == mac::SlotSync::device_time)
 {
 }
 
@@ -42,7 +42,6 @@ EventBatch DculManager::release(Nanos until)
 {
     EventBatch batch{std::nullopt, {}, until, d_merger.resumed(), d_merger.offset()};
     const auto view_at = [&](Nanos time) {
-        d_plan.follow(time, batch.offset, d_listener->view().clock);
         d_dcul.may_have_changed(time);
         return std::make_shared<const mac::View>(d_listener->view());
     };
@@ -63,7 +62,6 @@ EventBatch DculManager::release(Nanos until)
             batch.entries.push_back({std::move(*event), std::move(view)});
         }
     }
-    d_plan.follow(until, batch.offset, d_listener->view().clock);
     show_dcul_until(until);
     d_until = until;
     return batch;

@@ -6,7 +6,6 @@
 #include "node/dcul_feed.h"
 #include "node/event_batch.h"
 #include "node/report_merger.h"
-#include "node/sensing_plan.h"
 #include "scenario/scenario.h"
 
 #include <functional>
@@ -34,7 +33,6 @@ public:
     // Gives events once that many receivers have reported, as far as all of them have.
     std::optional<EventBatch> add(ReportBatch reports, int receivers);
 
-    SensingPlan& sensing_plan() { return d_plan; }
     const mac::Params& params() const { return d_params; }
     Counters counters() const;
     mac::ListenerCounters refused() const
@@ -51,7 +49,6 @@ private:
     mac::Params d_params;
     mac::NodeId d_id;
     std::uint64_t d_seed;
-    SensingPlan d_plan;
     ReportMerger d_merger;
     std::function<void(const PhyFrame&)> d_frame_watcher;
     std::optional<mac::Listener> d_listener;

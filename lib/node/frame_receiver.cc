@@ -118,6 +118,15 @@ AggregateReceiver::AggregateReceiver(const Band& band, Callbacks callbacks, Work
 {
 }
 
+void AggregateReceiver::follow(const ReceivePlan& plan)
+{
+    for (const ReceivePlan::Burst& burst : plan.bursts)
+        if (!burst.on_ccc)
+            add_own_burst(burst.time);
+    for (const Interval time : plan.expected)
+        d_expected.add(time);
+}
+
 phy::Demand AggregateReceiver::demand(const phy::ChannelBlock& block)
 {
     const bool sending = d_sending.overlaps(time_of(block));

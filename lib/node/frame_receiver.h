@@ -3,6 +3,7 @@
 #include "common/worker.h"
 #include "node/channel_reader.h"
 #include "node/interval_queue.h"
+#include "node/receive_plan.h"
 #include "phy/modem/demodulator.h"
 
 namespace gr::mcdmac {
@@ -62,8 +63,8 @@ public:
     AggregateReceiver(const Band& band, Callbacks callbacks, Worker* worker = nullptr);
 
     void add_own_burst(Interval time) { d_sending.add(time); }
-    void expect(Interval time) { d_expected.add(time); }
-    // Skips all other times too.
+    void follow(const ReceivePlan& plan);
+    // Skips all but the times at which the plans expect the peer.
     void listen_only_when_expected(bool only) { d_only_expected = only; }
 
     phy::Demand demand(const phy::ChannelBlock& block) override;

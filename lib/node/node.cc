@@ -1,23 +1,9 @@
 #include "node/node.h"
 
-#include "common/input_error.h"
-
 #include <utility>
 
 namespace gr::mcdmac {
 namespace {
-
-sensing::DetectorSettings node_detector(const Scenario& scenario, const mac::Params& params)
-{
-    sensing::DetectorSettings settings = detector_settings(scenario);
-    settings.window_s = to_seconds(params.window);
-    const double shortest_s = sensing::shortest_window_samples / scenario.band.channel_width_hz;
-    if (settings.window_s < shortest_s)
-        throw InputError("mac.sensing_s: channels this narrow need a sensing period of " +
-                         std::to_string(2.01 * shortest_s + 2 * to_seconds(params.guard)) +
-                         " s or more");
-    return settings;
-}
 
 std::string other_version_message(const mac::ListenerCounters& refused, const mac::Params& params)
 {
@@ -34,17 +20,14 @@ std::string other_version_message(const mac::ListenerCounters& refused, const ma
 
 Node::Node(const Scenario& scenario, int id, mac::Output& output, NodeClient& client,
            const std::function<void(const std::string&)>& warning, std::unique_ptr<Worker> worker)
-    : OutputRelay(output), d_warning(warning), d_manager(scenario, id),
-      d_engine(d_manager.params(), id, *this, client), d_to_manager{[this](ReportBatch reports) {
-                                                                        take(std::move(reports));
-                                                                    },
-                                                                    warning},
-      d_sensing(scenario.band, node_detector(scenario, d_manager.params()), d_to_manager,
-                &d_manager.sensing_plan()),
+    : d_warning(warning), d_manager(scenario, id), d_engine(d_manager.params(), id, output, client),
+      d_to_manager{[this](ReportBatch reports) { take(std::move(reports)); }, warning},
+      d_sensing(scenario, detector_settings(scenario), d_to_manager),
       d_control(band_with_ccc(scenario.band, d_manager.params().radios == 2),
                 d_manager.params().radios == 2, d_to_manager),
       d_data(scenario.band, d_to_manager, worker.get()), d_worker(std::move(worker))
 {
+    d_sensing.await_plans();
     const auto add_radio = [this](const Band& band, std::vector<ChannelSink*> sinks) {
         d_radios.push_back(
             &d_channelizers.emplace_back(band, d_manager.params().turnaround, std::move(sinks)));
@@ -68,26 +51,14 @@ void Node::watch(DculManager::Watchers watchers)
 
 void Node::take(ReportBatch reports)
 {
-    if (const auto events = d_manager.add(std::move(reports), report_sources))
-        d_engine.take(*events);
+    if (const auto events = d_manager.add(std::move(reports), report_sources)) {
+        const ReceivePlan plan = d_engine.take(*events);
+        d_sensing.follow(plan);
+        d_data.follow(plan);
+    }
     const mac::ListenerCounters refused = d_manager.refused();
     if (refused.other_version > 0 && !std::exchange(d_named_other_version, true) && d_warning)
         d_warning(other_version_message(refused, d_manager.params()));
-}
-
-void Node::transmit(mac::Burst burst)
-{
-    d_sensing.add_own_burst(burst.time);
-    if (burst.frames.front().channel != control_channel)
-        d_data.add_own_burst(burst.time);
-    OutputRelay::transmit(std::move(burst));
-}
-
-// Beginning a turnaround early gives the demodulators time to learn any tones.
-void Node::expect(Interval time)
-{
-    const mac::Params& params = d_manager.params();
-    d_data.expect({time.start - params.turnaround, time.end + params.tolerance});
 }
 
 Counters Node::counters() const

@@ -9,7 +9,7 @@ namespace gr::mcdmac {
 
 // A whole node: samples and packets go in, and bursts and packets come out, inside the call that
 // causes them. It knows its own plans, so it measures and decodes only what they need.
-class Node final : private OutputRelay
+class Node
 {
 public:
     // The output and the client must outlive it. A worker, if any, demodulates the data channels.
@@ -29,9 +29,6 @@ public:
     Counters counters() const;
 
 private:
-    void transmit(mac::Burst burst) override;
-    void expect(Interval time) override;
-    void sense_throughout(Interval time) override { d_manager.sensing_plan().add_wanted(time); }
     void take(ReportBatch reports);
 
     std::function<void(const std::string&)> d_warning;

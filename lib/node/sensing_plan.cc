@@ -4,10 +4,10 @@
 
 namespace gr::mcdmac {
 
-SensingPlan::SensingPlan(const mac::Params& params) : d_turnaround(params.turnaround)
+SensingPlan::SensingPlan(mac::Params params) : d_params(std::move(params))
 {
-    if (params.access == mac::Access::cycles)
-        d_grid.emplace(params, d_grid_clock);
+    if (d_params.access == mac::Access::cycles)
+        d_grid.emplace(d_params, d_grid_clock);
 }
 
 void SensingPlan::forget()
@@ -16,28 +16,33 @@ void SensingPlan::forget()
     d_wanted.clear();
 }
 
-void SensingPlan::follow(Nanos now, Nanos offset, const mac::SlotClock& clock)
+void SensingPlan::follow(const ReceivePlan& plan)
 {
-    const Nanos from = now - offset + d_turnaround;
-    if (!d_changes.empty() && from < d_changes.back().from)
-        forget(); // the clock has stepped back
-    if (d_changes.empty() ||
-        d_changes.back().clock.network_time(d_changes.back().offset) != clock.network_time(offset))
-        d_changes.push_back({from, offset, clock});
-    while (d_changes.size() > 1 && d_changes[1].from < from - second)
-        d_changes.pop_front();
+    const auto device_zero = [](const Slots& slots) {
+        return slots.clock.network_time(slots.offset);
+    };
+    for (const Slots& slots : plan.slots) {
+        if (!d_changes.empty() && slots.from < d_changes.back().from)
+            forget(); // the clock has stepped back
+        if (d_changes.empty() || device_zero(d_changes.back()) != device_zero(slots))
+            d_changes.push_back(slots);
+        while (d_changes.size() > 1 && d_changes[1].from < slots.from - second)
+            d_changes.pop_front();
+    }
+    for (const Interval time : plan.sensed)
+        d_wanted.add(time);
 }
 
-const SensingPlan::Change* SensingPlan::in_force(Nanos time) const
+const SensingPlan::Slots* SensingPlan::in_force(Nanos time) const
 {
     const auto found = std::find_if(d_changes.rbegin(), d_changes.rend(),
-                                    [&](const Change& change) { return change.from <= time; });
+                                    [&](const Slots& change) { return change.from <= time; });
     return found == d_changes.rend() ? nullptr : &*found;
 }
 
 std::optional<Interval> SensingPlan::quiet_window(Nanos time, Nanos known_at)
 {
-    const Change* const change = in_force(known_at);
+    const Slots* const change = in_force(known_at);
     if (!change || !d_grid)
         return std::nullopt;
     d_grid_clock = change->clock;
@@ -54,7 +59,7 @@ bool SensingPlan::needs(Interval time)
         const std::optional<Interval> window = quiet_window(time.start - slack, time.start);
         return !window || window->start - slack < time.end;
     }
-    const Change* const change = in_force(time.start);
+    const Slots* const change = in_force(time.start);
     if (!change)
         return true;
     time.shift(change->offset);

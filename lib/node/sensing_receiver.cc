@@ -1,5 +1,6 @@
 #include "node/sensing_receiver.h"
 
+#include "common/input_error.h"
 #include "phy/waveform.h"
 #include "scenario/profiles.h"
 
@@ -14,12 +15,29 @@ sensing::DetectorSettings detector_settings(const Scenario& scenario)
     return chosen;
 }
 
-SensingReceiver::SensingReceiver(const Band& band, const sensing::DetectorSettings& settings,
-                                 Callbacks callbacks, SensingPlan* plan)
-    : ChannelReader(band, ReportSource::sensing, std::move(callbacks)), d_detector(band, settings),
-      d_look_ahead(settings.look_ahead), d_window(to_nanos(settings.window_s)), d_plan(plan)
+SensingReceiver::SensingReceiver(const Scenario& scenario,
+                                 const sensing::DetectorSettings& settings, Callbacks callbacks)
+    : ChannelReader(scenario.band, ReportSource::sensing, std::move(callbacks)),
+      d_scenario(scenario), d_detector(scenario.band, settings), d_look_ahead(settings.look_ahead)
 {
-    if (d_plan && d_plan->has_gaps())
+}
+
+void SensingReceiver::await_plans()
+{
+    if (d_plan)
+        return;
+    const mac::Params params = mac_params(d_scenario);
+    sensing::DetectorSettings settings = detector_settings(d_scenario);
+    settings.window_s = to_seconds(params.window);
+    const double shortest_s = sensing::shortest_window_samples / width_hz();
+    if (settings.window_s < shortest_s)
+        throw InputError("mac.sensing_s: channels this narrow need a sensing period of " +
+                         std::to_string(2.01 * shortest_s + 2 * to_seconds(params.guard)) +
+                         " s or more");
+    d_detector = sensing::EnergyDetector(d_scenario.band, settings);
+    d_look_ahead = false;
+    d_window = params.window;
+    if (d_plan.emplace(params).has_gaps())
         d_detector.align([this](std::int64_t position) { return next_quiet_window(position); });
 }
 
@@ -34,22 +52,27 @@ std::optional<std::int64_t> SensingReceiver::next_quiet_window(std::int64_t posi
            std::max<std::int64_t>(0, std::llround(to_seconds(window->start - now) * width_hz()));
 }
 
-// A gap's window comes close after a burst, and a busy node has no others to learn from.
+// A gap's window comes close after a burst, and a busy node has no others to learn from. Bursts
+// after `time` may not be known yet.
 bool SensingReceiver::is_sending(Interval time)
 {
     const auto window = d_plan ? d_plan->quiet_window(time.start, time.start) : std::nullopt;
-    return window && window->start < time.end ? d_bursts.overlaps(*window)
-                                              : d_sending.overlaps(time);
+    return window && window->start < time.end
+               ? d_bursts.overlaps({window->start, std::min(window->end, time.end)})
+               : d_sending.overlaps(time);
 }
 
-void SensingReceiver::add_own_burst(Interval time)
+void SensingReceiver::follow(const ReceivePlan& plan)
 {
     constexpr Nanos recovery = 500 * microsecond;
-    // From its first sample and no sooner: earlier samples may have been judged before it was
-    // known.
-    d_sending.add({time.start - to_nanos(phy::burst_lead_s), time.end + recovery});
-    d_bursts.add(
-        {time.start - to_nanos(phy::burst_lead_s), time.end + to_nanos(phy::burst_tail_s)});
+    if (!d_plan)
+        throw std::invalid_argument("expected the plans of a CCC Engine");
+    d_plan->follow(plan);
+    for (const ReceivePlan::Burst& burst : plan.bursts) {
+        const Nanos first_sample = burst.time.start - to_nanos(phy::burst_lead_s);
+        d_sending.add({first_sample, burst.time.end + recovery});
+        d_bursts.add({first_sample, burst.time.end + to_nanos(phy::burst_tail_s)});
+    }
 }
 
 phy::Demand SensingReceiver::demand(const phy::ChannelBlock& block)

@@ -16,14 +16,16 @@ class SensingReceiver final : public ChannelReader
 public:
     using WindowWatcher = std::function<void(Interval, const sensing::SensedWindow&)>;
 
-    // With a plan, which must outlive it, it measures only what the MAC and the noise floor need,
-    // and places a window in each gap.
-    SensingReceiver(const Band& band, const sensing::DetectorSettings& settings,
-                    Callbacks callbacks, SensingPlan* plan = nullptr);
+    SensingReceiver(const Scenario& scenario, const sensing::DetectorSettings& settings,
+                    Callbacks callbacks);
+
+    // Before the first block, if plans will come. It then takes the MAC's windows in place of its
+    // own, places one in each gap, and measures only what the MAC and the noise floor need. Throws
+    // InputError if those windows are too short for the band.
+    void await_plans();
+    void follow(const ReceivePlan& plan);
 
     void watch_windows(WindowWatcher watcher) { d_watcher = std::move(watcher); }
-    // Any burst of this node, on the CCC too.
-    void add_own_burst(Interval time);
     void gain_changed() { d_detector.gain_changed(); }
 
     phy::Demand demand(const phy::ChannelBlock& block) override;
@@ -36,10 +38,11 @@ private:
     std::optional<std::int64_t> next_quiet_window(std::int64_t position);
     bool is_sending(Interval time);
 
+    Scenario d_scenario;
     sensing::EnergyDetector d_detector;
     bool d_look_ahead;
-    Nanos d_window;
-    SensingPlan* d_plan;
+    Nanos d_window = 0; // the MAC's
+    std::optional<SensingPlan> d_plan;
     WindowWatcher d_watcher;
     IntervalQueue d_sending; // with the time that a receiver needs to recover
     IntervalQueue d_bursts;

@@ -234,6 +234,8 @@ EnergyDetector::EnergyDetector(const Band& band, const DetectorSettings& setting
 {
 }
 
+EnergyDetector& EnergyDetector::operator=(EnergyDetector&& other) noexcept = default;
+
 EnergyDetector::~EnergyDetector() = default;
 
 void EnergyDetector::push(const phy::ChannelBlock& block, std::vector<SensedWindow>& windows,

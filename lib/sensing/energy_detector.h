@@ -48,6 +48,7 @@ class EnergyDetector
 public:
     // Throws InputError for a window or a rate out of range, or a band without data channels.
     explicit EnergyDetector(const Band& band, const DetectorSettings& settings = {});
+    EnergyDetector& operator=(EnergyDetector&& other) noexcept;
     ~EnergyDetector();
 
     // From a channel sample to the next at or after it where a window must start, if known.

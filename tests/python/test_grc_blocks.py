@@ -60,6 +60,7 @@ def test_a_node_wired_from_single_blocks_runs_and_names_stay_text(platform, tmp_
         "the_dcul_manager events the_ccc_engine events", "the_ccc_engine frames capture frames",
         "the_ccc_engine data_bursts the_aggregating_transmitter bursts",
         "the_ccc_engine data_bursts the_aggregate_receiver own_bursts",
+        "the_ccc_engine plan the_energy_detector plan",
         "the_ccc_engine control_bursts the_ccc_transmitter bursts",
         "the_aggregating_transmitter 0 wide 0", "the_ccc_transmitter 0 control 0",
     ])

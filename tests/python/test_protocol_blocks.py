@@ -143,6 +143,7 @@ JUNK = [pmt.PMT_NIL, pmt.PMT_T, pmt.intern("text"), pmt.from_double(np.nan), pmt
     ("ccc_transmitter", [], ["bursts", "pdus"]),
     ("aggregating_transmitter", [], ["bursts", "allocation", "pdus"]),
     ("aggregate_receiver", [], ["own_bursts"]),
+    ("energy_detector", [], ["plan"]),
     ("pcap_sink", ["/dev/null"], ["frames"]),
 ])
 def test_malformed_messages_are_counted_and_stop_no_block(name, arguments, ports):
@@ -150,7 +151,7 @@ def test_malformed_messages_are_counted_and_stop_no_block(name, arguments, ports
     block = getattr(mcdmac, name)(DEFAULTS, *arguments)
     if name.endswith("transmitter"):
         top.connect(block, blocks.null_sink(gr.sizeof_gr_complex))
-    elif name.endswith("receiver"):
+    elif name.endswith(("receiver", "detector")):
         top.connect(blocks.null_source(gr.sizeof_gr_complex), mcdmac.channelizer(DEFAULTS), block)
     else:
         relay = Relay(top, block, ports[0])  # noqa: F841 (an unconnected block would not run)

@@ -1,6 +1,7 @@
 """A Node skips work that the single blocks do, and is the same MAC all the same."""
 
 import json
+from functools import partial
 
 import pmt
 import pytest
@@ -8,7 +9,7 @@ from flowgraphs import Tap
 from gnuradio import gr, mcdmac
 
 
-def wire_by_hand(top, settings, node_id, medium, port):
+def wire_by_hand(top, settings, node_id, medium, port, feedback=True):
     """Gives the CCC Engine."""
     two_radios = settings.radios() == 2
     wide, detector = mcdmac.channelizer(settings), mcdmac.energy_detector(settings)
@@ -29,8 +30,9 @@ def wire_by_hand(top, settings, node_id, medium, port):
     top.msg_connect(manager, "events", engine, "events")
     for source, target in (("control_bursts", control_transmitter), ("data_bursts", transmitter)):
         top.msg_connect(engine, source, target, "bursts")
-        top.msg_connect(engine, source, detector, "own_bursts")
-    top.msg_connect(engine, "data_bursts", data, "own_bursts")
+    if feedback:
+        top.msg_connect(engine, "plan", detector, "plan")
+        top.msg_connect(engine, "data_bursts", data, "own_bursts")
     return engine
 
 
@@ -65,18 +67,18 @@ def scenario(snr_db, seed, duration_s=2, **mac):
         "primary_users": [{"channels": "all", "busy": 0.5, "snr_db": snr_db}]}))
 
 
-@pytest.mark.parametrize("snr_db, seed, radios", [(-11, 1, 1), (-13, 2, 1), (10, 3, 2)])
-def test_both_kinds_of_node_send_and_deliver_the_same(snr_db, seed, radios):
-    settings = scenario(snr_db, seed, access="burst", radios=radios)
+@pytest.mark.parametrize("snr_db, seed, mac", [
+    (-11, 1, {}), (-9, 2, {"turnaround_s": 2e-3}), (10, 3, {"radios": 2}),
+    (-11, 1, {"access": "burst"}), (-13, 2, {"access": "burst", "radios": 2})])
+def test_both_kinds_of_node_send_and_deliver_the_same(snr_db, seed, mac):
+    settings = scenario(snr_db, seed, **mac)
     reports, grants = run(wire_node, settings)
     assert reports[1]["flows"][0]["delivered"] > 300 and len(grants) >= 5
     assert run(wire_by_hand, settings) == (reports, grants)
 
 
-@pytest.mark.parametrize("radios", [1, 2])
-def test_in_cycles_single_blocks_pay_for_their_longer_gaps_and_no_more(radios):
+def test_without_feedback_single_blocks_pay_for_their_longer_gaps_and_no_more():
     # Their detector cannot follow the gaps, so each gap is 1.6 ms longer.
-    settings = scenario(10, 3, radios=radios)
-    node, by_hand = (run(wire, settings)[0][1]["flows"][0]["delivered"]
-                     for wire in (wire_node, wire_by_hand))
+    node, by_hand = (run(wire, scenario(10, 3))[0][1]["flows"][0]["delivered"]
+                     for wire in (wire_node, partial(wire_by_hand, feedback=False)))
     assert node > 1000 and by_hand > 0.7 * node

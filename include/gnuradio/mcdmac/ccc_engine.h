@@ -14,7 +14,8 @@ namespace gr::mcdmac {
  *
  * Messages out: `control_bursts` and `data_bursts` for the transmitters (with one radio, both go
  * to the Aggregating Transmitter); `received` (PDUs); `dropped`, `grant`, `status` and
- * `neighbours` (dictionaries); `frames`, a PDU for each frame sent; `promise` for the Medium.
+ * `neighbours` (dictionaries); `frames`, a PDU for each frame sent; `promise` for the Medium;
+ * `plan` for the Energy Detector.
  *
  * It also runs those flows of the settings' scenario that start or end at this node. It ends with
  * the DCUL Manager, not with a source of packets.

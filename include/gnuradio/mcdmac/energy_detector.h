@@ -11,11 +11,12 @@ namespace gr::mcdmac {
  *
  * Stream in: the wide band's Channelizer.
  *
- * Messages in: `own_bursts`, from both of the CCC Engine's burst ports; `gain_changed`, any
- * message.
+ * Messages in: `plan`, optional, from the CCC Engine; `gain_changed`, any message.
  *
- * Messages out: `reports` for the DCUL Manager; `windows`, a dictionary for each window. Windows
- * run back to back. One with missing samples is never idle.
+ * Messages out: `reports` for the DCUL Manager; `windows`, a dictionary for each window. One with
+ * missing samples is never idle. Without `plan`, windows run back to back. With it they are the
+ * MAC's, whatever `window_s` and `look_ahead` say: one lies in each gap, and only those that the
+ * MAC needs are reported.
  */
 class MCDMAC_API energy_detector : virtual public gr::block, virtual public monitored
 {

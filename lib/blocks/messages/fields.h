@@ -60,12 +60,20 @@ pmt::pmt_t opaque_message(Content content)
     return pmt::make_any(std::make_shared<const Content>(std::move(content)));
 }
 
+// Null if the message is anything else.
+template <typename Content>
+std::shared_ptr<const Content> find_opaque(const pmt::pmt_t& message)
+{
+    const boost::any held = pmt::is_any(message) ? pmt::any_ref(message) : boost::any();
+    const auto* content = boost::any_cast<std::shared_ptr<const Content>>(&held);
+    return content ? *content : nullptr;
+}
+
 template <typename Content>
 std::shared_ptr<const Content> read_opaque(const pmt::pmt_t& message)
 {
-    const boost::any held = pmt::any_ref(message);
-    if (const auto* content = boost::any_cast<std::shared_ptr<const Content>>(&held))
-        return *content;
+    if (auto content = find_opaque<Content>(message))
+        return content;
     throw std::invalid_argument("this port is private to the blocks of MCD-MAC");
 }
 

@@ -6,7 +6,6 @@
 #include <pmt/pmt.h>
 
 #include <array>
-#include <optional>
 
 // What passes between a node and its radios, or the Medium in their place.
 namespace gr::mcdmac {
@@ -31,7 +30,7 @@ pmt::pmt_t time_to_pmt(Nanos time);
 // Also takes a plain number of seconds. Throws if the value is no time.
 Nanos time_from_pmt(const pmt::pmt_t& value);
 
-// Closes the loop in virtual time. Times are on the node's own clock.
+// An opaque message that closes the loop in virtual time. Times are on the node's own clock.
 struct Promise {
     mac::NodeId node = 0;
     // Every burst after the counted ones has a tx_time of `until` or later. `never`: it has ended.
@@ -40,8 +39,5 @@ struct Promise {
     // When the node's part in the run ended; `never` until then.
     Nanos done_at = never;
 };
-
-pmt::pmt_t to_pmt(const Promise& promise);
-std::optional<Promise> promise_from_pmt(const pmt::pmt_t& message);
 
 } // namespace gr::mcdmac

@@ -17,6 +17,8 @@ Dictionary describe_window(const mac::SensingWindow& window)
     Dictionary message;
     if (!window.level.empty())
         message.put("level", pmt::init_f32vector(window.level.size(), window.level));
+    if (window.follows_gaps)
+        message.flag("follows_gaps", true);
     return message.put("busy", pmt::init_u8vector(busy.size(), busy))
         .flag("covers_ccc", window.covers_ccc)
         .real("noise", window.noise)
@@ -117,8 +119,9 @@ mac::SensingWindow read_window(const pmt::pmt_t& message, int data_channels)
     return {{fields.nanos("start_ns"), fields.nanos("end_ns")},
             fields.real("noise", 0, std::numeric_limits<double>::max()),
             {busy.begin(), busy.end()},
-            fields.has("covers_ccc") && fields.flag("covers_ccc"),
-            std::move(level)};
+            fields.flag("covers_ccc"),
+            std::move(level),
+            fields.flag("follows_gaps")};
 }
 
 pmt::pmt_t to_pmt(const ReportBatch& batch)

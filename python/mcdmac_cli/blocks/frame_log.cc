@@ -1,11 +1,11 @@
 #include "frame_log.h"
 
-#include "blocks/capture.h"
 #include "blocks/messages/report_batch.h"
 #include "mac/frames/codec.h"
 #include "phy/waveform.h"
 #include "scenario/profiles.h"
 #include "scenario/settings_access.h"
+#include "traffic/capture.h"
 
 namespace gr::mcdmac {
 namespace {
@@ -104,7 +104,7 @@ void FrameLog::enter(PhyFrame frame)
         count(type == mac::FrameType::ack ? "acks" : "other_frames");
     }
     if (d_pcap)
-        capture(*d_pcap, std::move(frame), 0);
+        traffic::capture(*d_pcap, std::move(frame), 0);
 }
 
 void FrameLog::list(const PhyFrame& frame)

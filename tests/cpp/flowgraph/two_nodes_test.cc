@@ -34,10 +34,9 @@ ccc_engine::sptr wire_single_blocks(gr::top_block& top, const settings& shared,
         top.msg_connect(receiver, "reports", manager, "reports");
     }
     top.msg_connect(manager, "events", engine, "events");
-    for (const char* port : {"control_bursts", "data_bursts"}) {
+    top.msg_connect(engine, "plan", detector, "plan");
+    for (const char* port : {"control_bursts", "data_bursts"})
         top.msg_connect(engine, port, transmitter, "bursts");
-        top.msg_connect(engine, port, detector, "own_bursts");
-    }
     top.connect(transmitter, 0, air, 0);
     top.msg_connect(engine, "promise", air, "promise");
     top.msg_connect(manager, "frames", capture, "frames");

@@ -3,9 +3,9 @@
 #include "node/reports.h"
 #include "traffic/pcap_writer.h"
 
-namespace gr::mcdmac {
+namespace gr::mcdmac::traffic {
 
-inline void capture(traffic::PcapWriter& pcap, PhyFrame frame, mac::NodeId capturing_node)
+inline void capture(PcapWriter& pcap, PhyFrame frame, mac::NodeId capturing_node)
 {
     // Frames are heard at their end and issued ahead of their start, but filed by their start.
     constexpr Nanos reordering_time = 2 * second;
@@ -15,4 +15,4 @@ inline void capture(traffic::PcapWriter& pcap, PhyFrame frame, mac::NodeId captu
     pcap.settle(start - reordering_time);
 }
 
-} // namespace gr::mcdmac
+} // namespace gr::mcdmac::traffic
