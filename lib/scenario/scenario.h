@@ -122,6 +122,7 @@ struct AirSpec {
     double interference = 0; // on every data channel, as a multiple of the noise
     double missed_detection = 0;
     double false_detection = 0;
+    std::optional<double> cutoff_db; // minus infinity, written `none`; unset: by the network's size
 };
 
 // In place of nodes and flows: random positions in a disc, and random neighbours as destinations.

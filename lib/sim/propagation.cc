@@ -1,9 +1,5 @@
 #include "sim/propagation.h"
 
-#include "scenario/profiles.h"
-
-#include <algorithm>
-
 namespace gr::mcdmac::sim {
 
 Propagation::Propagation(const Scenario& scenario)
@@ -18,12 +14,9 @@ Propagation::Propagation(const Scenario& scenario)
         d_positions_m.push_back(node.position_m);
 }
 
-double Propagation::snr_at(double distance_m) const
+double Propagation::range_m(double snr) const
 {
-    const double ceiling = from_db(near_field_snr_db);
-    if (distance_m <= 0)
-        return ceiling;
-    return std::min(ceiling, d_basic_snr * std::pow(basic_range_m / distance_m, 4));
+    return basic_range_m * std::pow(d_basic_snr / snr, 0.25);
 }
 
 double Propagation::distance_m(std::size_t from, std::size_t to) const

@@ -1,7 +1,8 @@
 #pragma once
 
-#include "scenario/scenario.h"
+#include "scenario/profiles.h"
 
+#include <algorithm>
 #include <array>
 #include <vector>
 
@@ -22,19 +23,38 @@ public:
     explicit Propagation(const Scenario& scenario);
 
     // Equation 1, on the CCC.
-    double snr_at(double distance_m) const;
+    double snr_at(double distance_m) const { return snr_at_square(distance_m * distance_m); }
+    double range_m(double snr) const; // its inverse, but for the near field
     // Equation 3 and `channel_loss_db`, relative to the CCC.
     double channel_gain(int channel) const { return d_channel_gain[channel - control_channel]; }
 
+    const std::array<double, 2>& position_m(std::size_t node) const { return d_positions_m[node]; }
     double distance_m(std::size_t from, std::size_t to) const;
-    double snr(std::size_t from, std::size_t to, int channel = control_channel) const
+    double distance_m2(std::size_t from, std::size_t to) const // squared
     {
-        return snr_at(distance_m(from, to)) * channel_gain(channel);
+        const double east_m = d_positions_m[from][0] - d_positions_m[to][0];
+        const double north_m = d_positions_m[from][1] - d_positions_m[to][1];
+        return east_m * east_m + north_m * north_m;
+    }
+    double snr(std::size_t from, std::size_t to) const
+    {
+        return snr_at_square(distance_m2(from, to));
+    }
+    double snr(std::size_t from, std::size_t to, int channel) const
+    {
+        return snr(from, to) * channel_gain(channel);
     }
 
     void move(std::size_t node, std::array<double, 2> position_m);
 
 private:
+    double snr_at_square(double distance_m2) const
+    {
+        const double ratio = basic_range_m * basic_range_m / std::max(distance_m2, 1e-6);
+        return std::min(d_ceiling, d_basic_snr * ratio * ratio);
+    }
+
+    double d_ceiling = from_db(near_field_snr_db);
     double d_basic_snr;
     std::vector<double> d_channel_gain;
     std::vector<std::array<double, 2>> d_positions_m;

@@ -7,8 +7,6 @@
 #include "sim/events/baselines.h"
 #include "sim/events/simulated_node.h"
 
-#include <tuple>
-
 namespace gr::mcdmac::sim {
 namespace {
 
@@ -38,17 +36,13 @@ MoarStyle::Costs moar_costs(const mac::Params& params)
 
 } // namespace
 
-bool EventAir::AirEvent::operator>(const AirEvent& other) const
-{
-    return std::tie(time, kind, serial) > std::tie(other.time, other.kind, other.serial);
-}
-
 EventAir::EventAir(traffic::ScenarioRun& run, Watcher* watcher)
     : d_run(run), d_scenario(run.scenario()), d_params(mac_params(d_scenario)), d_watcher(watcher),
       d_links(d_scenario), d_primary_users(d_scenario),
       d_record(d_primary_users, d_params.data_hz.size()),
       d_spectrum(d_scenario, d_params, d_links, d_primary_users),
       d_carrier_delay(carrier_delay(d_scenario)), d_nodes(d_scenario.nodes.size()),
+      d_carriers(d_links, control_channel), d_senses_carrier(d_nodes.size()),
       d_timers(d_nodes.size())
 {
     if (d_params.access == mac::Access::cycles)
@@ -95,29 +89,33 @@ bool EventAir::run_until(Nanos time)
     }
 }
 
-void EventAir::schedule(Nanos time, AirEventKind kind, std::size_t index,
-                        std::shared_ptr<BurstOnAir> flight)
+void EventAir::schedule(Nanos time, AirEventKind kind, std::size_t index, BurstOnAir* flight)
 {
-    d_events.push({std::max(time, d_now), kind, d_serial++, index, std::move(flight)});
+    const std::uint64_t rank =
+        static_cast<std::uint64_t>(kind) << AirEvent::serial_bits | d_serial++;
+    d_events.push({std::max(time, d_now), rank, index, flight});
 }
 
 void EventAir::handle(const AirEvent& event)
 {
-    if (event.kind == AirEventKind::start)
+    if (event.kind() == AirEventKind::start)
         return start(event.index);
-    if (event.kind == AirEventKind::window_end)
+    if (event.kind() == AirEventKind::window_end)
         return sense_channels(event.index);
 
     BurstOnAir& flight = *event.flight;
     mac::BurstFrame& frame = flight.burst.frames[event.index];
-    if (event.kind == AirEventKind::carrier) {
-        d_carriers.push_back({true_time(flight.from, frame.time), flight.from, frame.power});
-        sense_carrier();
-    } else if (frame.channel == control_channel) {
+    if (event.kind() == AirEventKind::carrier)
+        return change_carrier(flight, frame, true);
+    if (frame.channel == control_channel) {
         end_control_frame(flight, frame);
-        sense_carrier();
+        change_carrier(flight, frame, false);
     } else {
         end_data_frame(flight, frame);
+    }
+    if (--flight.frames_left == 0) {
+        flight.burst = {};
+        d_free_flights.push_back(&flight);
     }
 }
 
@@ -134,7 +132,7 @@ void EventAir::start(std::size_t index)
     const Nanos now = node.clock.device_time(d_now);
     node.losses = Random(random.bits());
     node.started_at = d_now;
-    node.carrier = false;
+    d_senses_carrier[index] = false;
     node.window = {};
 
     SimulatedNode::Wiring wiring{
@@ -182,13 +180,18 @@ void EventAir::launch(std::size_t from, mac::Burst burst)
         ++d_late_bursts;
         return;
     }
-    const auto flight = std::make_shared<BurstOnAir>(BurstOnAir{from, std::move(burst)});
+    if (d_free_flights.empty())
+        d_free_flights.push_back(&d_flights.emplace_back());
+    BurstOnAir* const flight = d_free_flights.back();
+    d_free_flights.pop_back();
+    const std::size_t count = burst.frames.size();
+    *flight = {from, std::move(burst), count};
     const std::vector<mac::BurstFrame>& frames = flight->burst.frames;
     for (std::size_t index = 0, first = 0; index < frames.size(); ++index) {
         const mac::BurstFrame& frame = frames[index];
         const Interval time = true_time(from, frame.time);
         schedule(time.end, AirEventKind::frame_end, index, flight);
-        if (frame.channel == control_channel && time.start + d_carrier_delay < time.end)
+        if (frame.channel == control_channel && is_noticed(time))
             schedule(time.start + d_carrier_delay, AirEventKind::carrier, index, flight);
         // Frames that follow each other on one channel are one signal.
         if (index + 1 == frames.size() || frames[index + 1].channel != frame.channel) {
@@ -198,6 +201,11 @@ void EventAir::launch(std::size_t from, mac::Burst burst)
             first = index + 1;
         }
     }
+}
+
+bool EventAir::is_noticed(Interval control_frame) const
+{
+    return control_frame.start + d_carrier_delay < control_frame.end;
 }
 
 void EventAir::update_timer(std::size_t index)

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "sim/air_record.h"
+#include "sim/events/carrier_levels.h"
 #include "sim/events/detector_model.h"
 #include "sim/events/spectrum.h"
 #include "sim/events/wake_times.h"
@@ -8,6 +9,7 @@
 #include "sim/node_clock.h"
 #include "traffic/run.h"
 
+#include <deque>
 #include <queue>
 #include <unordered_map>
 
@@ -44,31 +46,35 @@ private:
         double rx_gain = 1;
         std::uint64_t starts = 0;
         Nanos started_at = never;
-        bool carrier = false;
         Interval window; // the next to be sensed, on its own clock
     };
     struct BurstOnAir {
-        std::size_t from;
+        std::size_t from = 0;
         mac::Burst burst;
+        std::size_t frames_left = 0;
     };
     // At equal times they happen in this order, and before any timer.
-    enum class AirEventKind { start, window_end, frame_end, carrier };
+    enum class AirEventKind : std::uint8_t { start, window_end, frame_end, carrier };
     struct AirEvent {
         Nanos time;
-        AirEventKind kind;
-        std::uint64_t serial;
-        std::size_t index; // of the node, or of the flight's frame
-        std::shared_ptr<BurstOnAir> flight;
+        std::uint64_t rank; // its kind above a serial number
+        std::size_t index;  // of the node, or of the flight's frame
+        BurstOnAir* flight;
 
-        bool operator>(const AirEvent& other) const;
+        static constexpr int serial_bits = 60;
+        AirEventKind kind() const { return static_cast<AirEventKind>(rank >> serial_bits); }
+        bool operator>(const AirEvent& other) const
+        {
+            return time != other.time ? time > other.time : rank > other.rank;
+        }
     };
 
-    void schedule(Nanos time, AirEventKind kind, std::size_t index,
-                  std::shared_ptr<BurstOnAir> flight = {});
+    void schedule(Nanos time, AirEventKind kind, std::size_t index, BurstOnAir* flight = nullptr);
     void handle(const AirEvent& event);
     void start(std::size_t node);
     std::unique_ptr<mac::AllocationPolicy> make_policy(std::size_t node) const;
     void launch(std::size_t from, mac::Burst burst);
+    bool is_noticed(Interval control_frame) const;
     void update_timer(std::size_t node);
     Interval true_time(std::size_t node, Interval time) const;
 
@@ -77,7 +83,8 @@ private:
     void end_data_frame(BurstOnAir& flight, mac::BurstFrame& frame);
     bool receive(std::size_t node, std::size_t from, const mac::BurstFrame& frame, Interval time,
                  mac::Reception& reception);
-    void sense_carrier();
+    void change_carrier(const BurstOnAir& flight, const mac::BurstFrame& frame, bool is_on);
+    void sense_carrier(std::size_t around, double load);
     void plan_sensing(std::size_t node, Nanos after);
     void sense_channels(std::size_t node);
     void judge(std::size_t node, Interval time, mac::SensingWindow& window);
@@ -97,8 +104,12 @@ private:
 
     std::vector<NodeState> d_nodes;
     std::unordered_map<mac::NodeId, std::size_t> d_index_of;
-    std::vector<ChannelSignal>
-        d_carriers; // control frames that have lasted long enough to be noticed
+    CarrierLevels d_carriers; // of control frames that have lasted long enough to be noticed
+    std::vector<std::uint8_t> d_senses_carrier; // as each node was last told
+    std::vector<std::size_t> d_carrier_changes; // senders whose neighbours have yet to be told
+    std::deque<BurstOnAir> d_flights;
+    std::vector<BurstOnAir*> d_free_flights;
+    mac::SensingWindow d_window; // kept for its memory
     std::priority_queue<AirEvent, std::vector<AirEvent>, std::greater<>> d_events;
     WakeTimes d_timers;
     Nanos d_now = 0;

@@ -22,9 +22,10 @@ void EventAir::end_control_frame(BurstOnAir& flight, mac::BurstFrame& frame)
     else if (std::optional<mac::Frame> parsed = mac::parse_frame(frame.bytes))
         reception.parsed = std::make_shared<const mac::Frame>(std::move(*parsed));
 
-    d_spectrum.focus(control_channel, time, flight.from);
-    for (std::size_t node = 0; node < d_nodes.size(); ++node) {
-        if (!receive(node, flight.from, frame, time, reception))
+    d_spectrum.focus(control_channel, time, flight.from, flight.from, d_links.reach_m());
+    const double faintest = 0.99 * d_params.mcs_table.front().snr / d_links.highest_fade();
+    for (const auto& [node, mean_snr] : d_links.near(flight.from)) {
+        if (mean_snr < faintest || !receive(node, flight.from, frame, time, reception))
             continue;
         // The frame may have moved the node's slots.
         if (d_params.slot_sync == mac::SlotSync::agreed || d_detector)
@@ -40,7 +41,7 @@ void EventAir::end_data_frame(BurstOnAir& flight, mac::BurstFrame& frame)
     const Interval time = true_time(flight.from, frame.time);
     mac::Reception reception;
     reception.bytes = std::move(frame.bytes);
-    d_spectrum.focus(frame.channel, time, flight.from);
+    d_spectrum.focus(frame.channel, time, flight.from, addressee->second);
     // Feedback may have moved the node's gaps.
     if (receive(addressee->second, flight.from, frame, time, reception) && d_detector)
         plan_sensing(addressee->second, reception.signal.time.end);
@@ -77,29 +78,38 @@ bool EventAir::receive(std::size_t index, std::size_t from, const mac::BurstFram
     return true;
 }
 
-void EventAir::sense_carrier()
+void EventAir::change_carrier(const BurstOnAir& flight, const mac::BurstFrame& frame, bool is_on)
 {
-    d_carriers.erase(
-        std::remove_if(d_carriers.begin(), d_carriers.end(),
-                       [&](const ChannelSignal& old) { return old.time.end <= d_now; }),
-        d_carriers.end());
+    const ChannelSignal carrier{true_time(flight.from, frame.time), flight.from, frame.power};
+    if (is_noticed(carrier.time))
+        is_on ? d_carriers.add(carrier) : d_carriers.remove(carrier);
+    if (d_carrier_changes.empty() || d_links.has_cutoff()) // or else every node is near them all
+        d_carrier_changes.push_back(flight.from);
     // Frames that end together are all handed over before the channel falls idle.
     if (!d_events.empty() && d_events.top().time == d_now &&
-        d_events.top().kind == AirEventKind::frame_end &&
+        d_events.top().kind() == AirEventKind::frame_end &&
         on_control_channel(d_events.top().flight->burst.type))
         return;
+    const double load = d_spectrum.load(control_channel, {d_now - 1, d_now});
+    for (const std::size_t from : d_carrier_changes)
+        sense_carrier(from, load);
+    d_carrier_changes.clear();
+}
 
-    for (std::size_t index = 0; index < d_nodes.size(); ++index) {
-        NodeState& node = d_nodes[index];
-        double power = 0;
-        for (const ChannelSignal& carrier : d_carriers)
-            power += carrier.power *
-                     d_links.snr(carrier.from, index, control_channel, carrier.time.start);
-        const bool busy = meets(power, d_params.mcs_table.front().snr);
-        if (busy == node.carrier || !node.station ||
-            (busy && d_spectrum.deaf(index, control_channel, {d_now, d_now + 1})))
+void EventAir::sense_carrier(std::size_t around, double load)
+{
+    const double threshold = d_params.mcs_table.front().snr;
+    for (const Links::NearNode& near : d_links.near(around)) {
+        const std::size_t index = near.node;
+        const double snr = d_carriers.snr(index);
+        // Distant carriers alone are never enough, since nothing would tell the node of their end.
+        const bool busy = (snr > 0) & meets(snr + d_spectrum.far_carriers(index, load), threshold);
+        if (busy == static_cast<bool>(d_senses_carrier[index]))
             continue;
-        node.carrier = busy;
+        NodeState& node = d_nodes[index];
+        if (!node.station || (busy && d_spectrum.deaf(index, control_channel, {d_now, d_now + 1})))
+            continue;
+        d_senses_carrier[index] = busy;
         const Nanos now = node.clock.device_time(d_now);
         node.station->take(mac::Carrier{now, busy}, now);
         update_timer(index);
@@ -163,12 +173,16 @@ void EventAir::sense_channels(std::size_t index)
     if (time.end != d_now) // planned before the slots moved
         return;
     const AirSpec& air = d_scenario.air;
-    mac::SensingWindow window{node.window, (1 + air.interference) * node.rx_gain, {}};
+    mac::SensingWindow& window = d_window;
+    window.time = node.window;
+    window.noise = (1 + air.interference) * node.rx_gain;
+    window.busy.clear();
+    window.level.clear();
     window.follows_gaps = true;
     // With cycles the MAC would throw such a window away.
     if (!d_detector || !d_spectrum.deaf(index, 0, time)) {
         for (std::size_t channel = 0; channel < d_params.data_hz.size(); ++channel) {
-            d_spectrum.focus(channel, time, index);
+            d_spectrum.focus(channel, time, index, index);
             d_detector ? measure(index, window) : judge(index, time, window);
         }
         if (d_watcher)

@@ -1,6 +1,7 @@
 #include "sim/events/spectrum.h"
 
 #include <algorithm>
+#include <tuple>
 
 namespace gr::mcdmac::sim {
 namespace {
@@ -19,9 +20,11 @@ Spectrum::Spectrum(const Scenario& scenario, const mac::Params& params, const Li
                    const PrimaryUsers& primary_users)
     : d_links(links), d_primary_users(primary_users), d_interference(scenario.air.interference),
       d_two_radios(params.radios == 2), d_memory(2 * params.sensing),
-      d_channels(params.data_hz.size() + 1), d_sending(2 * scenario.nodes.size()),
+      d_channels(params.data_hz.size() + 1, {SignalGrid(links), {}, d_memory}),
+      d_couplings{FarCoupling(links), FarCoupling(links)}, d_sending(2 * scenario.nodes.size()),
       d_steady(scenario.nodes.size() * params.data_hz.size())
 {
+    d_channels.front().memory = 0; // no window looks at the CCC
 }
 
 std::size_t Spectrum::radio(std::size_t node, int channel) const
@@ -31,19 +34,21 @@ std::size_t Spectrum::radio(std::size_t node, int channel) const
 
 void Spectrum::add(Nanos now, int channel, const ChannelSignal& emission)
 {
-    d_memory = std::max(d_memory, emission.time.end - emission.time.start);
-    const Nanos forgotten = now - d_memory;
+    const Nanos length = emission.time.end - emission.time.start;
+    Channel& used = d_channels[channel - control_channel];
+    used.memory = std::max(used.memory, length);
+    used.signals.add(emission, now - used.memory);
+    if (d_links.has_cutoff()) {
+        used.load.add(emission.time, emission.power);
+        d_couplings[channel > control_channel].add(emission.from,
+                                                   emission.power * static_cast<double>(length));
+    }
 
-    std::vector<ChannelSignal>& emissions = d_channels[channel - control_channel];
-    emissions.erase(
-        std::remove_if(emissions.begin(), emissions.end(),
-                       [&](const ChannelSignal& old) { return old.time.end < forgotten; }),
-        emissions.end());
-    emissions.push_back(emission);
-
-    std::deque<Interval>& sending = d_sending[radio(emission.from, channel)];
-    while (!sending.empty() && sending.front().end < forgotten)
-        sending.pop_front();
+    d_memory = std::max(d_memory, length);
+    std::vector<Interval>& sending = d_sending[radio(emission.from, channel)];
+    sending.erase(sending.begin(), std::find_if(sending.begin(), sending.end(), [&](Interval own) {
+                      return own.end >= now - d_memory;
+                  }));
     Interval joined = emission.time;
     // Only a node that has restarted can issue a burst that starts before its last one.
     for (; !sending.empty() && sending.back().end >= joined.start; sending.pop_back())
@@ -52,18 +57,36 @@ void Spectrum::add(Nanos now, int channel, const ChannelSignal& emission)
     sending.push_back(joined);
 }
 
-void Spectrum::focus(int channel, Interval time, std::size_t except_from)
+double Spectrum::load(int channel, Interval time)
+{
+    Channel& used = d_channels[channel - control_channel];
+    return d_links.has_cutoff() ? used.load.mean(time, time.end - used.memory) : 0;
+}
+
+void Spectrum::focus(int channel, Interval time, std::size_t except_from, std::size_t around,
+                     double radius_m)
 {
     d_channel = channel;
-    d_overlapping.clear();
-    for (const ChannelSignal& other : d_channels[channel - control_channel])
-        if (overlap(other.time, time) && other.from != except_from)
-            d_overlapping.push_back({{std::max(other.time.start, time.start), other.time.end},
-                                     other.from,
-                                     other.power});
-
     d_background = channel == control_channel ? 1 : 1 + d_interference;
     d_time = time;
+    d_load = load(channel, time);
+    d_overlapping.clear();
+    d_has_edges = false;
+    if (d_links.has_cutoff() && d_load == 0)
+        return;
+
+    const double distance_m = d_links.cutoff_m() + radius_m;
+    d_channels[channel - control_channel].signals.around(
+        around, distance_m, [&](const ChannelSignal& other) {
+            if (!overlap(other.time, time) ||
+                d_links.propagation().distance_m2(other.from, around) > distance_m * distance_m)
+                return;
+            const Interval part{std::max(other.time.start, time.start), other.time.end};
+            if (other.from == except_from)
+                d_load -= other.power * share_of(time, part);
+            else
+                d_overlapping.push_back({part, other.from, other.power});
+        });
 }
 
 Spectrum::Level Spectrum::from_primary_users(std::size_t receiver)
@@ -83,33 +106,100 @@ Spectrum::Level Spectrum::from_primary_users(std::size_t receiver)
     return level;
 }
 
+inline double Spectrum::arriving(const ChannelSignal& signal, std::size_t receiver) const
+{
+    const double snr = signal.power * d_links.mean_snr(signal.from, receiver) *
+                       d_links.propagation().channel_gain(d_channel);
+    return snr * d_links.is_near(signal.from, receiver);
+}
+
+double Spectrum::from_afar(std::size_t receiver) const
+{
+    constexpr double rounding = 1e-9;
+    if (d_load < rounding)
+        return 0;
+    double load = d_load;
+    for (const ChannelSignal& other : d_overlapping)
+        load -= other.power * share_of(d_time, other.time) * d_links.is_near(other.from, receiver);
+    if (load < rounding)
+        return 0;
+    return load * d_links.propagation().channel_gain(d_channel) *
+           d_couplings[d_channel > control_channel].of_far_load(receiver);
+}
+
 double Spectrum::mean_from_nodes(std::size_t receiver) const
 {
-    double mean = 0;
+    double mean = from_afar(receiver);
     for (const ChannelSignal& other : d_overlapping)
-        mean += other.power * d_links.snr(other.from, receiver, d_channel, other.time.start) *
-                share_of(d_time, other.time);
+        mean += arriving(other, receiver) * share_of(d_time, other.time) *
+                d_links.fade(other.from, receiver, d_channel, other.time.start).gain;
     return mean;
 }
 
-double Spectrum::peak_from_nodes(std::size_t receiver) const
+// The sum can only rise when a signal starts, so what ends after the last start is left out.
+void Spectrum::find_edges()
 {
-    // The sum can only rise when a signal starts.
-    double peak = 0;
-    for (const ChannelSignal& latest : d_overlapping) {
-        const Nanos moment = latest.time.start;
-        double sum = 0;
-        for (const ChannelSignal& other : d_overlapping)
-            if (other.time.start <= moment && moment < other.time.end)
-                sum += other.power * d_links.snr(other.from, receiver, d_channel, moment);
+    d_edges.clear();
+    Nanos last_start = d_time.start;
+    for (const ChannelSignal& other : d_overlapping)
+        last_start = std::max(last_start, other.time.start);
+    for (std::uint32_t signal = 0; signal < d_overlapping.size(); ++signal) {
+        const Interval time = d_overlapping[signal].time;
+        if (time.start > d_time.start)
+            d_edges.push_back({time.start, signal, true});
+        if (time.end <= last_start)
+            d_edges.push_back({time.end, signal, false});
+    }
+    std::sort(d_edges.begin(), d_edges.end(), [](const Edge& a, const Edge& b) {
+        return 2 * a.time + a.starts < 2 * b.time + b.starts;
+    });
+    d_arriving.resize(d_overlapping.size());
+    d_has_edges = true;
+}
+
+std::pair<double, Nanos> Spectrum::sum_at(Nanos moment, std::size_t receiver)
+{
+    double sum = 0;
+    Nanos until = never;
+    for (std::size_t signal = 0; signal < d_overlapping.size(); ++signal) {
+        const ChannelSignal& other = d_overlapping[signal];
+        double snr = arriving(other, receiver);
+        if (d_links.fades() && snr > 0 && moment < other.time.end) {
+            const Links::Fade fade = d_links.fade(other.from, receiver, d_channel, moment);
+            snr *= fade.gain;
+            until = std::min(until, fade.until);
+        }
+        d_arriving[signal] = snr;
+        sum += snr * ((other.time.start <= moment) & (moment < other.time.end));
+    }
+    return {sum, until};
+}
+
+double Spectrum::peak_from_nodes(std::size_t receiver)
+{
+    const double far = from_afar(receiver);
+    if (d_overlapping.empty())
+        return far;
+    if (!d_has_edges)
+        find_edges();
+    auto [sum, fades_until] = sum_at(d_time.start, receiver);
+    double peak = sum;
+    Nanos summed_at = d_time.start;
+    for (const Edge& edge : d_edges) {
+        if (edge.starts && edge.time >= fades_until) {
+            summed_at = edge.time;
+            std::tie(sum, fades_until) = sum_at(summed_at, receiver);
+        } else if (edge.time > summed_at) {
+            sum += edge.starts ? d_arriving[edge.signal] : -d_arriving[edge.signal];
+        }
         peak = std::max(peak, sum);
     }
-    return peak;
+    return peak + far;
 }
 
 bool Spectrum::deaf(std::size_t node, int channel, Interval time) const
 {
-    const std::deque<Interval>& sending = d_sending[radio(node, channel)];
+    const std::vector<Interval>& sending = d_sending[radio(node, channel)];
     for (auto own = sending.rbegin(); own != sending.rend() && own->end > time.start; ++own)
         if (own->start < time.end)
             return true;

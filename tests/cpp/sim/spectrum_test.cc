@@ -24,16 +24,16 @@ TEST(Spectrum, AddsUpOnlyTheSignalsThatAreOnTogether)
     air.spectrum.add(0, 0, {{100, 200}, 1, 0.5});
     air.spectrum.add(0, 0, {{200, 300}, 2, 0.25});
     air.spectrum.add(0, 1, {{100, 300}, 2, 0.5});
-    air.spectrum.focus(0, {150, 400}, 0);
+    air.spectrum.focus(0, {150, 400}, 0, 0);
     EXPECT_DOUBLE_EQ(air.spectrum.peak_from_nodes(0), 0.5 * snr);
     EXPECT_DOUBLE_EQ(air.spectrum.background(), 1 + 2);
     EXPECT_DOUBLE_EQ(air.spectrum.from_primary_users(0).peak, 10);
     EXPECT_DOUBLE_EQ(air.spectrum.mean_from_nodes(0), (0.5 * 50 + 0.25 * 100) / 250 * snr);
 
     air.spectrum.add(0, 0, {{299, 500}, 1, 0.5});
-    air.spectrum.focus(0, {150, 400}, 0);
+    air.spectrum.focus(0, {150, 400}, 0, 0);
     EXPECT_DOUBLE_EQ(air.spectrum.peak_from_nodes(0), 0.75 * snr);
-    air.spectrum.focus(0, {0, 100}, 0);
+    air.spectrum.focus(0, {0, 100}, 0, 0);
     EXPECT_EQ(air.spectrum.peak_from_nodes(0), 0);
 }
 
