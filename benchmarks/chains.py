@@ -8,17 +8,28 @@ import numpy as np
 from gnuradio import blocks, gr, mcdmac
 
 from . import stock_ofdm
+from .baseline import over_baseline
 from .figure import Figure
-from .full_load import FRAME_BYTES, USUAL_MARGIN_DB, FullLoad
+from .full_load import FRAME_BYTES, USUAL_MARGIN_DB, WIDE_BAND, FullLoad
 from .timing import run_flowgraph
 
 _ROUNDS = 7
 _BURSTS = 6
-_WIDE_BAND = "band: {sample_rate_hz: 40e6, channel_width_hz: 4e6, data_channels: 7}"
+
+
+def transmit_bps() -> float:
+    load = FullLoad(mcdmac.settings())
+    cost = load.transmit(2 * _BURSTS, blocks.null_sink(gr.sizeof_gr_complex))
+    return 8 * FRAME_BYTES * load.burst_frames * 2 * _BURSTS / cost.cpu_s
+
+
+def receive_bps(path: str) -> float:
+    bits, cost = FullLoad(mcdmac.settings()).receive(Path(path))
+    return bits / cost.cpu_s
 
 
 def against_stock(folder: Path) -> list[Figure]:
-    """Ours and the baseline take turns, so that a machine whose speed varies is fair to both."""
+    """Ours and `ofdm_rx` take turns, so that a machine whose speed varies is fair to both."""
     load = FullLoad(mcdmac.settings())
     stock_ofdm.record(folder / "stock")
     margins_db = {"usual": USUAL_MARGIN_DB, "edge": 0, "clean": 12}
@@ -27,13 +38,9 @@ def against_stock(folder: Path) -> list[Figure]:
 
     rounds = []
     for _ in range(_ROUNDS):
-        cost = load.transmit(2 * _BURSTS, blocks.null_sink(gr.sizeof_gr_complex))
-        speeds = {"transmit": 8 * FRAME_BYTES * load.burst_frames * 2 * _BURSTS / cost.cpu_s,
+        speeds = {"transmit": transmit_bps(),
                   "stock": stock_ofdm.bits_per_cpu_second(folder / "stock")}
-        for name in margins_db:
-            bits, cost = load.receive(folder / name)
-            speeds[name] = bits / cost.cpu_s
-        rounds.append(speeds)
+        rounds.append(speeds | {name: receive_bps(str(folder / name)) for name in margins_db})
 
     def mbps(name: str) -> float:
         return median(speeds[name] for speeds in rounds) / 1e6
@@ -45,11 +52,15 @@ def against_stock(folder: Path) -> list[Figure]:
         Figure("stock_mbps", "digital.ofdm_rx", mbps("stock"), "Mbit/CPU-s"),
         Figure("receive_mbps", "receive chain", mbps("usual"), "Mbit/CPU-s"),
         Figure("transmit_mbps", "transmit chain", mbps("transmit"), "Mbit/CPU-s"),
-        Figure("receive_ratio", "receive chain", times("usual"), "x ofdm_rx", at_least=(30, 60)),
+        Figure("receive_ratio", "receive chain", times("usual"), "x ofdm_rx", at_least=(40, 60)),
         Figure("receive_edge_ratio", "  right at the threshold", times("edge"), "x ofdm_rx"),
         Figure("receive_clean_ratio", "  12 dB over it", times("clean"), "x ofdm_rx"),
         Figure("transmit_ratio", "transmit chain", times("transmit"), "x ofdm_rx",
-               at_least=(75, 200))]
+               at_least=(75, 200)),
+        Figure("receive_over_baseline", "receive chain",
+               over_baseline(receive_bps, str(folder / "usual")), "x baseline"),
+        Figure("transmit_over_baseline", "transmit chain", over_baseline(transmit_bps),
+               "x baseline", at_least=(1,))]
 
 
 def _paced_cores(with_node: bool) -> float:
@@ -73,11 +84,11 @@ def _paced_cores(with_node: bool) -> float:
 def listening(folder: Path) -> list[Figure]:
     share = _paced_cores(with_node=True) - _paced_cores(with_node=False)
     return [Figure("idle_percent", "node on an idle band of 12.5 MS/s", 100 * share, "% of a core",
-                   at_most=(20, 8))]
+                   at_most=(12, 5))]
 
 
 def wide_band(folder: Path) -> list[Figure]:
-    settings = mcdmac.settings.from_text(_WIDE_BAND)
+    settings = mcdmac.settings.from_text(WIDE_BAND)
     load = FullLoad(settings)
     air_s = load.record(folder / "wide", 20)
     cores = sorted(os.sched_getaffinity(0))

@@ -28,6 +28,10 @@ class Figure:
         return {**asdict(self), "verdict": self.verdict()}
 
 
+def scaled(value: float | None, factor: float) -> float | None:
+    return None if value is None else value * factor
+
+
 def _number(value: float | None) -> str:
     return "-" if value is None else f"{value:,.0f}" if abs(value) >= 100 else f"{value:.3g}"
 

@@ -12,6 +12,7 @@ from .timing import Cost, measure, run_flowgraph
 FRAME_BYTES = 1000
 # What the allocator leaves over a threshold by default, for its margin and for interference.
 USUAL_MARGIN_DB = 2.5
+WIDE_BAND = "band: {sample_rate_hz: 40e6, channel_width_hz: 4e6, data_channels: 7}"
 
 _TOP_RATE = 7
 _FRAMES_IN_A_ROW = 60  # about the longest default transmission

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from . import event_level, virtual_usrp
-from .figure import Figure
+from .figure import Figure, scaled
 from .timing import run_command
 
 _SATURATED_PAIR = """
@@ -11,10 +11,6 @@ duration_s: 10
 nodes: [{id: 1, position_m: [0, 0]}, {id: 2, position_m: [30, 0]}]
 flows: [{from: 1, to: 2, load: saturated}]
 """
-
-
-def _scaled(value: float | None, factor: float) -> float | None:
-    return None if value is None else value * factor
 
 
 def loopback(folder: Path) -> list[Figure]:
@@ -33,10 +29,10 @@ def on_virtual_usrps(folder: Path) -> list[Figure]:
     return [Figure("turnaround_ms", "turnaround with 99% of bursts on time", turnaround_s * 1e3,
                    "ms", at_most=(5, 2)),
             Figure("node_mb", "memory of a saturated node", results["resident_bytes"] / 1e6, "MB",
-                   at_most=(200, 100)),
-            Figure("ping_ms", "median ping", _scaled(results["median_ping_s"], 1e3), "ms",
+                   at_most=(120, 80)),
+            Figure("ping_ms", "median ping", scaled(results["median_ping_s"], 1e3), "ms",
                    at_most=(30, 20)),
-            Figure("tcp_mbps", "TCP", _scaled(results["tcp_bps"], 1e-6), "Mbit/s",
+            Figure("tcp_mbps", "TCP", scaled(results["tcp_bps"], 1e-6), "Mbit/s",
                    at_least=(12, 16))]
 
 

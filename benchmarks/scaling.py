@@ -23,6 +23,26 @@ def kernels(folder: Path) -> list[Figure]:
                       for size in (64, 256, 2560)]
 
 
+def decoders(folder: Path) -> list[Figure]:
+    """Each kernel of ours against what could take its place."""
+    figures = []
+    for margin_db in (USUAL_MARGIN_DB, 0):
+        spent = measure("decoders", rate=7, bytes=FRAME_BYTES, margin_db=margin_db)
+        spent["chain_ns"] = 1e9 / measure("chain", channels=6, air_s=2,
+                                          margin_db=margin_db)["receive_bps"]
+        figures += [Figure(f"{name}_ns_per_bit:{margin_db:g}", label, spent[f"{name}_ns"], "ns/bit")
+                    for name, label in (
+                        ("chain", f"receiving, {margin_db:g} dB over the threshold"),
+                        ("sparse", "  of which decoding"),
+                        ("sparse_portable", "    with the portable trellis"),
+                        ("viterbi", "    without the sparse decoder"),
+                        ("gr_fec", "    by gr-fec's cc_decoder"),
+                        ("volk", "    by VOLK's trellis, without a traceback"),
+                        ("demap", "  of which demapping"),
+                        ("demap_portable", "    with the portable demapper"))]
+    return figures
+
+
 def channels(folder: Path) -> list[Figure]:
     """Cost that grows no faster than the work is a steady cost for each bit."""
     runs = {count: measure("chain", channels=count, air_s=12 / count, margin_db=USUAL_MARGIN_DB)

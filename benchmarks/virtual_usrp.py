@@ -9,7 +9,7 @@ import json
 import subprocess
 import sys
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from mcdmac_cli import layout
@@ -24,12 +24,12 @@ LONGER_TURNAROUNDS_S = [7e-3, 10e-3, 20e-3]
 ON_TIME_SHARE = 0.99
 
 
-def _both_ways(load: str) -> str:
+def both_ways(load: str) -> str:
     return f"flows=[{{from: 1, to: 2, load: {load}}}, {{from: 2, to: 1, load: {load}}}]"
 
 
-def _start_pair(bed: Testbed, radio: Sequence[str] = (),
-                options: Sequence[str] = ()) -> list[Child]:
+def start_pair(bed: Testbed, radio: Sequence[str] = (),
+               options: Sequence[str] = ()) -> list[Child]:
     nodes = [bed.start_node(each, *options, radio=radio) for each in (1, 2)]
     await_on_air(*nodes)
     return nodes
@@ -37,9 +37,9 @@ def _start_pair(bed: Testbed, radio: Sequence[str] = (),
 
 def saturated_pair(overrides: list[str], seconds: float, slow_motion: float,
                    radio: Sequence[str] = (), options: Sequence[str] = ()) -> Figures:
-    overrides = [FREE_CHANNELS, _both_ways("saturated"), *overrides]
+    overrides = [FREE_CHANNELS, both_ways("saturated"), *overrides]
     with Testbed(SCENARIO, overrides, slow_motion) as bed:
-        nodes = _start_pair(bed, radio, options)
+        nodes = start_pair(bed, radio, options)
         cpu_s = sum(node.cpu_s() for node in nodes)
         time.sleep(seconds * slow_motion)
         cpu_s = sum(node.cpu_s() for node in nodes) - cpu_s
@@ -88,13 +88,14 @@ def b200(seconds: float = 5, slow_motion: float = 1) -> Figures:
             "b200": like, "failures": ["the B200 model has under 80%"] if share < 0.8 else []}
 
 
-def ip(seconds: float = 10, slow_motion: float = 1) -> Figures:
+def ip(seconds: float = 10, slow_motion: float = 1, overrides: Sequence[str] = ()) -> Figures:
     """The figures are None without root."""
     if not can_make_namespaces():
         return {"median_ping_s": None, "tcp_bps": None}
     result = json.loads(subprocess.run(
         [layout.COMMAND, "ip-demo", "--json", "--set", FREE_CHANNELS, "--seconds", str(seconds),
-         "--slow-motion", str(slow_motion)], stdout=subprocess.PIPE, check=True).stdout)
+         "--slow-motion", str(slow_motion), *(f"--set={each}" for each in overrides)],
+        stdout=subprocess.PIPE, check=True).stdout)
     return {"median_ping_s": result["ping"]["median_s"], "tcp_bps": result["tcp_bps"],
             "ping": result["ping"]}
 
@@ -135,8 +136,8 @@ def _imbalances(reports: list[Figures]) -> list[str]:
 def soak(seconds: float = 600, slow_motion: float = 1) -> Figures:
     """Ten times the load that the pair carries on free channels, among primary users."""
     capacity_bps = saturated_pair([], 5, slow_motion)["goodput_bps"]
-    with Testbed(SCENARIO, [_both_ways(f"{10 * capacity_bps / 2:.0f}")], slow_motion) as bed:
-        nodes = _start_pair(bed)
+    with Testbed(SCENARIO, [both_ways(f"{10 * capacity_bps / 2:.0f}")], slow_motion) as bed:
+        nodes = start_pair(bed)
         memory = []
         for tenth in range(1, 11):
             time.sleep(seconds * slow_motion / 10)
@@ -157,7 +158,8 @@ def measure() -> Figures:
 
 
 def main() -> int:
-    parts = {"turnaround": turnaround, "ip": ip, "restart": restart, "soak": soak, "b200": b200}
+    parts: dict[str, Callable[..., Figures]] = {
+        "turnaround": turnaround, "ip": ip, "restart": restart, "soak": soak, "b200": b200}
     parser = argparse.ArgumentParser(description=__doc__,
                                      formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("part", choices=parts)

@@ -11,7 +11,8 @@ int main(int count, char** arguments)
     try {
         const std::map<std::string, Numbers (*)(const Numbers&)> measurements{
             {"threshold", threshold}, {"table", table},         {"modem", modem},
-            {"chain", chain},         {"transform", transform}, {"allocator", allocator}};
+            {"chain", chain},         {"transform", transform}, {"allocator", allocator},
+            {"decoders", decoders}};
         Numbers settings;
         for (int index = 2; index + 1 < count; index += 2)
             settings[arguments[index]] = std::stod(arguments[index + 1]);
@@ -24,7 +25,7 @@ int main(int count, char** arguments)
         std::puts("}");
         return 0;
     } catch (const std::logic_error&) {
-        std::fputs("usage: measure threshold|table|modem|chain|transform|allocator "
+        std::fputs("usage: measure threshold|table|modem|chain|decoders|transform|allocator "
                    "[SETTING NUMBER]...\n"
                    "Each needs all its settings: see benchmarks/measure/measurements.h\n",
                    stderr);

@@ -1,7 +1,8 @@
 """Measures speed, sensitivity and delay, and sets each figure beside its target.
 
 Figures in real time need a machine that is otherwise idle. A missed target is reported, and does
-not change the exit status. docs/performance.md has the methods.
+not change the exit status. MCDMAC_BASELINE may name the build folder of another version, to compare
+with. docs/performance.md has the methods.
 """
 
 import argparse
@@ -26,14 +27,19 @@ _USUAL_PARTS = {
     "chains": "chains.against_stock",
     "idle": "chains.listening",
     "wide": "chains.wide_band",
+    "pair": "whole_node.saturated",
     "sensitivity": "sensitivity.ten_percent",
     "allocator": "allocator.against_highs",
     "kernels": "scaling.kernels",
+    "decoders": "scaling.decoders",
     "channels": "scaling.channels",
     "recording": "scaling.recording_length",
     "loopback": "networks.loopback",
     "simulate": "networks.simulation",
     "usrp": "networks.on_virtual_usrps",
+    "reply": "latency.reply",
+    "short": "latency.short_turnaround",
+    "stalls": "latency.stalls",
     "routing": "routing.pings",
 }
 _FURTHER_PARTS = {"thresholds": "sensitivity.thresholds", "impairments": "sensitivity.impairments"}
