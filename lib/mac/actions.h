@@ -140,6 +140,7 @@ struct EngineCounters {
     std::uint64_t segments_lost = 0;
     std::uint64_t acknowledged = 0;
     std::uint64_t delivered = 0;
+    std::uint64_t late_policy_answers = 0;
     std::array<std::uint64_t, 11> frames_by_type{};
 
     std::uint64_t sent(FrameType type) const { return frames_by_type[static_cast<int>(type)]; }

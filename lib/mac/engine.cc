@@ -1,12 +1,27 @@
 #include "mac/engine.h"
 
+#include "common/input_error.h"
 #include "mac/access/management.h"
 #include "mac/access/paging.h"
 #include "mac/frames/codec.h"
 #include "mac/link/initiator.h"
 #include "mac/link/responder.h"
+#include "mac/policy/user_policy.h"
 
 namespace gr::mcdmac::mac {
+
+namespace {
+
+AllocationPolicy* allocation_policy(const Station& station, AllocationPolicy* baseline)
+{
+    if (!station.policy || !station.policy->allocates())
+        return baseline;
+    if (baseline)
+        throw InputError("mac.protocol: only mcd can take a policy's allocation rule");
+    return station.policy.get();
+}
+
+} // namespace
 
 // Passes events and timers to the parts, and chooses what to send on winning the CCC.
 class Engine::Impl
@@ -16,12 +31,19 @@ public:
          Output& output, AllocationPolicy* policy, const Random& random)
         : station(params, identity, start, view, output), contention(station, random.fork(1)),
           destinations(station), d_reassembly(station),
-          d_reservations(station, contention, destinations, d_reassembly, policy),
+          d_reservations(station, contention, destinations, d_reassembly,
+                         allocation_policy(station, policy)),
           d_initiator(station, contention, destinations, d_reservations, random.fork(2).bits()),
-          d_responder(station, contention, d_reassembly, d_reservations, policy),
+          d_responder(station, contention, d_reassembly, d_reservations,
+                      allocation_policy(station, policy)),
           d_management(station, random.fork(3)), d_paging(station, random.fork(4)),
           d_shortest_exchange(shortest_exchange(params))
     {
+        if (station.policy)
+            station.policy->backlog_to = [this](NodeId peer) {
+                const Destination* destination = destinations.find(peer);
+                return destination ? destination->queue.backlog().bytes : 0;
+            };
         plan();
     }
 
@@ -110,8 +132,14 @@ private:
             d_task.reset();
     }
 
-    void on(const SensingDone&)
+    void on(const SensingDone& done)
     {
+        if (station.policy && !station.cycles) {
+            ChannelSet busy = 0;
+            for (const DculEntry& entry : station.view.dcul.entries(station.now))
+                busy |= entry.primary_user ? only(entry.channel) : 0;
+            station.policy->sense(busy, done.power);
+        }
         contention.on_new_slot();
         destinations.forget_idle(d_reservations.peer().value_or(d_initiator.last_peer()));
         d_task.reset();

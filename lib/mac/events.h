@@ -22,6 +22,7 @@ struct CrcError {
 // A sensing period has given its verdicts.
 struct SensingDone {
     Nanos time = 0;
+    std::vector<float> power{}; // the mean of its windows'
 };
 
 // With cycles every window is passed on.

@@ -218,7 +218,7 @@ std::optional<Event> Listener::take(const SensingWindow& window)
     const SlotClock& clock = d_view.clock;
     std::optional<sensing::Occupancy> occupancy =
         d_vote.add(window.time, window.busy, clock.sensing_window(window.time.start),
-                   clock.next_slot(window.time.start));
+                   clock.next_slot(window.time.start), window.power);
     if (occupancy) {
         occupancy->covers_ccc = window.covers_ccc && std::count(occupancy->busy.begin(),
                                                                 occupancy->busy.end(), false) == 0;
@@ -226,7 +226,9 @@ std::optional<Event> Listener::take(const SensingWindow& window)
     }
     if (d_params.access == Access::cycles)
         return WindowSensed{window.time.end, window, occupancy.has_value()};
-    return occupancy ? std::optional<Event>(SensingDone{window.time.end}) : std::nullopt;
+    if (!occupancy)
+        return std::nullopt;
+    return SensingDone{window.time.end, d_vote.mean_power()};
 }
 
 } // namespace gr::mcdmac::mac

@@ -5,8 +5,15 @@
 #include <array>
 #include <cstddef>
 #include <cstdint>
+#include <functional>
+#include <memory>
 #include <optional>
 #include <vector>
+
+namespace gr::mcdmac {
+class Deadline;
+struct policy;
+} // namespace gr::mcdmac
 
 namespace gr::mcdmac::mac {
 
@@ -19,6 +26,7 @@ constexpr std::size_t max_queue_packets = 16384;
 constexpr std::size_t max_mcs_count = 16;
 
 using Key = std::array<std::uint8_t, 32>;
+using PolicyMaker = std::shared_ptr<const std::function<policy(int node)>>;
 
 // A modulation and coding scheme.
 struct Mcs {
@@ -105,6 +113,9 @@ struct Params {
     // Unless all of those are free, the channel gets no more than `image_cap`. May be empty.
     std::vector<std::uint64_t> image_falls_on;
     double image_cap = 1;
+
+    PolicyMaker make_policy;                   // the user's own rules; may be null
+    std::shared_ptr<Deadline> policy_deadline; // this node's; null in virtual time
 };
 
 // Timing and defaults, to which the caller adds the band, the MCS table and the framing. The

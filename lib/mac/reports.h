@@ -45,6 +45,8 @@ struct SensingWindow {
     // if the detector does not say.
     std::vector<float> level{};
     bool follows_gaps = false; // the detector places a window in each cycle's gap
+    // Each channel's power over its noise floor, for a user's policy. May be empty.
+    std::vector<float> power{};
 };
 
 } // namespace gr::mcdmac::mac

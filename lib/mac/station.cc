@@ -1,6 +1,7 @@
 #include "mac/station.h"
 
 #include "mac/frames/codec.h"
+#include "mac/policy/user_policy.h"
 #include "mac/security/sealing.h"
 #include "mac/timing/schedule.h"
 
@@ -22,10 +23,13 @@ Station::Station(const Params& params, const Identity& identity, Nanos start, co
       cycles(params.access == Access::cycles
                  ? std::make_unique<CycleState>(this->params, view.clock, start)
                  : nullptr),
+      policy(params.make_policy ? std::make_shared<UserPolicy>(*this, ~identity.seed) : nullptr),
       d_session(identity.session),
       d_transmitter_free(start + params.listen), d_last_control{start, start},
       d_nav_unknown_until(start)
 {
+    if (cycles && policy)
+        cycles->watch.consult(*policy);
 }
 
 Interval Station::sending_period(Nanos time) const
@@ -42,6 +46,9 @@ bool Station::may_send(Interval time) const
 std::vector<DculEntry> Station::usable_channels() const
 {
     std::vector<DculEntry> entries = view.dcul.entries(now);
+    if (policy)
+        for (DculEntry& entry : entries)
+            entry.primary_user |= contains(policy->closed(), entry.channel);
     if (cycles) {
         const ChannelSet open = cycles->watch.worth_asking(now);
         for (DculEntry& entry : entries)

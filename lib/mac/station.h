@@ -71,6 +71,7 @@ public:
     std::size_t queued_packets = 0; // in all send queues
     std::size_t queued_bytes = 0;
     const std::unique_ptr<CycleState> cycles; // null with bursts
+    const std::shared_ptr<UserPolicy> policy; // may be null
 
     Nanos transmitter_free() const { return d_transmitter_free; }
     Interval last_control() const { return d_last_control; }

@@ -1,6 +1,9 @@
 #include "node/ccc_engine.h"
 
+#include "common/deadline.h"
 #include "phy/waveform.h"
+
+#include <gnuradio/mcdmac/policy.h>
 
 #include <algorithm>
 #include <stdexcept>
@@ -18,6 +21,10 @@ constexpr auto burst_lead = static_cast<Nanos>(phy::burst_lead_s * 1e9) + micros
 CccEngine::CccEngine(mac::Params params, mac::NodeId id, mac::Output& output, NodeClient& client)
     : OutputRelay(output), d_params(std::move(params)), d_id(id), d_client(client)
 {
+    // Now, since making a policy may take long or fail.
+    if (d_params.make_policy)
+        d_params.make_policy = std::make_shared<const policy_factory>(
+            [rules = (*d_params.make_policy)(id)](int) { return rules; });
 }
 
 ReceivePlan CccEngine::take(const EventBatch& batch)
@@ -63,6 +70,8 @@ void CccEngine::begin(const EventBatch::Start& start)
         throw std::runtime_error("the DCUL Manager has id " + std::to_string(start.identity.id) +
                                  ", the CCC Engine id " + std::to_string(d_id));
     d_virtual_time = start.virtual_time;
+    if (d_params.make_policy && !d_virtual_time)
+        d_params.policy_deadline = make_deadline(d_params.turnaround / 4);
     d_view = *start.view;
     plan_slots(start.time);
     d_dcul.may_have_changed(start.time);
@@ -179,6 +188,7 @@ Counters CccEngine::counters() const
             {"refusals_sent", engine.refusals_sent},
             {"refusals_heard", engine.refusals_heard},
             {"lost_segments", engine.segments_lost},
+            {"late_policy_answers", engine.late_policy_answers},
             {"channels_over_budget", limited}};
 }
 

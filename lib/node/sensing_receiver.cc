@@ -114,8 +114,11 @@ void SensingReceiver::report_windows()
         const Interval time{time_at(sensed.start), time_at(sensed.end)};
         if (d_watcher)
             d_watcher(time, sensed);
+        std::transform(sensed.power.begin(), sensed.power.end(), sensed.floor.begin(),
+                       sensed.power.begin(), std::divides());
         report(mac::SensingWindow{time, sensed.noise, std::move(sensed.busy), sensed.covers_ccc,
-                                  std::move(sensed.level), d_plan && d_plan->has_gaps()});
+                                  std::move(sensed.level), d_plan && d_plan->has_gaps(),
+                                  std::move(sensed.power)});
         d_reported = sensed.end;
         d_noise = sensed.noise;
         ++d_count;

@@ -133,6 +133,7 @@ mac::Params mac_params(const Scenario& scenario)
         scenario.profile == Profile::paper ? paper_profile(scenario) : usrp_profile(scenario);
     params.network_id = spec.network_id;
     params.key = spec.key;
+    params.make_policy = spec.make_policy;
     params.control_hz = scenario.band.control_hz;
     params.data_hz = scenario.band.data_hz;
     params.radios = spec.radios.value_or(params.radios);

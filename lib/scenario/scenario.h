@@ -41,8 +41,9 @@ struct MacSpec {
     std::optional<double> tx_image_db; // against the signal; unset: there is none
     double tx_lo_offset_hz = 0;        // from the band's centre
     int network_id = 1;
-    double false_alarm = 0.01;   // of one sensing window
-    std::optional<mac::Key> key; // read from `key_file`
+    double false_alarm = 0.01;    // of one sensing window
+    std::optional<mac::Key> key;  // read from `key_file`
+    mac::PolicyMaker make_policy; // never from the file, which runs no code
 };
 
 struct NodeSpec {

@@ -36,6 +36,14 @@ settings settings::from_text(const std::string& yaml, const std::vector<std::str
     return checked_settings(parse_scenario(yaml, for_blocks(overrides), "settings"));
 }
 
+settings settings::with_policy(policy_factory factory) const
+{
+    Scenario scenario = *d_scenario;
+    scenario.mac.make_policy =
+        factory ? std::make_shared<const policy_factory>(std::move(factory)) : nullptr;
+    return settings_access::wrap(std::move(scenario));
+}
+
 double settings::sample_rate_hz() const { return d_scenario->band.sample_rate_hz; }
 double settings::center_hz() const { return d_scenario->band.center_hz; }
 double settings::channel_width_hz() const { return d_scenario->band.channel_width_hz; }

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <gnuradio/mcdmac/api.h>
+#include <gnuradio/mcdmac/policy.h>
 
 #include <memory>
 #include <string>
@@ -29,6 +30,9 @@ public:
     //! Paths in the text are relative to the working directory.
     static settings from_text(const std::string& yaml,
                               const std::vector<std::string>& overrides = {});
+
+    //! The same settings, under which each node follows the rules that it gets from the factory.
+    settings with_policy(policy_factory factory) const;
 
     double sample_rate_hz() const;
     double center_hz() const;

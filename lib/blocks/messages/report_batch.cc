@@ -17,6 +17,8 @@ Dictionary describe_window(const mac::SensingWindow& window)
     Dictionary message;
     if (!window.level.empty())
         message.put("level", pmt::init_f32vector(window.level.size(), window.level));
+    if (!window.power.empty())
+        message.put("over_floor", pmt::init_f32vector(window.power.size(), window.power));
     if (window.follows_gaps)
         message.flag("follows_gaps", true);
     return message.put("busy", pmt::init_u8vector(busy.size(), busy))
@@ -111,17 +113,22 @@ mac::SensingWindow read_window(const pmt::pmt_t& message, int data_channels)
     const Bytes busy = pmt::u8vector_elements(fields.at("busy"));
     if (busy.size() != static_cast<std::size_t>(data_channels))
         throw std::invalid_argument("`busy` needs one value for each data channel");
-    std::vector<float> level;
-    if (fields.has("level"))
-        level = pmt::f32vector_elements(fields.at("level"));
-    if (!level.empty() && level.size() != busy.size())
-        throw std::invalid_argument("`level` needs one value for each data channel");
+    const auto for_each_channel = [&](const char* key) {
+        std::vector<float> values;
+        if (fields.has(key))
+            values = pmt::f32vector_elements(fields.at(key));
+        if (!values.empty() && values.size() != busy.size())
+            throw std::invalid_argument("`" + std::string(key) +
+                                        "` needs one value for each data channel");
+        return values;
+    };
     return {{fields.nanos("start_ns"), fields.nanos("end_ns")},
             fields.real("noise", 0, std::numeric_limits<double>::max()),
             {busy.begin(), busy.end()},
             fields.flag("covers_ccc"),
-            std::move(level),
-            fields.flag("follows_gaps")};
+            for_each_channel("level"),
+            fields.flag("follows_gaps"),
+            for_each_channel("over_floor")};
 }
 
 pmt::pmt_t to_pmt(const ReportBatch& batch)

@@ -1,5 +1,6 @@
 #include "mac/access/contention.h"
 
+#include "mac/policy/user_policy.h"
 #include "mac/timing/schedule.h"
 
 #include <algorithm>
@@ -128,7 +129,14 @@ Nanos Contention::draw_turn_wait(Turns::Place place)
     // Never fewer than two: links that always asked at the same time would never hear each other.
     const int choices = 2 + std::max(ahead, 0) + 2 * place.level +
                         (d_window > d_params.min_window ? positions_after_collision : 0);
-    return (first + static_cast<Nanos>(d_random.below(choices))) * position;
+    const Nanos wait = (first + static_cast<Nanos>(d_random.below(choices))) * position;
+    return policy_wait(wait, std::max(ahead, 0)).value_or(wait);
+}
+
+std::optional<Nanos> Contention::policy_wait(Nanos built_in, int links_ahead) const
+{
+    UserPolicy* policy = d_station.policy.get();
+    return policy ? policy->backoff(built_in, d_window, d_timeouts, links_ahead) : std::nullopt;
 }
 
 // If it was this link's turn, another thinks so too.
@@ -156,6 +164,10 @@ void Contention::freeze()
 void Contention::redraw(int extra_slots)
 {
     d_steps = d_random.below(d_window * d_steps_per_slot) + extra_slots * d_steps_per_slot;
+    const std::optional<Nanos> wait = policy_wait(d_steps * d_step, -1);
+    d_policy_drew = wait.has_value();
+    if (wait)
+        d_steps = *wait / d_step;
     d_turn_wait.reset();
     d_since = never;
 }
@@ -173,12 +185,14 @@ bool Contention::on_first_packet()
 void Contention::on_cts_timeout()
 {
     d_window = std::min(2 * d_window, d_params.max_window);
+    ++d_timeouts;
     redraw();
 }
 
 void Contention::on_exchange_end(bool has_more)
 {
     d_window = d_params.min_window;
+    d_timeouts = 0;
     redraw(has_more && d_station.now < d_contended_until ? d_params.yield_slots : 0);
 }
 
@@ -192,7 +206,7 @@ void Contention::on_new_slot()
         return;
     // In a window of 1, two senders that collided would do so again.
     d_window = std::max({d_window / 2, d_params.min_window, std::min(d_window, 2)});
-    if (d_steps >= d_window * d_steps_per_slot)
+    if (d_steps >= d_window * d_steps_per_slot && !d_policy_drew)
         redraw();
 }
 

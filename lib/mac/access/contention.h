@@ -51,6 +51,7 @@ private:
     void update_nav(const RxFrame& heard);
     std::optional<Turns::Place> place_of(NodeId peer) const;
     Nanos draw_turn_wait(Turns::Place place);
+    std::optional<Nanos> policy_wait(Nanos built_in, int links_ahead) const;
 
     const Station& d_station;
     const Params& d_params;
@@ -68,6 +69,8 @@ private:
     int d_steps_per_slot;
     Nanos d_step;
     int d_window;
+    int d_timeouts = 0; // in a row
+    bool d_policy_drew = false;
     Nanos d_steps = 0;                // left to count
     Nanos d_since = never;            // `never` while frozen
     bool d_was_next = false;          // no link was known to be ahead

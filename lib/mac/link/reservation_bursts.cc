@@ -140,13 +140,8 @@ std::vector<PlannedFrame> Reservation::plan_feedback(const std::vector<Lane>& op
                                                      std::size_t bytes)
 {
     std::vector<double> ceilings = ceilings_of(open);
-    if (d_policy && !open.empty()) { // its choice of channels binds feedback too
-        std::vector<double> chosen(ceilings.size());
-        for (const GrantedChannel& use :
-             d_rates.for_data(ceilings, d_policy, d_agreement.peer, d_station.now))
-            chosen[use.channel] = ceilings[use.channel];
-        ceilings = std::move(chosen);
-    }
+    if (d_policy && !open.empty())
+        ceilings = d_rates.left_for_feedback(ceilings, *d_policy, d_agreement.peer, d_station.now);
     Nanos time = never;
     for (const Lane& lane : open)
         time = std::min(time, lane.time);

@@ -1,6 +1,7 @@
 #include "mac/link/responder.h"
 
 #include "mac/frames/codec.h"
+#include "mac/policy/user_policy.h"
 
 #include <utility>
 
@@ -84,6 +85,8 @@ CtsVerdict Responder::negotiate(const RxFrame& heard, const Rts& rts,
     for (DculEntry& entry : dcul)
         if (d_station.cycles && !is_worth_sharing(params, entry, gains[entry.channel]))
             entry.max_power = 0;
+    if (d_station.policy)
+        d_station.policy->backlog_of_requester = rts.backlog.bytes;
     grant = choose_channels(params, dcul, gains, d_policy, peer, now);
     if (grant.channels.empty())
         return CtsVerdict::no_channel;

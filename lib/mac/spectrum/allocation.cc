@@ -12,6 +12,14 @@ bool is_unrestricted(const DculEntry& entry) { return !entry.neighbour && entry.
 
 } // namespace
 
+AllocationPolicy::Choice choice_of(AllocationPolicy* policy, AllocationPolicy::Purpose purpose,
+                                   NodeId peer, Nanos now, const allocation_problem& problem)
+{
+    if (policy)
+        return policy->choose_for(purpose, peer, now, problem);
+    return {allocate(problem), 0, AllocationPolicy::Origin::knapsack};
+}
+
 std::vector<DculEntry> worse_of(std::vector<DculEntry> own, const std::vector<DculEntry>& theirs)
 {
     for (DculEntry& entry : own) {
@@ -70,16 +78,15 @@ Grant choose_channels(const Params& params, const std::vector<DculEntry>& dcul,
     Grant grant;
     for (const bool fallback : {false, true}) {
         const allocation_problem problem = pose_problem(params, dcul, gains, fallback);
-        const AllocationPolicy::Choice choice =
-            policy ? policy->choose(sender, now + grant.probe_time, problem)
-                   : AllocationPolicy::Choice{allocate(problem)};
+        const AllocationPolicy::Choice choice = choice_of(
+            policy, AllocationPolicy::Purpose::handshake, sender, now + grant.probe_time, problem);
         grant.probe_time += choice.probe_time;
         // The fallback has no margin, so it sends at P_max.
-        const double boost = fallback && !policy ? 1 / choice.chosen.power : 1;
+        const double boost = fallback && choice.is_knapsack() ? 1 / choice.chosen.power : 1;
         grant.channels = granted_channels(params, choice.chosen);
         for (GrantedChannel& granted : grant.channels)
             granted.power = encodable_power(granted.power * boost);
-        if (!grant.channels.empty())
+        if (!grant.channels.empty() || choice.origin == AllocationPolicy::Origin::user)
             break;
     }
     return grant;

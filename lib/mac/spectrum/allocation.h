@@ -12,9 +12,24 @@ namespace gr::mcdmac::mac {
 class AllocationPolicy
 {
 public:
+    enum class Purpose { handshake, data, feedback };
+    // The MAC builds on the knapsack's choice, with spare power for one. It keeps to any other.
+    enum class Origin {
+        baseline,
+        user,     // final, even if nothing is chosen
+        knapsack, // or a user's answer that equals it
+        stand_in, // the knapsack, for an answer that came too late
+    };
+
     struct Choice {
         allocation chosen;
         Nanos probe_time = 0; // spent probing, before the data
+        Origin origin = Origin::baseline;
+
+        bool is_knapsack() const
+        {
+            return origin == Origin::knapsack || origin == Origin::stand_in;
+        }
     };
 
     virtual ~AllocationPolicy() = default;
@@ -22,7 +37,15 @@ public:
     // The problem has one channel for each data channel, with gain 0 where it is not available,
     // and the data rates in order. If nothing is chosen it is asked once more, without margins.
     virtual Choice choose(NodeId peer, Nanos now, const allocation_problem& problem) = 0;
+    virtual Choice choose_for(Purpose, NodeId peer, Nanos now, const allocation_problem& problem)
+    {
+        return choose(peer, now, problem);
+    }
 };
+
+// The knapsack's, if the policy is null.
+AllocationPolicy::Choice choice_of(AllocationPolicy* policy, AllocationPolicy::Purpose purpose,
+                                   NodeId peer, Nanos now, const allocation_problem& problem);
 
 // The worse of both ends on each channel, since the ACKs come back on the same ones.
 std::vector<DculEntry> worse_of(std::vector<DculEntry> own, const std::vector<DculEntry>& theirs);

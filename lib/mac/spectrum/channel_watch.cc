@@ -1,5 +1,6 @@
 #include "mac/spectrum/channel_watch.h"
 
+#include "mac/policy/user_policy.h"
 #include "mac/timing/schedule.h"
 
 #include <algorithm>
@@ -105,6 +106,19 @@ void ChannelWatch::take(const SensingWindow& window)
     if (peer_is_quiet)
         d_sensed_at = time.start;
     update_shares(time.end);
+    ask_policy(peer_is_quiet ? &window : nullptr);
+}
+
+void ChannelWatch::ask_policy(const SensingWindow* quiet_window)
+{
+    if (!d_policy)
+        return;
+    ChannelSet busy = 0;
+    for (std::size_t index = 0; index < d_channels.size(); ++index)
+        busy |= d_channels[index].all.is_busy() ? only(index) : 0;
+    quiet_window ? d_policy->sense(busy, quiet_window->power) : d_policy->revise(busy);
+    for (std::size_t index = 0; index < d_channels.size(); ++index)
+        d_channels[index].closed_by_policy = contains(d_policy->closed(), index);
 }
 
 // The second stage of sensing. A strong user is left to the gaps, which see it go.
@@ -194,6 +208,7 @@ void ChannelWatch::note_other_pair(Nanos now)
         for (Channel& channel : d_channels)
             channel.all = channel.quiet;
     d_company_until = now + slots_of_company * d_params.slot;
+    ask_policy(nullptr);
 }
 
 // What this node took for gaps were not the network's.
@@ -205,11 +220,12 @@ void ChannelWatch::note_clock_jump(Nanos now)
             channel.all = d_blank;
     }
     d_sensed_at = -never / 2;
+    ask_policy(nullptr);
 }
 
 ChannelStatus ChannelWatch::status(const Channel& channel, Nanos now) const
 {
-    if (channel.all.is_busy() || now < channel.doubted_until)
+    if (channel.all.is_busy() || channel.closed_by_policy || now < channel.doubted_until)
         return ChannelStatus::primary_user;
     if (now < channel.weak_until)
         return ChannelStatus::weak_user;

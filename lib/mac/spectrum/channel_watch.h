@@ -9,6 +9,8 @@
 
 namespace gr::mcdmac::mac {
 
+class UserPolicy;
+
 // Whether a node may send on a channel, as far as primary users go, or else why not.
 enum class ChannelStatus {
     open,
@@ -41,6 +43,9 @@ class ChannelWatch
 public:
     // All three must outlive the watch.
     ChannelWatch(const Params& params, const SlotClock& clock, const CycleGrid& grid, Nanos start);
+
+    // It is asked after each gap, and may close more channels. It must outlive the watch.
+    void consult(UserPolicy& policy) { d_policy = &policy; }
 
     void take(const SensingWindow& window);
     void note_own_burst(Interval time);
@@ -80,11 +85,13 @@ private:
         double share = 1;
         int period_hits = 0; // in the present sensing period
         bool period_was_clear = false;
+        bool closed_by_policy = false;
     };
 
     bool hears_own_burst(Interval time);
     void weigh_sensing_period(const SensingWindow& window, const Cycle& cycle);
     void update_shares(Nanos now);
+    void ask_policy(const SensingWindow* quiet_window);
     bool has_company(Nanos now) const { return now < d_company_until; }
     ChannelStatus status(const Channel& channel, Nanos now) const;
     bool is_in_budget(const Channel& channel, std::int64_t cycle) const;
@@ -92,6 +99,7 @@ private:
     const Params& d_params;
     const SlotClock& d_clock;
     const CycleGrid& d_grid;
+    UserPolicy* d_policy = nullptr;
     sensing::ChannelHistory d_blank;
     std::vector<Channel> d_channels;
     std::deque<Interval> d_own_bursts;

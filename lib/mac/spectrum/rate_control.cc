@@ -61,7 +61,8 @@ void RateControl::note_neighbours(const std::vector<DculEntry>& dcul, bool share
     for (const DculEntry& entry : dcul)
         d_channels[entry.channel].interference = entry.interference;
     d_noise = 1 + (shares_air || !d_params.gain_correction ? d_params.tolerated_interference : 0);
-    d_solved_ceilings.clear();
+    d_for_data.ceilings.clear();
+    d_for_feedback.ceilings.clear();
 }
 
 double RateControl::guess_db(int channel) const
@@ -144,26 +145,47 @@ const std::vector<GrantedChannel>& RateControl::for_data(const std::vector<doubl
                                                          AllocationPolicy* policy, NodeId peer,
                                                          Nanos now)
 {
-    bool is_stale = ceilings != d_solved_ceilings || now - d_solved_at >= d_params.slot;
-    for (std::size_t channel = 0; channel < ceilings.size() && !is_stale; ++channel)
-        is_stale = ceilings[channel] > 0 &&
-                   std::abs(gain_db(channel, now) - d_channels[channel].margin_db -
-                            d_solved_db[channel]) > worth_solving_db;
-    if (!is_stale)
-        return d_solution;
-    d_solved_ceilings = ceilings;
-    d_solved_at = now;
-    d_solved_db.resize(ceilings.size());
-    for (std::size_t channel = 0; channel < ceilings.size(); ++channel)
-        d_solved_db[channel] = gain_db(channel, now) - d_channels[channel].margin_db;
-    return d_solution = solve(ceilings, policy, peer, now);
+    if (is_stale(d_for_data, ceilings, now))
+        d_for_data = solve(ceilings, policy, AllocationPolicy::Purpose::data, peer, now);
+    return d_for_data.channels;
 }
 
-std::vector<GrantedChannel> RateControl::solve(const std::vector<double>& ceilings,
-                                               AllocationPolicy* policy, NodeId peer,
-                                               Nanos now) const
+std::vector<double> RateControl::left_for_feedback(const std::vector<double>& ceilings,
+                                                   AllocationPolicy& policy, NodeId peer, Nanos now)
 {
-    std::vector<GrantedChannel> channels;
+    Solution& solution = is_stale(d_for_data, ceilings, now) ? d_for_feedback : d_for_data;
+    if (is_stale(solution, ceilings, now))
+        solution = solve(ceilings, &policy, AllocationPolicy::Purpose::feedback, peer, now);
+    if (solution.is_knapsack)
+        return ceilings;
+    std::vector<double> left(ceilings.size());
+    for (const GrantedChannel& use : solution.channels)
+        left[use.channel] = ceilings[use.channel];
+    return left;
+}
+
+bool RateControl::is_stale(const Solution& solution, const std::vector<double>& ceilings,
+                           Nanos now) const
+{
+    if (ceilings != solution.ceilings || now - solution.time >= d_params.slot)
+        return true;
+    for (std::size_t channel = 0; channel < ceilings.size(); ++channel)
+        if (ceilings[channel] > 0 &&
+            std::abs(gain_db(channel, now) - d_channels[channel].margin_db -
+                     solution.usable_db[channel]) > worth_solving_db)
+            return true;
+    return false;
+}
+
+RateControl::Solution RateControl::solve(const std::vector<double>& ceilings,
+                                         AllocationPolicy* policy,
+                                         AllocationPolicy::Purpose purpose, NodeId peer,
+                                         Nanos now) const
+{
+    Solution solution{{}, true, ceilings, std::vector<double>(ceilings.size()), now};
+    for (std::size_t channel = 0; channel < ceilings.size(); ++channel)
+        solution.usable_db[channel] = gain_db(channel, now) - d_channels[channel].margin_db;
+    std::vector<GrantedChannel>& channels = solution.channels;
     for (const bool with_margins : {true, false}) {
         allocation_problem problem;
         problem.noise = with_margins ? d_noise : 1;
@@ -171,26 +193,29 @@ std::vector<GrantedChannel> RateControl::solve(const std::vector<double>& ceilin
             if (mcs.for_data && (with_margins || problem.rates.empty()))
                 problem.rates.push_back({mcs.bps, mcs.snr});
         for (std::size_t channel = 0; channel < ceilings.size(); ++channel) {
-            const double usable_db = with_margins ? d_solved_db[channel] : gain_db(channel, now);
+            const double usable_db =
+                with_margins ? solution.usable_db[channel] : gain_db(channel, now);
             problem.channels.push_back(
                 {ceilings[channel] > 0 ? from_db(usable_db) : 0, 0, ceilings[channel]});
         }
-        channels = granted_channels(d_params, policy ? policy->choose(peer, now, problem).chosen
-                                                     : allocate(problem));
-        if (!channels.empty())
+        const AllocationPolicy::Choice choice = choice_of(policy, purpose, peer, now, problem);
+        channels = granted_channels(d_params, choice.chosen);
+        solution.is_knapsack = choice.is_knapsack();
+        if (choice.origin == AllocationPolicy::Origin::stand_in) // for this burst only
+            solution.ceilings.clear();
+        if (!channels.empty() || choice.origin == AllocationPolicy::Origin::user)
             break;
-    }
-    if (policy) {
-        for (GrantedChannel& use : channels)
-            use.power = std::min(use.power, ceilings[use.channel]);
-        return channels;
     }
     // Estimates never disable a link: its best channel is tried with all the power that it may
     // have.
-    if (channels.empty())
-        return for_feedback(ceilings, 0, never, now);
-    spend_spare_power(ceilings, now, channels);
-    return channels;
+    if (!solution.is_knapsack)
+        for (GrantedChannel& use : channels)
+            use.power = std::min(use.power, ceilings[use.channel]);
+    else if (channels.empty())
+        channels = for_feedback(ceilings, 0, never, now);
+    else
+        spend_spare_power(ceilings, now, channels);
+    return solution;
 }
 
 // The next fade may strike any channel, so there the spare power goes to those that have least.

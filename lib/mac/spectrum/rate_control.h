@@ -26,6 +26,9 @@ public:
     // `ceilings` is the most power on each channel: 0 where it is closed.
     const std::vector<GrantedChannel>& for_data(const std::vector<double>& ceilings,
                                                 AllocationPolicy* policy, NodeId peer, Nanos now);
+    // A policy's choice of channels binds feedback too: these are the ceilings that it leaves.
+    std::vector<double> left_for_feedback(const std::vector<double>& ceilings,
+                                          AllocationPolicy& policy, NodeId peer, Nanos now);
     // Copies of one short frame that must arrive, in no more than `time`; none if it cannot fit.
     std::vector<GrantedChannel> for_feedback(const std::vector<double>& ceilings, std::size_t bytes,
                                              Nanos time, Nanos now) const;
@@ -42,11 +45,21 @@ private:
         double interference = 0;
     };
 
+    struct Solution {
+        std::vector<GrantedChannel> channels;
+        bool is_knapsack = true;
+        // What it was for:
+        std::vector<double> ceilings;
+        std::vector<double> usable_db;
+        Nanos time = 0;
+    };
+
     double guess_db(int channel) const;
     double gain_db(int channel, Nanos now) const;
     void update(int channel, double gain_db, Nanos now);
-    std::vector<GrantedChannel> solve(const std::vector<double>& ceilings, AllocationPolicy* policy,
-                                      NodeId peer, Nanos now) const;
+    bool is_stale(const Solution& solution, const std::vector<double>& ceilings, Nanos now) const;
+    Solution solve(const std::vector<double>& ceilings, AllocationPolicy* policy,
+                   AllocationPolicy::Purpose purpose, NodeId peer, Nanos now) const;
     void spend_spare_power(const std::vector<double>& ceilings, Nanos now,
                            std::vector<GrantedChannel>& channels) const;
 
@@ -57,11 +70,8 @@ private:
     double d_noise = 1;
     Nanos d_fading_until = -never / 2;
 
-    // The last solution, and what it was for.
-    std::vector<GrantedChannel> d_solution;
-    std::vector<double> d_solved_ceilings;
-    std::vector<double> d_solved_db;
-    Nanos d_solved_at = 0;
+    Solution d_for_data;
+    Solution d_for_feedback; // apart, so that asking a policy does not move the times of solving
 };
 
 } // namespace gr::mcdmac::mac

@@ -27,7 +27,7 @@ public:
     // Takes every window in order, with the sensing period and the end of the slot in which it
     // starts. Gives the result once no further window fits in the period.
     std::optional<Occupancy> add(Interval time, const std::vector<bool>& busy, Interval period,
-                                 Nanos slot_end)
+                                 Nanos slot_end, const std::vector<float>& power = {})
     {
         if (time.end >= d_slot_end)
             reset();
@@ -36,6 +36,11 @@ public:
             for (std::size_t channel = 0; channel < busy.size(); ++channel)
                 d_busy_votes[channel] = (d_windows ? d_busy_votes[channel] : 0) + busy[channel];
             ++d_windows;
+            d_mean_power.resize(power.size());
+            for (std::size_t channel = 0; channel < power.size(); ++channel) {
+                float& mean = d_mean_power[channel];
+                mean = d_windows > 1 ? mean + (power[channel] - mean) / d_windows : power[channel];
+            }
             d_slot_end = slot_end;
             if (time.end + (time.end - time.start) <= period.end)
                 return std::nullopt;
@@ -50,9 +55,12 @@ public:
     }
 
     void reset() { d_windows = 0; }
+    // Of the windows of the last result.
+    const std::vector<float>& mean_power() const { return d_mean_power; }
 
 private:
     std::vector<int> d_busy_votes;
+    std::vector<float> d_mean_power;
     int d_windows = 0;
     Nanos d_slot_end = 0;
 };
