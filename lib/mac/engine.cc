@@ -253,7 +253,8 @@ private:
         const Nanos beacon_time =
             d_management.airtime() + params.difs + params.min_window * params.backoff_slot;
         const bool has_one_chance =
-            period.end - period.start < 2 * beacon_time + d_shortest_exchange;
+            period.end - period.start < 2 * beacon_time + d_shortest_exchange ||
+            contention.policy_drew();
         const bool rts_will_do = has_one_chance && has_unicast && d_management.hello_due() > now &&
                                  now < too_late(d_shortest_exchange) &&
                                  d_initiator.next_peer().peer;

@@ -29,6 +29,7 @@ public:
     }
 
     void redraw(int extra_slots = 0);
+    bool policy_drew() const { return d_policy_drew; } // so the wait may be of any length
     void skip_backoff() { d_steps = 0; }
     bool on_first_packet(); // true if it drew a new backoff
     void on_cts_timeout();

@@ -189,8 +189,7 @@ TEST_P(Policy, TheBackoffDelaysTheFirstRts)
         return to_seconds(first.time);
     };
     const double later_s = first_rts_s(7) - first_rts_s(2);
-    EXPECT_GE(later_s, 5 * slot_s - 1e-4);
-    EXPECT_LE(later_s, 10 * slot_s + 1e-4);  // a beacon may go first
+    EXPECT_NEAR(later_s, 5 * slot_s, 1e-4);
     EXPECT_GT(first_rts_s(60), 60 * slot_s); // longer than a slot
     EXPECT_LT(first_rts_s(60), 1.5);
 }
