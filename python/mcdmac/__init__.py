@@ -35,7 +35,10 @@ __all__ = [
 ]
 
 
-def __getattr__(name: str) -> type:
+def __getattr__(name: str) -> object:
+    if name in ("PolicyError", "allocate", "simulate", "stepper"):
+        from . import _simulation
+        return getattr(_simulation, name)
     # Qt loads only for flowgraphs that show something.
     if name == "dcul_view":
         from ._dcul_view import dcul_view

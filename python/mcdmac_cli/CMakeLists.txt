@@ -4,6 +4,7 @@ mcdmac_python_extension(mcdmac_core core mcdmac_cli _core
     mcdmac_scenario
     mcdmac_virtual_usrp
     nlohmann_json::nlohmann_json
+    ${CMAKE_DL_LIBS}
 )
 # Apart, so that the commands without a flowgraph do not load GNU Radio.
 mcdmac_python_extension(mcdmac_command_blocks blocks mcdmac_cli _blocks

@@ -16,6 +16,11 @@ def add_overrides(parser: argparse.ArgumentParser) -> None:
                         help="change a scenario key, such as mac.ack=packet; may be repeated")
 
 
+def add_policy(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--policy", metavar="FILE.py",
+                        help="your own allocate(), sense() or backoff(), or a shared library")
+
+
 def hertz(least: float, most: float) -> Callable[[str], float]:
     """An argparse type for a frequency or a rate: 1.6e6, 1.6M, 1.6MHz or 1.6MS/s."""
     def parse(text: str) -> float:

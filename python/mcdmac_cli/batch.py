@@ -1,12 +1,15 @@
 """Many event-level runs on all cores."""
 
 import argparse
+import gc
 import json
+import multiprocessing
 import os
+import signal
 import threading
 from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator
-from concurrent.futures import Future, ThreadPoolExecutor
+from concurrent.futures import Future, ProcessPoolExecutor, ThreadPoolExecutor
 
 from . import _core, arguments
 from .progress import progress_bar
@@ -15,11 +18,21 @@ from .report import Report
 # Enough that one slow run does not leave the other cores idle.
 _QUEUED_FOR_EACH_JOB = 8
 
+_scenario_of: Callable[[int], _core.Scenario]  # in a worker process
+
 
 def add_jobs(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--jobs", metavar="N", type=arguments.whole_number(1, 1024),
                         default=len(os.sched_getaffinity(0)),
                         help="runs at a time (default: one for each core)")
+
+
+def _simulate(scenario: _core.Scenario, progress: Callable[[float], None]) -> Report:
+    simulation = _core.Simulation(scenario, save_files=False)
+    if failure := simulation.run(progress):
+        raise RuntimeError(f"{os.fsdecode(failure)} (with seed {scenario.seed})")
+    report: Report = json.loads(simulation.report())
+    return report
 
 
 def simulate_all(scenarios: Iterable[_core.Scenario], count: int, jobs: int,
@@ -31,20 +44,56 @@ def simulate_all(scenarios: Iterable[_core.Scenario], count: int, jobs: int,
         if stopping.is_set():
             raise KeyboardInterrupt
 
-    def simulate(scenario: _core.Scenario) -> Report:
-        report: Report = json.loads(_core.simulate(scenario, stop_if_asked, save_files=False)[0])
-        return report
-
     # Threads will do: a run does not hold the interpreter's lock.
     pool = ThreadPoolExecutor(jobs)
     try:
         with progress_bar(label) as show:
-            futures = (pool.submit(simulate, scenario) for scenario in scenarios)
+            futures = (pool.submit(_simulate, scenario, stop_if_asked) for scenario in scenarios)
             yield from _in_order(futures, jobs * _QUEUED_FOR_EACH_JOB,
                                  lambda done: show(done / count))
     finally:
         stopping.set()
         pool.shutdown(cancel_futures=True)
+
+
+def _start_worker(scenario_of: Callable[[int], _core.Scenario]) -> None:
+    global _scenario_of
+    _scenario_of = scenario_of
+    os.dup2(2, 1)  # what a policy prints must not get among the results
+    for ending in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
+        signal.signal(ending, signal.SIG_DFL)
+
+    def follow_parent() -> None:
+        if parent := multiprocessing.parent_process():
+            parent.join()
+            os._exit(1)
+
+    threading.Thread(target=follow_parent, daemon=True).start()
+
+
+def _simulate_in_worker(run: int) -> Report:
+    try:
+        return _simulate(_scenario_of(run), lambda _: None)
+    finally:
+        gc.collect()  # closes the policy's files, which a worker's exit would not
+
+
+def simulate_forked(scenario_of: Callable[[int], _core.Scenario], runs: range, jobs: int,
+                    label: str) -> Generator[Report, None, None]:
+    """Likewise in processes, for policies in Python, which would share one interpreter's lock."""
+    pool = ProcessPoolExecutor(max(1, min(jobs, len(runs))), multiprocessing.get_context("fork"),
+                               _start_worker, (scenario_of,))
+    try:
+        with progress_bar(label) as show:
+            futures = (pool.submit(_simulate_in_worker, run) for run in runs)
+            yield from _in_order(futures, jobs * _QUEUED_FOR_EACH_JOB,
+                                 lambda done: show(done / len(runs)))
+    except BaseException:
+        for worker in multiprocessing.active_children():
+            worker.kill()
+        raise
+    finally:
+        pool.shutdown()
 
 
 def _in_order(futures: Iterator[Future[Report]], ahead: int,

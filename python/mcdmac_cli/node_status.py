@@ -22,6 +22,8 @@ _ADVICE = {
     "other_version_frames": "frames were of another version, the last of version "
                             "{other_version:.0f} from node {other_version_node:.0f}: give all "
                             "nodes the same release, mac.access and mac.sounding",
+    "late_policy_answers": "answers of the policy came too late, and the built-in rule stood in: "
+                           "it has a quarter of mac.turnaround_s",
     "channels_over_budget": "channels ended in limited use, to keep within mac.max_overlap: their "
                             "primary users come and go too fast",
 }

@@ -19,6 +19,11 @@ from .stop_signal import StopSignal
 _BATCHES_IN_A_TURNAROUND = 5
 
 
+def _settings(args: argparse.Namespace, more_overrides: list[str]) -> Any:
+    settings = mcdmac.settings.from_file(args.scenario, args.overrides + more_overrides)
+    return settings if args.policy is None else settings.with_policy(args.policy)
+
+
 def _make_node(args: argparse.Namespace, settings: Any) -> Any:
     if not (args.tun or args.tap):
         return mcdmac.node(settings, args.id)
@@ -35,7 +40,7 @@ class RadioNode:
         # An interface goes on after the scenario's files have arrived.
         self._ends_by_itself = not interface_name or scenario.stated_duration_s is not None
         self._top = new_flowgraph()
-        settings = mcdmac.settings.from_file(args.scenario, args.overrides)
+        settings = _settings(args, [])
         # Before a radio is opened, all else has had its chance to refuse.
         self._node = _make_node(args, settings)
         capture = mcdmac.pcap_sink(settings, os.fsencode(args.pcap), args.id) if args.pcap else None
@@ -44,8 +49,7 @@ class RadioNode:
         self._radios = open_radios(args, settings, scenario.slots_by_pps, stop)
         if learnt := settings_for(self._radios[0], args, scenario):
             del self._node
-            self._node = _make_node(
-                args, mcdmac.settings.from_file(args.scenario, args.overrides + learnt))
+            self._node = _make_node(args, _settings(args, learnt))
 
         self._watched = [self._node]
         if capture:

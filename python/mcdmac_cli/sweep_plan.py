@@ -3,9 +3,10 @@
 import hashlib
 import itertools
 import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 
 from . import _core
+from .policy import Policy
 from .report import Report
 from .tables import as_text
 
@@ -65,7 +66,8 @@ class Sweep:
     """Every combination of the varied values with every seed. Runs count from 0."""
 
     def __init__(self, path: str, overrides: Sequence[str], varied: Sequence[str],
-                 seeds: int) -> None:
+                 seeds: int, policy: Policy | None = None) -> None:
+        self._policy = policy
         self._file, self._overrides, self._seeds = _core.ScenarioFile(path), overrides, seeds
         self._axes = _parse_axes(varied)
         self.runs = seeds * math.prod(map(len, self._axes.values()))
@@ -80,28 +82,29 @@ class Sweep:
         self.inputs = sorted(inputs)
         self._first_seed = scenario.seed
         identity = self._file.content() + ascii((overrides, self._axes, seeds)).encode()
+        identity += policy.content if policy else b""
         self._name = "s" + hashlib.sha256(identity).hexdigest()[:8]
 
     def _load(self, point: Sequence[str], *more: str) -> _core.Scenario:
         chosen = (f"{key}={value}" for key, value in zip(self._axes, point))
         scenario = self._file.parse([*self._overrides, *chosen, *more])
         scenario.require_event_level()
-        return scenario
+        return self._policy.apply(scenario) if self._policy else scenario
 
     def _point_and_seed(self, run: int) -> tuple[Sequence[str], int]:
         return self._points[run // self._seeds], self._first_seed + run % self._seeds
 
-    def scenarios(self, runs: range) -> Iterator[_core.Scenario]:
-        for point, seed in map(self._point_and_seed, runs):
-            try:
-                yield self._load(point, f"seed={seed}")
-            except ValueError as error:
-                raise ValueError(f"with seed {seed}: {error}") from error
+    def scenario(self, run: int) -> _core.Scenario:
+        point, seed = self._point_and_seed(run)
+        try:
+            return self._load(point, f"seed={seed}")
+        except ValueError as error:
+            raise ValueError(f"with seed {seed}: {error}") from error
 
     def check(self, runs: range) -> None:
         """A random placement can fail for one seed, which should not come out after hours."""
-        for _ in self.scenarios(runs):
-            pass
+        for run in runs:
+            self.scenario(run)
 
     def header(self) -> list[str]:
         """`failures` comes last: a row cut within a longer number would look whole."""

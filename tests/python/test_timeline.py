@@ -20,7 +20,9 @@ primary_users: [{channels: [3], model: schedule, on_s: [[0.53, 0.9]]}]
 
 def simulate(*overrides):
     scenario = _core.parse_scenario(SCENARIO, list(overrides))
-    return map(json.loads, _core.simulate(scenario, lambda _: None, timeline=True))
+    simulation = _core.Simulation(scenario, timeline=True)
+    simulation.run(lambda _: None)
+    return json.loads(simulation.report()), json.loads(simulation.timeline())
 
 
 @pytest.mark.parametrize("overrides", [[], ["flows=[]"]])

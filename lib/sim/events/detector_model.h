@@ -19,6 +19,8 @@ public:
         d_root_spread = 1 / std::sqrt(9 * d_samples);
     }
 
+    double threshold() const { return d_threshold; } // over the floor
+
     // The power over the threshold, for a signal with this mean SNR during the window.
     double level(double snr, Random& random) const
     {

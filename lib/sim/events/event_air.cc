@@ -48,6 +48,8 @@ EventAir::EventAir(traffic::ScenarioRun& run, Watcher* watcher)
     if (d_params.access == mac::Access::cycles)
         d_detector.emplace(to_seconds(d_params.window) * d_scenario.band.channel_width_hz,
                            d_params.false_alarm);
+    else if (d_params.make_policy)
+        d_period_meter.emplace(to_seconds(d_params.sensing - 2 * d_params.guard) * d_scenario.band.channel_width_hz, d_params.false_alarm);
     for (const PrimaryUserSpec& user : d_scenario.primary_users)
         if (user.position_m)
             d_faintest_user = faintest_placed_user;
@@ -131,6 +133,7 @@ void EventAir::start(std::size_t index)
     const mac::Identity identity{spec.id, random.bits(), random.bits()};
     const Nanos now = node.clock.device_time(d_now);
     node.losses = Random(random.bits());
+    node.policy_noise = Random(random.bits());
     node.started_at = d_now;
     d_senses_carrier[index] = false;
     node.window = {};

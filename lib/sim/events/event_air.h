@@ -43,6 +43,7 @@ private:
         NodeClock clock;
         std::unique_ptr<SimulatedNode> station; // null until it is switched on
         Random losses{0};
+        Random policy_noise{0};
         double rx_gain = 1;
         std::uint64_t starts = 0;
         Nanos started_at = never;
@@ -88,6 +89,7 @@ private:
     void plan_sensing(std::size_t node, Nanos after);
     void sense_channels(std::size_t node);
     void judge(std::size_t node, Interval time, mac::SensingWindow& window);
+    double sensed_snr_at(std::size_t node);
     void measure(std::size_t node, mac::SensingWindow& window);
 
     traffic::ScenarioRun& d_run;
@@ -100,6 +102,7 @@ private:
     Spectrum d_spectrum;
     Nanos d_carrier_delay;
     std::optional<DetectorModel> d_detector; // with cycles
+    std::optional<DetectorModel> d_period_meter; // with bursts, for a policy
     double d_faintest_user = 0;              // with bursts
 
     std::vector<NodeState> d_nodes;

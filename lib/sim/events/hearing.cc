@@ -148,6 +148,15 @@ void EventAir::judge(std::size_t index, Interval time, mac::SensingWindow& windo
     const bool wrong =
         d_nodes[index].losses.chance(occupied ? air.missed_detection : air.false_detection);
     window.busy.push_back(occupied != wrong || d_spectrum.deaf(index, 0, time));
+    if (d_period_meter)
+        window.power.push_back(static_cast<float>(d_period_meter->threshold() *
+            d_period_meter->level(sensed_snr_at(index), d_nodes[index].policy_noise)));
+}
+
+double EventAir::sensed_snr_at(std::size_t index)
+{
+    return (d_spectrum.from_primary_users(index).mean + d_spectrum.mean_from_nodes(index)) /
+           d_spectrum.background();
 }
 
 // With cycles, a window is short enough for its statistics to matter, so they are the detector's.
@@ -155,10 +164,10 @@ void EventAir::measure(std::size_t index, mac::SensingWindow& window)
 {
     const AirSpec& air = d_scenario.air;
     Random& random = d_nodes[index].losses;
-    const double signal =
-        (d_spectrum.from_primary_users(index).mean + d_spectrum.mean_from_nodes(index)) /
-        d_spectrum.background();
+    const double signal = sensed_snr_at(index);
     double level = d_detector->level(signal, random);
+    if (d_params.make_policy)
+        window.power.push_back(static_cast<float>(level * d_detector->threshold()));
     const double error = signal > 0 ? air.missed_detection : air.false_detection;
     if (error > 0 && random.chance(error))
         level = signal > 0 ? 0 : std::max(level, 1.01);
@@ -178,6 +187,7 @@ void EventAir::sense_channels(std::size_t index)
     window.noise = (1 + air.interference) * node.rx_gain;
     window.busy.clear();
     window.level.clear();
+    window.power.clear();
     window.follows_gaps = true;
     // With cycles the MAC would throw such a window away.
     if (!d_detector || !d_spectrum.deaf(index, 0, time)) {

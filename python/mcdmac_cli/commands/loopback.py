@@ -16,6 +16,7 @@ from gnuradio import mcdmac
 from .. import _blocks, _core, arguments, report
 from ..flowgraph import new_flowgraph, run_flowgraph
 from ..output import note
+from ..policy import Policy
 from ..progress import progress_bar
 
 EXAMPLE = """
@@ -49,6 +50,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--counters", action="store_true",
                         help="add each node's counters, to find out why a link fails")
     arguments.add_overrides(parser)
+    arguments.add_policy(parser)
     arguments.add_json(parser)
 
 
@@ -101,6 +103,9 @@ def _print_counters(nodes: list[dict[str, float]]) -> None:
 
 def run(args: argparse.Namespace) -> int:
     scenario, settings = _load(args)
+    if args.policy is not None:
+        policy = Policy(args.policy)
+        scenario, settings = policy.apply(scenario), policy.apply_to_settings(settings)
     _check_outputs(args, scenario)
     with ExitStack() as cleanup:
         folder = args.record or ""

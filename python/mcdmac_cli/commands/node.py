@@ -33,6 +33,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
                         help="its address; with --tun, the host part is the node's id")
     parser.add_argument("--pcap", metavar="FILE", help="capture every frame sent and heard")
     arguments.add_overrides(parser)
+    arguments.add_policy(parser)
     arguments.add_json(parser)
 
 

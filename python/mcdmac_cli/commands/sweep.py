@@ -10,6 +10,7 @@ from contextlib import closing, contextmanager
 
 from .. import arguments, batch
 from ..output import streamed_file
+from ..policy import Policy
 from ..sweep_merge import merge
 from ..sweep_plan import Sweep
 from ..tables import csv_bytes
@@ -42,6 +43,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--out", metavar="FILE", help="the CSV file (default: standard output)")
     batch.add_jobs(parser)
     arguments.add_overrides(parser)
+    arguments.add_policy(parser)
 
 
 @contextmanager
@@ -55,18 +57,20 @@ def _destination(path: str | None, inputs: Sequence[str]) -> Iterator[Callable[[
 
 def run(args: argparse.Namespace) -> int:
     if args.merge:
-        if args.vary or args.seeds or args.shard or args.overrides:
-            raise ValueError("--merge runs nothing, so it takes no --vary, --seeds, --shard or "
-                             "--set")
+        if args.vary or args.seeds or args.shard or args.overrides or args.policy:
+            raise ValueError("--merge runs nothing, so it takes no --vary, --seeds, --shard, "
+                             "--policy or --set")
         with _destination(args.out, args.merge) as write:
             write(csv_bytes(merge(args.merge)))
         return 0
 
-    sweep = Sweep(args.scenario, args.overrides, args.vary, args.seeds or 1)
+    policy = None if args.policy is None else Policy(args.policy)
+    sweep = Sweep(args.scenario, args.overrides, args.vary, args.seeds or 1, policy)
     part, parts = args.shard or (1, 1)
     runs = range(part - 1, sweep.runs, parts)
     sweep.check(runs)
-    reports = batch.simulate_all(sweep.scenarios(runs), len(runs), args.jobs, "sweeping")
+    reports = (batch.simulate_forked(sweep.scenario, runs, args.jobs, "sweeping") if policy else
+               batch.simulate_all(map(sweep.scenario, runs), len(runs), args.jobs, "sweeping"))
     with _destination(args.out, sweep.inputs) as write, closing(reports):
         write(csv_bytes([sweep.header()]))
         for number, report in zip(runs, reports, strict=True):

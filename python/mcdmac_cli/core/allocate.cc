@@ -2,16 +2,11 @@
 
 #include "input/document.h"
 #include "input/text.h"
+#include "policy_dicts.h"
 #include "scenario/problem_file.h"
 
 namespace gr::mcdmac::cli {
 namespace {
-
-template <class Answer>
-py::dict rate_and_power(const Answer& answer)
-{
-    return py::dict(py::arg("rate_bps") = answer.rate_bps, py::arg("power") = answer.power);
-}
 
 py::dict answer_to(const allocation_problem& problem, const std::string& name)
 {
@@ -21,12 +16,7 @@ py::dict answer_to(const allocation_problem& problem, const std::string& name)
     } catch (const std::invalid_argument& error) {
         input::refuse(name, 0, error.what());
     }
-    py::list channels;
-    for (const allocation::channel& channel : answer.channels)
-        channels.append(rate_and_power(channel));
-    py::dict result = rate_and_power(answer);
-    result["channels"] = channels;
-    return result;
+    return to_dict(answer);
 }
 
 py::object solve_problem_file(const std::filesystem::path& path)
@@ -45,6 +35,7 @@ py::object solve_problem_file(const std::filesystem::path& path)
 
 } // namespace
 
-void bind_allocate(py::module_& module) { module.def("solve_problem_file", solve_problem_file); }
+void bind_allocate(py::module_& module) { module.def("solve_problem_file", solve_problem_file);
+ module.def("solve_problem", [](const py::dict& problem) { return to_dict(allocate(problem_of(problem))); }); }
 
 } // namespace gr::mcdmac::cli

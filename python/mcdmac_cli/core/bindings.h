@@ -16,8 +16,12 @@ inline void check_signals()
         throw py::error_already_set();
 }
 
+// Ctrl-C inside a policy. It is no std::exception, which the MAC would blame on the policy.
+struct Interrupted {};
+
 void bind_allocate(py::module_& module);
 void bind_input(py::module_& module);
+void bind_policy(py::module_& module);
 void bind_simulation(py::module_& module);
 void bind_last_words(py::module_& module);
 void bind_virtual_air(py::module_& module);

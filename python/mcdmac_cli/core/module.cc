@@ -28,6 +28,7 @@ PYBIND11_MODULE(_core, module)
     py::register_local_exception_translator(translate_input_error);
     bind_input(module);
     bind_allocate(module);
+    bind_policy(module);
     bind_simulation(module);
     bind_last_words(module);
     bind_virtual_air(module);
