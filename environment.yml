@@ -24,3 +24,5 @@ dependencies:
   - uhd =4.10
   - matplotlib-base
   - rich
+  # Optional: the environment for learning loops
+  - gymnasium

@@ -13,7 +13,8 @@ constexpr input::Range linear{0, 1e100};
 
 allocation_problem::channel read_problem_channel(const input::Field& field)
 {
-    const input::Section section(field, {"gain", "interference", "max_power", "center_hz", "sensed_s", "busy_s", "idle_s", "arrivals"});
+    const input::Section section(field, {"gain", "interference", "max_power", "center_hz",
+                                         "sensed_s", "busy_s", "idle_s", "arrivals"});
     allocation_problem::channel channel;
     channel.gain = section.need("gain").number(linear);
     section.number("interference", channel.interference, linear);
@@ -25,7 +26,9 @@ allocation_problem::channel read_problem_channel(const input::Field& field)
 allocation_problem read_problem(const input::Field& field)
 {
     // The keys that are not read, here and in a channel, are those that a policy is also told.
-    const input::Section section(field, {"max_power", "noise", "rates", "channels", "rule", "node", "time_s", "random", "purpose", "from", "to", "backlog_bytes", "built_in"});
+    const input::Section section(field, {"max_power", "noise", "rates", "channels", "rule", "node",
+                                         "time_s", "random", "purpose", "from", "to",
+                                         "backlog_bytes", "built_in"});
     allocation_problem problem;
     problem.max_power = section.need("max_power").number(linear);
     problem.noise = section.need("noise").number(linear);

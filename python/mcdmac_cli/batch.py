@@ -10,6 +10,7 @@ import threading
 from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import Future, ProcessPoolExecutor, ThreadPoolExecutor
+from types import SimpleNamespace
 
 from . import _core, arguments
 from .progress import progress_bar
@@ -18,7 +19,7 @@ from .report import Report
 # Enough that one slow run does not leave the other cores idle.
 _QUEUED_FOR_EACH_JOB = 8
 
-_scenario_of: Callable[[int], _core.Scenario]  # in a worker process
+_in_worker = SimpleNamespace()  # what a worker process inherits, since it cannot be pickled
 
 
 def add_jobs(parser: argparse.ArgumentParser) -> None:
@@ -57,8 +58,7 @@ def simulate_all(scenarios: Iterable[_core.Scenario], count: int, jobs: int,
 
 
 def _start_worker(scenario_of: Callable[[int], _core.Scenario]) -> None:
-    global _scenario_of
-    _scenario_of = scenario_of
+    _in_worker.scenario_of = scenario_of
     os.dup2(2, 1)  # what a policy prints must not get among the results
     for ending in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
         signal.signal(ending, signal.SIG_DFL)
@@ -73,7 +73,7 @@ def _start_worker(scenario_of: Callable[[int], _core.Scenario]) -> None:
 
 def _simulate_in_worker(run: int) -> Report:
     try:
-        return _simulate(_scenario_of(run), lambda _: None)
+        return _simulate(_in_worker.scenario_of(run), lambda _: None)
     finally:
         gc.collect()  # closes the policy's files, which a worker's exit would not
 

@@ -58,7 +58,7 @@ class Policy:
             raise ValueError(f"{path}: a policy file may hold {_MOST_BYTES >> 20} MiB")
         is_wide = self.content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
         try:
-            source = self.content.decode("utf-16") if is_wide else self.content
+            source: str | bytes = self.content.decode("utf-16") if is_wide else self.content
             self._code = compile(source, path, "exec", dont_inherit=True)
         except SyntaxError as error:
             line = f":{error.lineno}" if error.lineno else ""

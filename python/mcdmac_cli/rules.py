@@ -114,7 +114,8 @@ class NodeRules:
         self.allocate, self.sense, self.backoff = map(self._guarded, RULES)
 
     def _guarded(self, rule: str) -> Callable[[Question], object] | None:
-        function, plain = getattr(self._holder, rule, None), RULES[rule]
+        function: Any = getattr(self._holder, rule, None)
+        plain = RULES[rule]
         if function is None:
             return None
         if not callable(function):

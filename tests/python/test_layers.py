@@ -24,7 +24,7 @@ MAY_USE = {
     "virtual_usrp": "air scenario",
     "blocks": "air mac node phy scenario sensing sim traffic",
 }
-GNU_RADIO = r"pmt/|gnuradio/(?!mcdmac/(allocator|analysis|api|settings)\.h)"
+GNU_RADIO = r"pmt/|gnuradio/(?!mcdmac/(allocator|analysis|api|policy|settings)\.h)"
 THREADS_AND_CLOCKS = r"(thread|mutex|shared_mutex|condition_variable|future|chrono|ctime)$|pthread"
 # Which library headers a folder may not include.
 BARRED = {folder: GNU_RADIO for folder in MAY_USE} | {

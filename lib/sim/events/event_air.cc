@@ -49,7 +49,9 @@ EventAir::EventAir(traffic::ScenarioRun& run, Watcher* watcher)
         d_detector.emplace(to_seconds(d_params.window) * d_scenario.band.channel_width_hz,
                            d_params.false_alarm);
     else if (d_params.make_policy)
-        d_period_meter.emplace(to_seconds(d_params.sensing - 2 * d_params.guard) * d_scenario.band.channel_width_hz, d_params.false_alarm);
+        d_period_meter.emplace(to_seconds(d_params.sensing - 2 * d_params.guard) *
+                                   d_scenario.band.channel_width_hz,
+                               d_params.false_alarm);
     for (const PrimaryUserSpec& user : d_scenario.primary_users)
         if (user.position_m)
             d_faintest_user = faintest_placed_user;

@@ -101,9 +101,9 @@ private:
     AirRecord d_record;
     Spectrum d_spectrum;
     Nanos d_carrier_delay;
-    std::optional<DetectorModel> d_detector; // with cycles
+    std::optional<DetectorModel> d_detector;     // with cycles
     std::optional<DetectorModel> d_period_meter; // with bursts, for a policy
-    double d_faintest_user = 0;              // with bursts
+    double d_faintest_user = 0;                  // with bursts
 
     std::vector<NodeState> d_nodes;
     std::unordered_map<mac::NodeId, std::size_t> d_index_of;

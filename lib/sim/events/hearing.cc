@@ -149,7 +149,8 @@ void EventAir::judge(std::size_t index, Interval time, mac::SensingWindow& windo
         d_nodes[index].losses.chance(occupied ? air.missed_detection : air.false_detection);
     window.busy.push_back(occupied != wrong || d_spectrum.deaf(index, 0, time));
     if (d_period_meter)
-        window.power.push_back(static_cast<float>(d_period_meter->threshold() *
+        window.power.push_back(static_cast<float>(
+            d_period_meter->threshold() *
             d_period_meter->level(sensed_snr_at(index), d_nodes[index].policy_noise)));
 }
 

@@ -19,9 +19,14 @@ void bind_settings(py::module_& module)
             "From a scenario file. Each override is 'dotted.key=value'. Raises ValueError.")
         .def_static("from_text", &settings::from_text, py::arg("yaml"),
                     py::arg("overrides") = Overrides{}, "Likewise, from a scenario's text.")
-        .def("with_policy", [](const py::object& self, const py::object& policy) {
-                return py::module_::import("mcdmac_cli.policy").attr("Policy")(policy).attr("apply_to_settings")(self);
-            }, py::arg("policy"),
+        .def(
+            "with_policy",
+            [](const py::object& self, const py::object& policy) {
+                return py::module_::import("mcdmac_cli.policy")
+                    .attr("Policy")(policy)
+                    .attr("apply_to_settings")(self);
+            },
+            py::arg("policy"),
             "The same settings with the user's own rules: a file's name, a class, or an object.")
         .def("__repr__",
              [](const settings& self) {

@@ -35,7 +35,11 @@ py::object solve_problem_file(const std::filesystem::path& path)
 
 } // namespace
 
-void bind_allocate(py::module_& module) { module.def("solve_problem_file", solve_problem_file);
- module.def("solve_problem", [](const py::dict& problem) { return to_dict(allocate(problem_of(problem))); }); }
+void bind_allocate(py::module_& module)
+{
+    module.def("solve_problem_file", solve_problem_file);
+    module.def("solve_problem",
+               [](const py::dict& problem) { return to_dict(allocate(problem_of(problem))); });
+}
 
 } // namespace gr::mcdmac::cli

@@ -17,7 +17,8 @@ inline void check_signals()
 }
 
 // Ctrl-C inside a policy. It is no std::exception, which the MAC would blame on the policy.
-struct Interrupted {};
+struct Interrupted {
+};
 
 void bind_allocate(py::module_& module);
 void bind_input(py::module_& module);

@@ -77,7 +77,8 @@ void bind_scenario(py::module_& module)
         .def_property_readonly("duration_s", run_duration_s)
         .def_readonly("stated_duration_s", &Scenario::duration_s)
         .def_readwrite("seed", &Scenario::seed)
-        .def_property_readonly("data_channels", [](const Scenario& self) { return self.band.data_hz.size(); })
+        .def_property_readonly("data_channels",
+                               [](const Scenario& self) { return self.band.data_hz.size(); })
         .def_readonly("center_stated", &Scenario::center_stated)
         .def_property_readonly(
             "image_stated",
