@@ -1,5 +1,6 @@
 """MCD-MAC, a multi-channel MAC for cognitive radios: the blocks, their settings, and analysis."""
 
+from ._simulation import PolicyError, allocate, simulate, stepper
 from .mcdmac_python import (
     aggregate_receiver,
     aggregating_transmitter,
@@ -18,8 +19,10 @@ from .mcdmac_python import (
 )
 
 __all__ = [
+    "PolicyError",
     "aggregate_receiver",
     "aggregating_transmitter",
+    "allocate",
     "analysis",
     "ccc_engine",
     "ccc_receiver",
@@ -32,13 +35,12 @@ __all__ = [
     "node",
     "pcap_sink",
     "settings",
+    "simulate",
+    "stepper",
 ]
 
 
-def __getattr__(name: str) -> object:
-    if name in ("PolicyError", "allocate", "simulate", "stepper"):
-        from . import _simulation
-        return getattr(_simulation, name)
+def __getattr__(name: str) -> type:
     # Qt loads only for flowgraphs that show something.
     if name == "dcul_view":
         from ._dcul_view import dcul_view

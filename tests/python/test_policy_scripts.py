@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 from conftest import CHECKOUT
 from gnuradio import mcdmac
+from how_to import Page
 
 EXAMPLES = CHECKOUT / "examples" / "policies"
 PAIR = {"duration_s": 2, "nodes": [{"id": 1}, {"id": 2, "position_m": [30, 0]}],
@@ -137,6 +138,7 @@ def test_a_stepper_leaves_no_thread_however_it_ends():
     assert set(threading.enumerate()) <= before
 
 
-def test_the_gymnasium_environment():
+def test_the_gymnasium_environment(tmp_path):
     pytest.importorskip("gymnasium")
     runpy.run_path(str(CHECKOUT / ".ci" / "check_gymnasium.py"))
+    Page("docs/policies.md", tmp_path).run("Gymnasium")
