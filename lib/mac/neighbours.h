@@ -1,5 +1,6 @@
 #pragma once
 
+#include "common/flat_map.h"
 #include "mac/params.h"
 
 #include <map>
@@ -27,12 +28,12 @@ public:
     void note_segments(NodeId node, std::size_t arrived, std::size_t lost);
     void note_gone(NodeId node) { row(node).is_gone = true; }
 
-    const std::map<NodeId, Neighbour>& rows() const { return d_rows; }
+    std::map<NodeId, Neighbour> rows() const { return {d_rows.begin(), d_rows.end()}; }
 
 private:
     Neighbour& row(NodeId node);
 
-    std::map<NodeId, Neighbour> d_rows;
+    FlatMap<NodeId, Neighbour> d_rows;
 };
 
 } // namespace gr::mcdmac::mac

@@ -67,7 +67,7 @@ TEST(Reservation, APeerThatIsGoneLosesItsQueueWithinSecondsAndIsFoundAgain)
     Linked pair;
     pair.fill(1, 2, 10);
     pair.run_for(second);
-    const Neighbour& peer = pair[1].engine->neighbours().rows().at(2);
+    const Neighbour peer = pair[1].engine->neighbours().rows().at(2);
     EXPECT_NEAR(peer.snr.value(), near_gain, 0.01 * near_gain);
     EXPECT_EQ(peer.loss, 0);
     pair.link(1, 2, 0);
