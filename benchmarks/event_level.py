@@ -1,38 +1,69 @@
-"""Speed and memory of `simulate`, and how long `figures` takes."""
+"""Speed and memory of `simulate`, what its cut-off changes, and how long `figures` takes."""
 
-import subprocess
-import tempfile
+import math
+import statistics
+from pathlib import Path
+from typing import Any
 
 from mcdmac_cli import layout
 
-from .timing import Cost
+from .figure import Figure
+from .timing import Cost, run_command, time_command
 
-_SHORT_RUN_S = 3
-
-
-def _cost(*arguments: object) -> Cost:
-    # A child of this process would report this process's memory as its own peak.
-    command = ["/usr/bin/time", "-f", "%U %S %e %M", layout.COMMAND, *arguments]
-    finished = subprocess.run([str(part) for part in command], text=True, capture_output=True)
-    if finished.returncode != 0:
-        raise RuntimeError(f"{arguments[0]} failed: {finished.stderr.strip()}")
-    user_s, system_s, wall_s, peak_kib = map(float, finished.stderr.splitlines()[-1].split())
-    return Cost(user_s + system_s, wall_s, int(1024 * peak_kib))
+# Each node then has about 50 others in range.
+_NODES_PER_KM2 = 255
 
 
-def _hundred_nodes(duration_s: float) -> Cost:
-    return _cost("simulate", layout.EXAMPLES / "paper-network.yaml", "--set", "placement.nodes=100",
-                 "--set", "placement.flows=50", "--set", f"duration_s={duration_s}")
+def _simulate(folder: Path, nodes: int, diameter_m: float, *settings: str) -> tuple[Any, Cost]:
+    scenario = folder / "network.yaml"
+    scenario.write_text(f"placement: {{nodes: {nodes}, diameter_m: {diameter_m}}}")
+    return run_command("simulate", scenario, *(f"--set={setting}" for setting in settings))
 
 
-def measure(full_figures: bool = False) -> dict[str, float]:
-    """Takes about 20 s of CPU time, and 100 s more with the full figures."""
-    short, long = _hundred_nodes(_SHORT_RUN_S), _hundred_nodes(10 * _SHORT_RUN_S)
-    results = {"simulated_s_per_cpu_s": 10 * _SHORT_RUN_S / long.cpu_s,
-               "peak_bytes": long.peak_bytes,
-               "memory_ratio_at_ten_times": long.peak_bytes / short.peak_bytes}
-    with tempfile.TemporaryDirectory() as folder:
-        results["figures_quick_cpu_s"] = _cost("figures", "--quick", "--out", folder).cpu_s
-        if full_figures:
-            results["figures_cpu_s"] = _cost("figures", "--out", folder).cpu_s
-    return results
+def _diameter_m(nodes: int) -> float:
+    return 2000 * math.sqrt(nodes / _NODES_PER_KM2 / math.pi)
+
+
+def _paper_network(duration_s: float) -> Cost:
+    return run_command("simulate", layout.EXAMPLES / "paper-network.yaml",
+                       "--set=placement.nodes=100", "--set=placement.flows=50",
+                       f"--set=duration_s={duration_s}")[1]
+
+
+def speed(folder: Path) -> list[Figure]:
+    cycles = _simulate(folder, 100, 250, "duration_s=30")[1]
+    short, long = _paper_network(3), _paper_network(30)
+    small, large = (_simulate(folder, nodes, _diameter_m(nodes), "duration_s=3")[1]
+                    for nodes in (200, 2000))
+    figures = time_command("figures", "--quick", "--out", folder)[1]
+    return [Figure("simulate_cycles_speed", "simulate, 100 nodes, 50 flows, cycles",
+                   30 / cycles.cpu_s, "x real time", at_least=(5, 20)),
+            Figure("simulate_speed", "the same in the paper profile", 30 / long.cpu_s,
+                   "x real time", at_least=(1,)),
+            Figure("simulate_memory_ratio", "simulate, ten times as long: memory",
+                   long.peak_bytes / short.peak_bytes, "x", at_most=(1.05,)),
+            Figure("simulate_2000_s", "2,000 nodes for 3 s", large.cpu_s, "CPU-s"),
+            Figure("simulate_growth", "that over 200 nodes at equal density",
+                   large.cpu_s / small.cpu_s, "x", at_most=(20, 12)),
+            Figure("simulate_2000_mb", "memory with 2,000 nodes", large.peak_bytes / 1e6, "MB",
+                   at_most=(500, 200)),
+            Figure("figures_quick_s", "figures --quick", figures.cpu_s, "CPU-s", at_most=(30,))]
+
+
+def cutoff(folder: Path) -> list[Figure]:
+    """Any change sends a run down another path of chance, so it takes many to see a bias."""
+    figures = []
+    for name, seeds, settings in [
+            ("cycles", 40, ["duration_s=2"]),
+            ("bursts", 40, ["duration_s=2", "mac.access=burst"]),
+            ("paper", 20, ["duration_s=0.2", "profile=paper"])]:
+        cut, whole = ([_simulate(folder, 300, 2000, *settings, f"seed={seed}", *more)[0]
+                       ["goodput_bps"] for seed in range(1, seeds + 1)]
+                      for more in ([], ["air.cutoff_db=none"]))
+        changes = [100 * (one - other) / statistics.mean(whole) for one, other in zip(cut, whole)]
+        figures += [
+            Figure(f"cutoff_{name}", f"{name}: the cut-off's change of goodput",
+                   abs(statistics.mean(changes)), "%", at_most=(2,)),
+            Figure(f"cutoff_{name}_error", "its standard error",
+                   statistics.stdev(changes) / math.sqrt(seeds), "%")]
+    return figures

@@ -1,8 +1,8 @@
-"""Whole networks on the three airs."""
+"""Whole networks at sample level."""
 
 from pathlib import Path
 
-from . import event_level, virtual_usrp
+from . import virtual_usrp
 from .figure import Figure, scaled
 from .timing import run_command
 
@@ -34,13 +34,3 @@ def on_virtual_usrps(folder: Path) -> list[Figure]:
                    at_most=(30, 20)),
             Figure("tcp_mbps", "TCP", scaled(results["tcp_bps"], 1e-6), "Mbit/s",
                    at_least=(12, 16))]
-
-
-def simulation(folder: Path) -> list[Figure]:
-    results = event_level.measure()
-    return [Figure("simulate_speed", "simulate, 100 nodes, 50 flows, one core",
-                   results["simulated_s_per_cpu_s"], "x real time", at_least=(1,)),
-            Figure("simulate_memory_ratio", "simulate, ten times as long: memory",
-                   results["memory_ratio_at_ten_times"], "x", at_most=(1.05,)),
-            Figure("figures_quick_s", "figures --quick", results["figures_quick_cpu_s"], "CPU-s",
-                   at_most=(30,))]

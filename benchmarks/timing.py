@@ -34,16 +34,22 @@ def run_flowgraph(graph: Any, is_done: Callable[[], bool] | None = None) -> Cost
         graph.wait()
 
 
-def run_command(*arguments: object) -> tuple[Any, Cost]:
-    """A gr-mcdmac subcommand's JSON report, and its cost with start-up."""
+def time_command(*arguments: object) -> tuple[str, Cost]:
+    """A gr-mcdmac subcommand's output, and its cost with start-up."""
     # Under GNU time, because a direct child's peak memory would start at this process's.
-    command = ["/usr/bin/time", "-f", "\n%U %S %e %M", layout.COMMAND, *arguments, "--json"]
+    command = ["/usr/bin/time", "-f", "\n%U %S %e %M", layout.COMMAND, *arguments]
     finished = subprocess.run(list(map(str, command)), text=True, capture_output=True)
     messages, _, usage = finished.stderr.rstrip().rpartition("\n")
     if finished.returncode != 0:
         raise RuntimeError(f"{arguments[0]} failed: {messages.strip()}")
     user_s, system_s, wall_s, peak_kib = map(float, usage.split())
-    return json.loads(finished.stdout), Cost(user_s + system_s, wall_s, 1024 * int(peak_kib))
+    return finished.stdout, Cost(user_s + system_s, wall_s, 1024 * int(peak_kib))
+
+
+def run_command(*arguments: object) -> tuple[Any, Cost]:
+    """The same for its JSON report."""
+    output, cost = time_command(*arguments, "--json")
+    return json.loads(output), cost
 
 
 def measure(name: str, text: str = "", **settings: float) -> dict[str, float]:

@@ -35,14 +35,15 @@ _USUAL_PARTS = {
     "channels": "scaling.channels",
     "recording": "scaling.recording_length",
     "loopback": "networks.loopback",
-    "simulate": "networks.simulation",
+    "simulate": "event_level.speed",
     "usrp": "networks.on_virtual_usrps",
     "reply": "latency.reply",
     "short": "latency.short_turnaround",
     "stalls": "latency.stalls",
     "routing": "routing.pings",
 }
-_FURTHER_PARTS = {"thresholds": "sensitivity.thresholds", "impairments": "sensitivity.impairments"}
+_FURTHER_PARTS = {"thresholds": "sensitivity.thresholds", "impairments": "sensitivity.impairments",
+                  "cutoff": "event_level.cutoff"}
 _PARTS = _USUAL_PARTS | _FURTHER_PARTS
 
 
