@@ -2,8 +2,13 @@
 
 import argparse
 import math
+import os
 import re
 from collections.abc import Callable
+from pathlib import Path
+
+from . import layout
+from .output import note
 
 
 def add_json(parser: argparse.ArgumentParser) -> None:
@@ -19,6 +24,17 @@ def add_overrides(parser: argparse.ArgumentParser) -> None:
 def add_policy(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--policy", metavar="FILE.py",
                         help="your own allocate(), sense() or backoff(), or a shared library")
+
+
+def find_examples(args: argparse.Namespace) -> None:
+    """An input `examples/NAME` that is not there means the example that came with the command."""
+    for name in ("scenario", "config", "problem", "policy"):
+        path = Path(getattr(args, name, None) or "")
+        if path.parts[:1] != ("examples",) or os.path.lexists(path):
+            continue
+        if (example := layout.EXAMPLES.joinpath(*path.parts[1:])).is_file():
+            note(f"using {example}")
+            setattr(args, name, str(example))
 
 
 def hertz(least: float, most: float) -> Callable[[str], float]:

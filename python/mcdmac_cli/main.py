@@ -9,6 +9,7 @@ import sys
 from typing import NoReturn
 
 from . import layout
+from .arguments import find_examples
 from .commands import SUMMARIES
 from .output import note, reserve_stdout_for_json
 
@@ -27,7 +28,9 @@ def _overview() -> str:
             "MCD-MAC, a multi-channel MAC for cognitive radios, on GNU Radio.\n\n"
             f"commands:\n{commands}\n\n"
             "'gr-mcdmac COMMAND --help' explains one, and --version prints the version.\n"
-            "Exit status: 0 done, 1 the job failed, 2 bad arguments or input.\n\n"
+            "Exit status: 0 done, 1 the job failed, 2 bad arguments or input.\n"
+            f"The examples are in {layout.EXAMPLES}\n"
+            "Commands find them as examples/NAME from any folder.\n\n"
             "example:\n  gr-mcdmac loopback")
 
 
@@ -48,6 +51,7 @@ def _run_subcommand(name: str, arguments: list[str]) -> int:
     args = parser.parse_args(arguments)
     if getattr(args, "json", False):
         reserve_stdout_for_json()
+    find_examples(args)
     status: int = module.run(args)
     return status
 

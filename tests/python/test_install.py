@@ -57,6 +57,19 @@ def test_grc_finds_the_blocks(installed):
     assert "mcdmac.node(" in "".join(path.read_text() for path in installed.home.glob("*.py"))
 
 
+def test_the_examples_are_named_by_the_help_and_found_from_any_folder(installed):
+    folder = installed.prefix / "share/gr-mcdmac/examples"
+    assert f"The examples are in {folder}\n" in installed.shell("gr-mcdmac --help")
+    assert json.loads(installed.shell("gr-mcdmac allocate examples/allocation.json"))["power"] > 0
+    simulate = "gr-mcdmac simulate examples/too-far.yaml --json"
+    assert json.loads(installed.shell(simulate))["simulated_s"] == 1
+    own = "mkdir -p own/examples; cd own; echo '{duration_s: 0.5, nodes: [{id: 1}]}' >"
+    report = installed.shell(f"{own} examples/too-far.yaml; {simulate}")
+    assert json.loads(report)["simulated_s"] == 0.5
+    refusal = installed.shell("gr-mcdmac simulate examples/none.yaml 2>&1 || test $? = 2")
+    assert refusal.startswith("gr-mcdmac: examples/none.yaml: ")
+
+
 def test_uhd_finds_the_virtual_usrp_alone_in_its_folder(installed):
     assert len(installed.shell('ls "$UHD_MODULE_PATH"').splitlines()) == 1
 
