@@ -1,4 +1,5 @@
 # Four saturated pairs, all in range of each other: how evenly do they share the airtime?
+#   gr-mcdmac sweep examples/four-pairs.yaml      (see its column airtime_jain)
 duration_s: 16
 nodes:
   - {id: 1, position_m: [0, 0]}
