@@ -50,16 +50,20 @@ def speed(folder: Path) -> list[Figure]:
             Figure("figures_quick_s", "figures --quick", figures.cpu_s, "CPU-s", at_most=(30,))]
 
 
+def _goodputs_bps(folder: Path, seeds: int, *settings: str) -> list[float]:
+    return [_simulate(folder, 300, 2000, f"seed={seed}", *settings)[0]["goodput_bps"]
+            for seed in range(1, seeds + 1)]
+
+
 def cutoff(folder: Path) -> list[Figure]:
     """Any change sends a run down another path of chance, so it takes many to see a bias."""
     figures = []
     for name, seeds, settings in [
             ("cycles", 40, ["duration_s=2"]),
             ("bursts", 40, ["duration_s=2", "mac.access=burst"]),
-            ("paper", 20, ["duration_s=0.2", "profile=paper"])]:
-        cut, whole = ([_simulate(folder, 300, 2000, *settings, f"seed={seed}", *more)[0]
-                       ["goodput_bps"] for seed in range(1, seeds + 1)]
-                      for more in ([], ["air.cutoff_db=none"]))
+            ("paper", 30, ["duration_s=1", "profile=paper"])]:
+        cut = _goodputs_bps(folder, seeds, *settings)
+        whole = _goodputs_bps(folder, seeds, *settings, "air.cutoff_db=none")
         changes = [100 * (one - other) / statistics.mean(whole) for one, other in zip(cut, whole)]
         figures += [
             Figure(f"cutoff_{name}", f"{name}: the cut-off's change of goodput",
