@@ -90,6 +90,8 @@ private:
             }
             for (const phy::Sample*& stream : d_streams)
                 stream = std::exchange(samples, samples + d_layout.block_samples);
+            if (item + 1 < items)
+                phy::prefetch(samples, d_layout.vector_length());
             if (start)
                 d_reader.restart(*start, virtual_time);
             block.first = d_reader.position();

@@ -16,9 +16,6 @@ protected:
     TransmitterBlock(const Band& band, OutgoingBurst (*read_message)(const pmt::pmt_t&));
 
     Transmitter d_transmitter;
-
-private:
-    int d_piece = 0; // samples
 };
 
 // For inside a Node: its `bursts` are opaque OutgoingBursts, which cost nothing to make or read.

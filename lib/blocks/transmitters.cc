@@ -24,7 +24,7 @@ TransmitterBlock::TransmitterBlock(const Band& band,
 int TransmitterBlock::general_work(int outputs, gr_vector_int& /*inputs*/,
                                    gr_vector_const_void_star& /*in*/, gr_vector_void_star& out)
 {
-    // Pieces start short, so that a burst is soon on its way, and double, so that they are few.
+    // The first piece is short, so that a burst is soon on its way.
     constexpr int first_piece = 8192;
     std::size_t produced = 0;
     const bool well = attempt([&] {
@@ -32,11 +32,9 @@ int TransmitterBlock::general_work(int outputs, gr_vector_int& /*inputs*/,
             if (begun->time)
                 add_item_tag(0, nitems_written(0), tag::tx_time, time_to_pmt(*begun->time));
             add_item_tag(0, nitems_written(0), tag::length, pmt::from_long(begun->samples));
-            d_piece = first_piece;
+            outputs = std::min(outputs, first_piece);
         }
-        d_piece = std::min(outputs, d_piece);
-        produced = d_transmitter.render(static_cast<gr_complex*>(out[0]), d_piece);
-        d_piece *= 2;
+        produced = d_transmitter.render(static_cast<gr_complex*>(out[0]), outputs);
     });
     set_counters(d_transmitter.counters());
     return well ? static_cast<int>(produced) : WORK_DONE;

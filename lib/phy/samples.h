@@ -41,6 +41,14 @@ bool any_reaches(const Sample* samples, std::size_t count, float level);
 // Likewise, and copies them in the same pass.
 bool copy_and_check(const Sample* samples, std::size_t count, float level, Sample* to);
 
+// Starts to fetch samples that another thread wrote, so that they arrive while other work is done.
+inline void prefetch(const Sample* samples, std::size_t count)
+{
+    constexpr std::size_t line_samples = 64 / sizeof(Sample);
+    for (std::size_t index = 0; index < count; index += line_samples)
+        __builtin_prefetch(samples + index, 0, 2);
+}
+
 // The sum of the squared magnitudes.
 float energy_of(const Sample* samples, std::size_t count);
 

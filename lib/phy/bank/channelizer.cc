@@ -71,8 +71,10 @@ void Channelizer::push(const Sample* samples, std::size_t count, const Sink& sin
         d_filled += taken;
         samples += taken;
         count -= taken;
-        if (d_filled == d_wide.size())
+        if (d_filled == d_wide.size()) {
+            prefetch(samples, std::min<std::size_t>(count, d_plan.wide(d_plan.hop())));
             emit_block(d_plan.hop(), sink);
+        }
     }
 }
 

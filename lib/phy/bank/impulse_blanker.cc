@@ -35,6 +35,21 @@ float sum_of_lanes(const Lanes& lanes)
     return (half[0] + half[2]) + (half[1] + half[3]);
 }
 
+// Several side by side, since one is too short for a loop of its own.
+template <int count>
+void measure_segments(const Sample* samples, int length, float* energies)
+{
+    Lanes sums[count]{};
+    for (int first = 0; first < length; first += lane_samples)
+        for (int segment = 0; segment < count; ++segment) {
+            Lanes some;
+            std::memcpy(&some, samples + segment * length + first, sizeof some);
+            sums[segment] += some * some;
+        }
+    for (int segment = 0; segment < count; ++segment)
+        energies[segment] = sum_of_lanes(sums[segment]);
+}
+
 // The mean of the values that are no outliers, which are dropped in rounds until it settles.
 float trimmed_mean(const float* values, int count)
 {
@@ -90,16 +105,11 @@ void ImpulseBlanker::measure(const Sample* block)
     std::copy_n(&d_energies[d_hop_segments], d_reach, d_energies.begin());
     float* const energy = energies();
     const int length = d_segment_samples;
-    for (int segment = 0, count = d_segments; segment < count; ++segment, block += length) {
-        Lanes sums{};
-#pragma GCC unroll 4
-        for (int first = 0; first < length; first += lane_samples) {
-            Lanes some;
-            std::memcpy(&some, block + first, sizeof some);
-            sums += some * some;
-        }
-        energy[segment] = sum_of_lanes(sums);
-    }
+    int segment = 0;
+    for (; segment + 4 <= d_segments; segment += 4)
+        measure_segments<4>(block + segment * length, length, energy + segment);
+    for (; segment < d_segments; ++segment)
+        measure_segments<1>(block + segment * length, length, energy + segment);
 }
 
 bool ImpulseBlanker::is_isolated(int segment, float usual_energy)

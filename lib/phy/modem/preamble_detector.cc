@@ -23,16 +23,24 @@ void PreambleDetector::Window::add(Sums newest, unsigned count)
 
 PreambleDetector::Sums PreambleDetector::sum_period(const Sample* period)
 {
-    Sums along{}, across{}, squares{};
-#pragma GCC unroll 8
-    for (int index = 0; index < short_period; index += 2) {
-        Sums now, before;
+    using Lanes [[gnu::vector_size(2 * sizeof(Sums))]] = float;
+    Lanes products[3]{};
+#pragma GCC unroll 4
+    for (int index = 0; index < short_period; index += 4) {
+        Lanes now, before;
         std::memcpy(&now, period + index, sizeof now);
         std::memcpy(&before, period + index - short_period, sizeof before);
-        along += now * before;
-        across += now * Sums{before[1], before[0], before[3], before[2]};
-        squares += now * now;
+        products[0] += now * before;
+        products[1] += now * Lanes{before[1], before[0], before[3], before[2],
+                                   before[5], before[4], before[7], before[6]};
+        products[2] += now * now;
     }
+    const auto fold = [](const Lanes& lanes) {
+        return Sums{lanes[0], lanes[1], lanes[2], lanes[3]} +
+               Sums{lanes[4], lanes[5], lanes[6], lanes[7]};
+    };
+    const Sums along = fold(products[0]), across = fold(products[1]);
+    Sums squares = fold(products[2]);
     const Sums halves = Sums{along[0], across[1], along[2], across[3]} +
                         Sums{along[1], -across[0], along[3], -across[2]};
     squares += Sums{squares[1], squares[0], squares[3], squares[2]};

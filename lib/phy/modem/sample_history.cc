@@ -45,7 +45,8 @@ std::size_t zero_invalid(Sample* samples, int count)
 
 void SampleHistory::reset(std::int64_t position, int zeros)
 {
-    d_samples.assign(zeros, {});
+    d_samples.resize(std::max<std::size_t>(d_samples.size(), zeros));
+    std::fill_n(d_samples.begin(), zeros, Sample{});
     d_first = position - zeros;
     d_size = zeros;
 }
