@@ -35,6 +35,20 @@ def test_markov_users_are_left_at_once_and_the_rest_is_used(cli):
     assert report["goodput_bps"] >= 0.55 * free_bps
 
 
+def test_a_turnaround_of_two_milliseconds_shortens_delay_and_overlap(cli):
+    def simulate(flows, **settings):
+        return cli.json("simulate", write_scenario(cli.folder, PAIR[0], flows, duration_s=20,
+                                                   mac={"turnaround_s": 0.002}, **settings),
+                        "--json")
+
+    pings = [{"from": 1 + end, "to": 2 - end, "load": 4711 + 194 * end, "packet_bytes": 84}
+             for end in (0, 1)]
+    assert sum(flow["delay_s"]["median"] for flow in simulate(pings)["flows"]) <= 0.014
+    for place in ({}, {"position_m": [32, 0]}):
+        report = simulate(PAIR[1], primary_users=[{"model": "markov", "snr_db": 3, **place}])
+        assert 0.005 < longest_overlap_s(report) <= 0.02
+
+
 @pytest.mark.parametrize("radios, keyed", [(1, False), (2, True)])
 def test_a_user_that_only_the_receiver_hears_is_left_too(cli, radios, keyed):
     (cli.folder / "key").write_text("5a" * 32)

@@ -9,6 +9,7 @@ namespace gr::mcdmac::mac {
 namespace {
 
 constexpr Nanos usual_cycle = 12500 * microsecond;
+constexpr Nanos usual_turnaround = 5 * millisecond;
 constexpr Nanos clock_slack = 35 * microsecond;
 // The gaps move by up to half a cycle, which this many cycles at each end of a slot take up.
 constexpr std::int64_t stretched_cycles = 4;
@@ -47,8 +48,10 @@ Nanos default_cycle(const Params& params)
 {
     const CycleTiming timing(params);
     // Feedback should arrive in time for the next cycle, and should not take most of this one.
-    return std::max({usual_cycle, 2 * params.turnaround + timing.feedback,
-                     timing.gap + 6 * timing.feedback, timing.shortest});
+    const Nanos roomy = std::max(usual_cycle, timing.gap + 6 * timing.feedback);
+    // A fast host shortens the early part, and so the cycle: the late part keeps its length.
+    const Nanos saved = std::max<Nanos>(0, usual_turnaround - params.turnaround);
+    return std::max({roomy - saved, 2 * params.turnaround + timing.feedback, timing.shortest});
 }
 
 Nanos shortest_slot_of_cycles(const Params& params)
