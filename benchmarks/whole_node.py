@@ -1,12 +1,16 @@
-"""What the nodes of a saturated pair cost, without the air between them."""
+"""What whole nodes cost, without the air between them."""
 
 import os
 import time
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
 from gnuradio import gr, mcdmac
 
+from mcdmac_cli.testbed import Testbed
+
+from . import virtual_usrp
 from .baseline import over_baseline
 from .figure import Figure
 from .full_load import WIDE_BAND
@@ -27,11 +31,10 @@ class Progress:
     cpu_s: float  # of both nodes
 
 
-def _nodes_cpu_s() -> float:
+def _threads_cpu_s(process: int, counts: Callable[[str], bool]) -> float:
     """GNU Radio names each thread after its block."""
-    threads = [thread for thread in Path("/proc/self/task").iterdir()
-               if int(thread.name) != os.getpid()
-               and not (thread / "comm").read_text().startswith("medium")]
+    threads = [thread for thread in Path(f"/proc/{process}/task").iterdir()
+               if int(thread.name) != process and counts((thread / "comm").read_text())]
     return sum(int((thread / "schedstat").read_text().split()[0]) for thread in threads) / 1e9
 
 
@@ -50,7 +53,8 @@ def saturate(band: str, seconds: float) -> Progress:
                 raise RuntimeError("the pair did not finish in two minutes")
             time.sleep(0.02)
         return Progress(medium.elapsed_s(),
-                        8 * _PACKET_BYTES * nodes[1].counters()["received_packets"], _nodes_cpu_s())
+                        8 * _PACKET_BYTES * nodes[1].counters()["received_packets"],
+                        _threads_cpu_s(os.getpid(), lambda name: not name.startswith("medium")))
 
     graph.start()
     try:
@@ -78,3 +82,29 @@ def saturated(folder: Path) -> list[Figure]:
                wide.bits / wide.air_s / 1e6, "Mbit/s", at_least=(45, 60)),
         Figure("wide_pair_cores", "  CPU time of each node", wide.cpu_s / wide.air_s / 2, "cores",
                at_most=(1, 0.5))]
+
+
+def in_real_time(folder: Path, seconds: float = 5, slow_motion: float = 1) -> list[Figure]:
+    """The `node` command. Its process also makes the virtual USRP's samples."""
+    figures = []
+    for load, flows in (("idle", "flows=[]"), ("saturated", virtual_usrp.both_ways("saturated"))):
+        with Testbed(virtual_usrp.SCENARIO, [virtual_usrp.FREE_CHANNELS, flows],
+                     slow_motion) as bed:
+            nodes = virtual_usrp.start_pair(bed)
+
+            def spent_s() -> tuple[float, float]:
+                return (sum(_threads_cpu_s(node.process.pid, lambda name: name.startswith("node_"))
+                            for node in nodes), sum(node.cpu_s() for node in nodes))
+
+            time.sleep(_SETTLING_S * slow_motion)
+            before = spent_s()
+            time.sleep(seconds * slow_motion)
+            own, whole = (100 * (last - first) / seconds / len(nodes)
+                          for first, last in zip(before, spent_s()))
+            resident_bytes = max(node.resident_bytes() for node in nodes)
+        figures += [Figure(f"node_percent:{load}", f"node on a virtual USRP, {load}", own,
+                           "% of a core"),
+                    Figure(f"process_percent:{load}", "  with gr-uhd and the virtual USRP", whole,
+                           "% of a core"),
+                    Figure(f"process_mb:{load}", "  memory", resident_bytes / 1e6, "MB")]
+    return figures

@@ -37,6 +37,7 @@ _USUAL_PARTS = {
     "loopback": "networks.loopback",
     "simulate": "event_level.speed",
     "usrp": "networks.on_virtual_usrps",
+    "node": "whole_node.in_real_time",
     "reply": "latency.reply",
     "short": "latency.short_turnaround",
     "stalls": "latency.stalls",
