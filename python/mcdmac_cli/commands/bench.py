@@ -36,6 +36,7 @@ _USUAL_PARTS = {
     "recording": "scaling.recording_length",
     "loopback": "networks.loopback",
     "simulate": "event_level.speed",
+    "policy": "policy.in_python",
     "usrp": "networks.on_virtual_usrps",
     "node": "whole_node.in_real_time",
     "reply": "latency.reply",
