@@ -1,39 +1,30 @@
 """A link, and the receiving blocks, with foreign signals, cheap crystals and wrong wiring."""
 
 import functools
-import json
 
 import numpy as np
 import pytest
-from flowgraphs import RATE_HZ, Receivers, noise, render, settings
-from gnuradio import blocks, gr, mcdmac
+from flowgraphs import RATE_HZ, Receivers, noise, render
+from gnuradio import blocks
+from saturated_link import CHANNEL_NOISE, SaturatedLink
 
 CCC_HZ = -4.375e6  # from the centre
-CHANNEL_NOISE = 10 ** (-75 / 10)  # on the Medium
 
 
 def link(*overrides, added=None, ppm=0, swapped=False, duration_s=1.2):
     """The counters of a saturated sender and of its peer, which both hear `added` over and over."""
-    nodes = [{"id": 1, "position_m": [0, 0], "oscillator_ppm": ppm},
-             {"id": 2, "position_m": [60, 0], "oscillator_ppm": -ppm}]
-    scenario = settings(f"nodes={json.dumps(nodes)}", "flows=[{from: 1, to: 2, load: saturated}]",
-                        f"duration_s={duration_s}", *overrides)
-    top, medium = gr.top_block(), mcdmac.medium(scenario)
-    pair = [mcdmac.node(scenario, 1), mcdmac.node(scenario, 2)]
-    for port, node in enumerate(pair):
-        heard = (medium, port)
+    pair = SaturatedLink(*overrides, duration_s=duration_s,
+                         node_keys=({"oscillator_ppm": ppm}, {"oscillator_ppm": -ppm}))
+    for port in 0, 1:
+        before = []
         if added is not None:
-            heard = blocks.add_cc()
-            top.connect((medium, port), heard)
-            top.connect(blocks.vector_source_c(added.astype(np.complex64), True), (heard, 1))
+            before.append(blocks.add_cc())
+            pair.top.connect(blocks.vector_source_c(added.astype(np.complex64), True),
+                             (before[0], 1))
         if swapped and port == 1:
-            conjugate = blocks.conjugate_cc()
-            top.connect(heard, conjugate)
-            heard = conjugate
-        top.connect(heard, node, (medium, port))
-        top.msg_connect(node, "promise", medium, "promise")
-    top.run()
-    return [node.counters() for node in pair]
+            before.append(blocks.conjugate_cc())
+        pair.wire(port, before)
+    return pair.run()
 
 
 @functools.cache

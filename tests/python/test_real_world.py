@@ -1,24 +1,12 @@
 """Schedules, recordings and moving faults as input to the three airs."""
 
-import json
-
 import numpy as np
 import pytest
 from gnuradio import blocks, gr, uhd
+from recordings import noise, tone, write_sigmf
 from scenarios import Files, loopback, saturated, write_scenario
 
 from mcdmac_cli.testbed import Testbed
-
-
-def noise(count, seed):
-    return np.random.default_rng(seed).normal(size=2 * count).view(complex) / np.sqrt(2)
-
-
-def save(folder, name, samples, rate_hz):
-    samples.astype("<c8").tofile(folder / f"{name}.sigmf-data")
-    (folder / f"{name}.sigmf-meta").write_text(json.dumps(
-        {"global": {"core:datatype": "cf32_le", "core:sample_rate": rate_hz}}))
-    return f"{name}.sigmf-meta"
 
 
 @pytest.mark.parametrize("command", ["simulate", "loopback"])
@@ -37,12 +25,12 @@ def test_a_scheduled_user_is_avoided_once_sensed_and_a_short_one_is_counted(cli,
 
 def test_a_file_crosses_recorded_noise_and_fading_past_a_recorded_user(cli):
     files = Files(cli.folder, 100_000, (1, 2))
-    (20 * noise(100_000, 1).view(float)).astype("i1").tofile(cli.folder / "capture.bin")
+    (20 * noise(100_000, 1, 1).view(float)).astype("i1").tofile(cli.folder / "capture.bin")
     capture = {"path": "capture.bin", "format": "ci8", "sample_rate_hz": "3.2 MS/s"}
     faults = {"phase_noise_hz": 1, "impulse_rate_hz": 10, "impulse_db": 20}
     report = loopback(
         cli, [faults, {"position_m": [20, 0], **faults}], files.flows, duration_s=5,
-        air={"noise_file": save(cli.folder, "quiet", noise(300_000, 2), 15e6),
+        air={"noise_file": write_sigmf(cli.folder, noise(300_000, 1, 2), 15e6, name="quiet"),
              "fading_coherence_s": 2},
         primary_users=[{"channels": [2, 3], "model": "recording", "file": capture}])
     assert files.arrived()
@@ -54,18 +42,19 @@ def test_a_file_crosses_recorded_noise_and_fading_past_a_recorded_user(cli):
 def test_noise_of_a_low_rate_serves_the_default_band_with_a_warning(cli):
     files = Files(cli.folder, 20_000, (1, 2))
     scenario = write_scenario(cli.folder, [0, 30], files.flows, duration_s=3, air={
-        "noise_file": save(cli.folder, "quiet", noise(100_000, 5), 1e6)})
+        "noise_file": write_sigmf(cli.folder, noise(100_000, 1, 5), 1e6, name="quiet")})
     assert "played at the band's 12.5 MHz" in cli.run("loopback", scenario).stderr
     assert files.arrived()
 
 
 def test_recordings_are_refused_whole_and_never_overwritten(cli):
-    user = {"model": "recording", "file": save(cli.folder, "user", noise(5000, 3), 1e6)}
+    user = {"model": "recording",
+            "file": write_sigmf(cli.folder, noise(5000, 1, 3), 1e6, name="user")}
     scenario = write_scenario(cli.folder, [0, 30], [saturated(1, 2)], primary_users=[user])
     assert "only at sample level" in cli.refuses("simulate", scenario)
     assert "only at sample level" in cli.refuses("sweep", scenario)
     assert "user.sigmf-data" in cli.refuses("loopback", scenario, "--pcap", "user.sigmf-data")
-    save(cli.folder, "brief", noise(100, 3), 1e6)
+    write_sigmf(cli.folder, noise(100, 1, 3), 1e6, name="brief")
     for command in (["loopback"], ["air", "--name", f"refused-{cli.folder.name}"]):
         message = cli.refuses(*command, scenario, "--set", "air.noise_file=brief.sigmf-meta",
                               "--set", "primary_users.0.file=absent.sigmf-meta", timeout=30)
@@ -73,11 +62,8 @@ def test_recordings_are_refused_whole_and_never_overwritten(cli):
 
 
 def test_a_virtual_usrp_hears_recordings_at_its_own_rate(tmp_path):
-    def tone(hz, rate_hz, count):
-        return np.exp(2j * np.pi * hz / rate_hz * np.arange(count))
-
-    user = save(tmp_path, "user", tone(100e3, 1e6, 10_000), 1e6)
-    quiet = save(tmp_path, "quiet", noise(250_000, 4) + tone(-250e3, 12.5e6, 250_000), 12.5e6)
+    user = write_sigmf(tmp_path, tone(10_000, 1e6, 100e3), 1e6, name="user")
+    quiet = write_sigmf(tmp_path, noise(250_000, 1, 4) + tone(250_000, 12.5e6, -250e3), 12.5e6)
     scenario = write_scenario(
         tmp_path, [0, 30], [], band={"center_hz": 915e6}, air={"noise_file": quiet},
         primary_users=[{"channels": [3], "model": "recording", "file": user, "snr_db": 20}])

@@ -1,16 +1,14 @@
 """A saturated link whose receivers are unsteady, unbalanced or covered by a wide user."""
 
 import functools
-import json
 
 import numpy as np
 import pmt
 import pytest
-from flowgraphs import RATE_HZ, Relay, noise, post, settings, wait_until
-from gnuradio import gr, mcdmac
+from flowgraphs import RATE_HZ, Relay, noise, post, wait_until
+from gnuradio import gr
+from saturated_link import CHANNEL_NOISE, SaturatedLink
 from scenarios import OFFSETS_HZ
-
-CHANNEL_NOISE = 10 ** (-75 / 10)  # on the Medium
 
 
 class Fault(gr.sync_block):
@@ -35,22 +33,16 @@ class Fault(gr.sync_block):
         return len(samples)
 
 
-class Link:
+class Link(SaturatedLink):
     def __init__(self, change, *overrides, duration_s=1.2, **node_keys):
-        nodes = [{"id": index + 1, "position_m": [60 * index, 0], **node_keys} for index in (0, 1)]
-        scenario = settings(f"nodes={json.dumps(nodes)}", f"duration_s={duration_s}",
-                            "flows=[{from: 1, to: 2, load: saturated}]", *overrides)
-        self.top, medium = gr.top_block(), mcdmac.medium(scenario)
-        self.nodes = [mcdmac.node(scenario, 1), mcdmac.node(scenario, 2)]
+        super().__init__(*overrides, duration_s=duration_s, node_keys=(node_keys, node_keys))
         self.bursts = [[], []]
         self.faults = [(Fault(bursts, change), Fault(bursts)) for bursts in self.bursts]
-        for port, (node, (heard, sent)) in enumerate(zip(self.nodes, self.faults)):
-            self.top.connect((medium, port), heard, node, sent, (medium, port))
-            self.top.msg_connect(node, "promise", medium, "promise")
+        for port, (heard, sent) in enumerate(self.faults):
+            self.wire(port, [heard], [sent])
 
     def packets(self):
-        self.top.run()
-        return self.nodes[1].counters()["received_packets"]
+        return self.run()[1]["received_packets"]
 
 
 def unchanged(samples, first, bursts):
