@@ -15,6 +15,13 @@ parameters:
   label: Destination (-1 broadcasts)
   dtype: int
   default: '-1'
+- id: byte_stream
+  label: Byte stream
+  dtype: enum
+  default: 'none'
+  options: [none, send, receive, both]
+  option_labels: [None, To Destination, From Destination, Both ways]
+  hide: ${ 'part' if byte_stream == 'none' else 'none' }
 - id: ip_prefix_length
   label: IPv4 prefix length (0 is off)
   dtype: int
@@ -26,6 +33,10 @@ inputs:
   label: rx
   dtype: complex
   multiplicity: ${ settings.radios() }
+- domain: stream
+  label: bytes
+  dtype: byte
+  hide: ${ byte_stream not in ('send', 'both') }
 - {domain: message, id: send, optional: true}
 - {domain: message, id: async_msgs, optional: true}
 - {domain: message, id: gain_changed, optional: true}
@@ -35,6 +46,10 @@ outputs:
   label: tx
   dtype: complex
   multiplicity: ${ settings.radios() }
+- domain: stream
+  label: bytes
+  dtype: byte
+  hide: ${ byte_stream not in ('receive', 'both') }
 - {domain: message, id: received, optional: true}
 - {domain: message, id: dropped, optional: true}
 - {domain: message, id: grant, optional: true}
@@ -49,11 +64,14 @@ asserts:
 - ${ 0 <= node_id <= 65534 }
 - ${ -1 <= destination <= 65534 }
 - ${ destination != node_id }
+- ${ destination >= 0 or byte_stream in ('none', 'receive') }
 - ${ 0 <= ip_prefix_length <= 30 }
 
 templates:
   imports: from gnuradio import mcdmac
-  make: mcdmac.node(${settings}, ${node_id}, ${destination}, ${ip_prefix_length})
+  make: >-
+    mcdmac.node(${settings}, ${node_id}, ${destination}, ${ip_prefix_length},
+    stream_in=${ byte_stream in ('send', 'both') }, stream_out=${ byte_stream in ('receive', 'both') })
 
 documentation: |-
   A whole node. Put it between a USRP Source and a USRP Sink, or connect it to the Medium. With
@@ -65,6 +83,10 @@ documentation: |-
   send and received carry PDUs of 1 to 9000 bytes. A packet goes to the node named by `to` in its
   metadata. Otherwise, with a prefix length, an IPv4 packet goes to the host part of its
   destination address. All others go to Destination.
+
+  send cannot hold a source back, and drops what its queue has no room for. For a file or any other
+  fast source choose a Byte stream: its input is read only as fast as the far output is, and the
+  far output ends after the last byte. On the Medium the flowgraph then ends too.
 
   A lasting rise of the whole band counts as a primary user, and silences the node. If you change
   the receiver's gain while it runs, send any message to gain_changed.

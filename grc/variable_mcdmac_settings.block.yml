@@ -16,6 +16,26 @@ parameters:
   dtype: file_open
   default: ''
   hide: ${ 'none' if source == 'file' else 'all' }
+- id: nodes
+  label: Nodes
+  dtype: raw
+  default: '{1: (0, 0), 2: (30, 0)}'
+  hide: ${ 'all' if source == 'file' else 'none' }
+- id: flows
+  label: Flows
+  dtype: raw
+  default: '[]'
+  hide: ${ 'all' if source == 'file' else 'none' if flows else 'part' }
+- id: primary_users
+  label: Primary users
+  dtype: raw
+  default: '[]'
+  hide: ${ 'all' if source == 'file' else 'none' if primary_users else 'part' }
+- id: duration_s
+  label: Duration (s, 0 is endless)
+  dtype: real
+  default: '0'
+  hide: ${ 'all' if source == 'file' else 'none' if duration_s else 'part' }
 - id: center_hz
   label: Centre (Hz)
   dtype: real
@@ -101,24 +121,25 @@ parameters:
 
 value: >-
   ${ mcdmac.settings.from_file(path, overrides) if source == 'file' else
-  mcdmac.settings.from_text(json.dumps({
+  mcdmac.grc.settings({'flows': flows, 'primary_users': primary_users, 'duration_s': duration_s,
   'band': {'center_hz': center_hz, 'sample_rate_hz': sample_rate_hz,
   'channel_width_hz': channel_width_hz, 'data_channels': data_channels},
   'mac': {'radios': radios, 'turnaround_s': turnaround_s, 'slot_s': slot_s,
   'ack': 'block' if block_ack else 'packet', 'false_alarm': false_alarm,
   'network_id': network_id, 'max_overlap': max_overlap, 'sounding': sounding,
   **({} if access == 'auto' else {'access': access}),
-  **({'cycle_s': cycle_s} if cycle_s else {})}}), overrides) }
+  **({'cycle_s': cycle_s} if cycle_s else {})}}, nodes, overrides) }
 
 templates:
   imports: |-
-    import json
+    import gnuradio.mcdmac.grc
     from gnuradio import mcdmac
   var_make: |-
     % if source == 'file':
     self.${id} = ${id} = mcdmac.settings.from_file(${path}, ${overrides})
     % else:
-    self.${id} = ${id} = mcdmac.settings.from_text(json.dumps({
+    self.${id} = ${id} = mcdmac.grc.settings({
+        'flows': ${flows}, 'primary_users': ${primary_users}, 'duration_s': ${duration_s},
         'band': {'center_hz': ${center_hz}, 'sample_rate_hz': ${sample_rate_hz},
                  'channel_width_hz': ${channel_width_hz}, 'data_channels': ${data_channels}},
         'mac': {'radios': ${radios}, 'turnaround_s': ${turnaround_s}, 'slot_s': ${slot_s},
@@ -128,12 +149,16 @@ templates:
                 'access': '${access}',
     % endif
                 **({'cycle_s': ${cycle_s}} if ${cycle_s} else {}),
-                'sounding': ${sounding}}}), ${overrides})
+                'sounding': ${sounding}}}, ${nodes}, ${overrides})
     % endif
 
 documentation: |-
   The band and the MAC settings, stated once for every MCD-MAC block of the flowgraph: put this
   block's ID into their Settings. A value that cannot work turns the block red and gives the cause.
+
+  Nodes is {ID: (x, y)} in metres, in the order of the Medium's ports. Flows and Primary users take
+  the keys of a scenario, in Python's spelling: [{'from': 1, 'to': 2, 'load': 'saturated'}], and
+  [{'channels': 'all', 'busy': 0.3}]. On a radio, leave Nodes as it is.
 
   With cycles a node senses in a short gap of every cycle, and leaves a channel soon after its
   primary user starts. With bursts it senses once a slot. Automatic access takes cycles, unless every

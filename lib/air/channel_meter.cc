@@ -27,8 +27,8 @@ std::vector<float> blackman_harris(std::size_t size)
 
 } // namespace
 
-ChannelMeter::ChannelMeter(const Band& band, Tuning tuning)
-    : d_window(blackman_harris(block_samples(band, tuning) / meter_stride)),
+ChannelMeter::ChannelMeter(const Band& band, Tuning tuning, Sender sender)
+    : d_sender(sender), d_window(blackman_harris(block_samples(band, tuning) / meter_stride)),
       d_fft(static_cast<int>(d_window.size()), phy::Fft::Direction::forward),
       d_samples(d_window.size()), d_bins(d_window.size())
 {
@@ -37,10 +37,11 @@ ChannelMeter::ChannelMeter(const Band& band, Tuning tuning)
         const double bin = size * (0.5 + (hz - tuning.center_hz) / tuning.sample_rate_hz);
         return static_cast<std::size_t>(std::clamp(std::round(bin), 0.0, size));
     };
+    const double reach_hz = band.channel_width_hz / (sender == Sender::node ? 4 : 2);
     for (int channel = control_channel; channel < static_cast<int>(band.data_hz.size());
          ++channel) {
-        const std::size_t first = bin_of(band.channel_hz(channel) - band.channel_width_hz / 4);
-        const std::size_t end = bin_of(band.channel_hz(channel) + band.channel_width_hz / 4);
+        const std::size_t first = bin_of(band.channel_hz(channel) - reach_hz);
+        const std::size_t end = bin_of(band.channel_hz(channel) + reach_hz);
         if (end > first)
             d_probes.push_back({channel, first, end - first});
     }
@@ -50,7 +51,8 @@ const std::vector<int>& ChannelMeter::occupied(const Emission& emission, std::in
 {
     // A channel at P_max reads about 0.15 of P_max here, for the window and the half width.
     constexpr float faintest = 1e-8F * phy::max_power_amplitude * phy::max_power_amplitude;
-    constexpr float least_share = 1e-5F;
+    // The window keeps a quarter of the power, so this is 20 dB below a primary user's whole.
+    const float least_share = d_sender == Sender::node ? 1e-5F : 2.6e-3F;
 
     const std::size_t size = d_window.size();
     emission.read_padded(sample - static_cast<std::int64_t>(size / 2), size, d_samples.data());
@@ -82,8 +84,11 @@ std::int64_t ChannelMeter::enter(const Emission& emission, std::int64_t first,
         return emission.start + to_nanos(static_cast<double>(sample) / rate_hz);
     };
     for (; first + step <= emission.length; first += step)
-        for (const int channel : occupied(emission, first + step / 2))
-            record.add(channel, {time_of(first), time_of(first + step)});
+        for (const int channel : occupied(emission, first + step / 2)) {
+            const Interval time{time_of(first), time_of(first + step)};
+            d_sender == Sender::node ? record.add(channel, time)
+                                     : record.add_primary(channel, time);
+        }
     return first;
 }
 

@@ -11,7 +11,10 @@ namespace gr::mcdmac::air {
 class ChannelMeter
 {
 public:
-    ChannelMeter(const Band& band, Tuning tuning);
+    // A node's signal lies in the middle of a channel, and a primary user's anywhere.
+    enum class Sender { node, primary_user };
+
+    ChannelMeter(const Band& band, Tuning tuning, Sender sender = Sender::node);
 
     // Around one sample of the emission, the strongest first. The CCC is among the answers.
     const std::vector<int>& occupied(const Emission& emission, std::int64_t sample);
@@ -28,6 +31,7 @@ private:
         std::size_t bins;
     };
 
+    Sender d_sender;
     std::vector<float> d_window;
     phy::Fft d_fft;
     std::vector<Probe> d_probes;

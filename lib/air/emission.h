@@ -24,6 +24,9 @@ struct Tuning {
 
 // One burst, or as much of it as is known so far. The samples stay with the caller.
 struct Emission {
+    // In place of a node. Its gain_db is then the SNR in one channel of samples with a power of 1.
+    static constexpr std::size_t primary_user = SIZE_MAX;
+
     std::size_t node = 0;
     Tuning tuning;
     Nanos start = 0; // of sample 0

@@ -132,10 +132,43 @@ private:
             user.add_spectrum(first, spectrum());
     }
 
+    // All streamed primary users are tuned to the band, so one filter serves them.
+    void add_primary_user(const Emission& emission, std::int64_t first, Sample* out)
+    {
+        const auto read = [&](std::int64_t from, std::size_t count, Sample* samples) {
+            emission.read_padded(from, count, samples);
+        };
+        const auto amplitude =
+            static_cast<float>(std::sqrt(from_db(noise_dbfs + emission.gain_db)));
+        const double rate_hz = emission.tuning.sample_rate_hz;
+        const double lead_s = to_seconds(d_radio.start - emission.start);
+        const bool same_tuning = rate_hz == d_radio.tuning.sample_rate_hz &&
+                                 emission.tuning.center_hz == d_radio.tuning.center_hz;
+        if (same_tuning && d_radio.spec().oscillator_ppm == 0 &&
+            d_radio.spec().edge_droop_db == 0) {
+            read(first + std::llround(lead_s * rate_hz), d_radio.block, d_filtered.data());
+            return add_scaled(d_filtered.data(), amplitude, d_radio.block, out);
+        }
+        if (!d_primary_filter) {
+            const double offset_hz =
+                emission.tuning.center_hz -
+                with_error(d_radio.tuning.center_hz, d_radio.spec().oscillator_ppm);
+            d_primary_filter.emplace(d_radio,
+                                     BlockFilter::Source{rate_hz, rate_hz, offset_hz, !same_tuning},
+                                     [](double) { return 1.0; });
+        }
+        if (!d_primary_filter->frequencies_hz().empty())
+            d_primary_filter->add(read, lead_s, first, amplitude, spectrum());
+    }
+
     void render_block(std::int64_t first, const std::vector<Emission>& emissions, Sample* out)
     {
         write_background(first, out);
         for (const Emission& emission : emissions) {
+            if (emission.node == Emission::primary_user) {
+                add_primary_user(emission, first, out);
+                continue;
+            }
             Link& link = link_for(emission);
             if (!link.reaches(emission, first))
                 continue;
@@ -161,6 +194,7 @@ private:
     PrimarySignal d_primary_signal;
     std::list<ScheduledSignal> d_scheduled_users;
     std::list<Playback> d_recorded_users;
+    std::optional<BlockFilter> d_primary_filter;
     NoiseTable d_noise;
     std::optional<Playback> d_recorded_noise;
     std::optional<PhaseNoise> d_phase_noise;

@@ -7,11 +7,39 @@
 
 namespace gr::mcdmac::air {
 
+SentBursts::SentBursts(std::size_t node, Tuning tuning, double oscillator_ppm,
+                       std::unique_ptr<ChannelMeter> meter, Nanos silent_until)
+    : d_node(node), d_tuning(tuning), d_oscillator_ppm(oscillator_ppm), d_meter(std::move(meter)),
+      d_known_until(silent_until)
+{
+}
+
 SentBursts::SentBursts(const Scenario& scenario, std::size_t node, Tuning tuning,
                        Nanos silent_until)
-    : d_node(node), d_tuning(tuning), d_oscillator_ppm(scenario.nodes.at(node).oscillator_ppm),
-      d_meter(scenario.band, tuning), d_known_until(silent_until)
+    : SentBursts(node, tuning, scenario.nodes.at(node).oscillator_ppm,
+                 std::make_unique<ChannelMeter>(scenario.band, tuning), silent_until)
 {
+}
+
+SentBursts SentBursts::returned(const Scenario& scenario, std::size_t node, Tuning tuning)
+{
+    SentBursts sent(node, tuning, scenario.nodes.at(node).oscillator_ppm, nullptr, 0);
+    sent.begin(0, INT64_MAX);
+    return sent;
+}
+
+SentBursts SentBursts::of_primary_user(const Band& band, Tuning tuning)
+{
+    SentBursts sent(
+        Emission::primary_user, tuning, 0,
+        std::make_unique<ChannelMeter>(band, tuning, ChannelMeter::Sender::primary_user), 0);
+    sent.begin(0, INT64_MAX);
+    return sent;
+}
+
+double SentBursts::true_rate_hz() const
+{
+    return with_error(d_tuning.sample_rate_hz, d_oscillator_ppm);
 }
 
 bool SentBursts::begin(Nanos start, std::int64_t length)
@@ -39,8 +67,9 @@ void SentBursts::append(SharedSamples piece, sim::AirRecord& record)
             std::find_if(d_stored.rbegin(), d_stored.rend(), [&](const Stored& stored) {
                 return stored.burst_start != d_start || stored.end() <= d_metered;
             });
-        d_metered = d_meter.enter(emission_of({unmetered.base(), d_stored.end()}), d_metered,
-                                  d_oscillator_ppm, record);
+        d_metered = d_meter ? d_meter->enter(emission_of({unmetered.base(), d_stored.end()}),
+                                             d_metered, d_oscillator_ppm, record)
+                            : d_received;
         // Nobody hears what the record lacks, so the record is whole wherever a run ends.
         d_known_until =
             std::max(d_known_until, time_of(d_start, d_awaited > 0 ? d_metered : d_received));
@@ -91,8 +120,7 @@ void SentBursts::forget_before(Nanos time)
 
 Nanos SentBursts::time_of(Nanos burst_start, std::int64_t sample) const
 {
-    return burst_start + to_nanos(static_cast<double>(sample) /
-                                  with_error(d_tuning.sample_rate_hz, d_oscillator_ppm));
+    return burst_start + to_nanos(static_cast<double>(sample) / true_rate_hz());
 }
 
 // From consecutive pieces of one burst. Whatever came before them reads as zeros.

@@ -17,6 +17,10 @@ public:
 
     // No burst starts before `silent_until`.
     SentBursts(const Scenario& scenario, std::size_t node, Tuning tuning, Nanos silent_until);
+    // These two have one burst, from time 0 and without end: a node's signal as it comes back from
+    // outside, which is on record already, and a primary user's.
+    static SentBursts returned(const Scenario& scenario, std::size_t node, Tuning tuning);
+    static SentBursts of_primary_user(const Band& band, Tuning tuning);
 
     // Ends any burst in progress. False: the new one is late, and its samples will be dropped.
     bool begin(Nanos start, std::int64_t length);
@@ -29,6 +33,11 @@ public:
     // Nothing more will come.
     void close();
     Nanos known_until() const { return d_known_until; }
+    bool has_begun() const { return d_begun > 0; }
+    bool is_late() const { return d_late; } // its latest burst
+    bool awaits_promised_burst() const { return !d_pledges.empty(); }
+    std::int64_t received() const { return d_received; } // of the latest burst
+    double true_rate_hz() const;
 
     // Appends those that overlap the time.
     void collect(Interval time, std::vector<Emission>& emissions) const;
@@ -47,6 +56,9 @@ private:
         Nanos until;
     };
 
+    SentBursts(std::size_t node, Tuning tuning, double oscillator_ppm,
+               std::unique_ptr<ChannelMeter> meter, Nanos silent_until);
+
     Nanos time_of(Nanos burst_start, std::int64_t sample) const;
     Emission emission_of(std::vector<Stored> pieces) const;
     void redeem();
@@ -54,7 +66,7 @@ private:
     std::size_t d_node;
     Tuning d_tuning;
     double d_oscillator_ppm;
-    ChannelMeter d_meter;
+    std::unique_ptr<ChannelMeter> d_meter;
     std::deque<Stored> d_stored;
     std::deque<Pledge> d_pledges; // that wait for their bursts
     Nanos d_known_until;

@@ -1,5 +1,6 @@
 #include "air/virtual_air.h"
 
+#include "air/block_filter.h"
 #include "air/fading.h"
 #include "common/input_error.h"
 #include "phy/waveform.h"
@@ -14,10 +15,19 @@ namespace {
 
 // A thread comes up for air this often, so that it can be stopped.
 constexpr std::chrono::milliseconds longest_wait{50};
+// The end of a node's burst is padding, and is not waited for. So a filter on the way, which keeps
+// its last samples until more come, does not hold up the air.
+constexpr double unawaited_tail_s = phy::burst_tail_s / 5;
+
+void check_position(std::array<double, 2> position_m)
+{
+    if (!std::isfinite(position_m[0]) || !std::isfinite(position_m[1]))
+        throw InputError("a position must be two finite numbers of metres");
+}
 
 } // namespace
 
-VirtualAir::VirtualAir(Scenario scenario)
+VirtualAir::VirtualAir(Scenario scenario, const Patches& patches)
     : d_scenario(std::move(scenario)), d_radios(mac_params(d_scenario).radios),
       d_turnaround(mac_params(d_scenario).turnaround), d_recordings(load_recordings(d_scenario)),
       d_propagation(d_scenario), d_primary_users(d_scenario, d_recordings.timetables),
@@ -35,11 +45,38 @@ VirtualAir::VirtualAir(Scenario scenario)
             d_scenario, d_propagation, d_primary_users, node, tuning(port), start, d_recordings);
         const Nanos first_promise =
             first_device_time(port) + d_turnaround - to_nanos(phy::burst_lead_s);
-        d_ports[port].sent = std::make_unique<SentBursts>(
-            d_scenario, node, tuning(port),
-            sim::NodeClock(d_scenario.nodes[node]).true_time(first_promise));
+        d_inputs.push_back(
+            {SentBursts(d_scenario, node, tuning(port),
+                        sim::NodeClock(d_scenario.nodes[node]).true_time(first_promise))});
+    }
+    for (const NodeSpec& node : d_scenario.nodes)
+        d_positions_m.push_back(node.position_m);
+    for (const auto& [from_id, to_id] : patches.links)
+        add_link(from_id, to_id);
+    for (const std::array<double, 2>& position_m : patches.primary_users_m) {
+        check_position(position_m);
+        d_positions_m.push_back(position_m);
+        d_inputs.push_back({SentBursts::of_primary_user(d_scenario.band, tuning(0))});
     }
     knowledge_grew();
+}
+
+void VirtualAir::add_link(int from_id, int to_id)
+{
+    const std::string name =
+        "the link (" + std::to_string(from_id) + ", " + std::to_string(to_id) + ")";
+    const std::optional<std::size_t> from = node_with(from_id);
+    const std::optional<std::size_t> to = node_with(to_id);
+    if (!from || !to || from == to)
+        throw InputError(name + " must join two different nodes of the Medium's scenario");
+    for (const PatchedLink& link : d_links)
+        if (link.from == from && link.to == to)
+            throw InputError(name + " is repeated; list it once");
+    if (d_scenario.air.control_loss > 0)
+        throw InputError(name +
+                         " has no bursts for air.control_loss to lose; leave one of them out");
+    d_links.push_back({*from, *to});
+    d_inputs.push_back({SentBursts::returned(d_scenario, *from, tuning(0))});
 }
 
 Tuning VirtualAir::tuning(std::size_t port) const
@@ -66,23 +103,39 @@ void VirtualAir::begin_burst(std::size_t port, Nanos device_time, std::int64_t l
 {
     const Nanos start = sim::NodeClock(d_scenario.nodes[port / d_radios]).true_time(device_time);
     const std::lock_guard lock(d_mutex);
-    if (!d_ports[port].sent->begin(start, length) && start < d_end)
+    Input& input = d_inputs[port];
+    if (input.promised)
+        length -= std::min<std::int64_t>(
+            length, std::llround(unawaited_tail_s * tuning(port).sample_rate_hz));
+    if (input.sent.begin(start, length))
+        input.wasted = 0;
+    else if (start < d_end)
         ++d_late_bursts;
     knowledge_grew();
 }
 
-std::size_t VirtualAir::send(std::size_t port, const Sample* samples, std::size_t count)
+std::optional<std::size_t> VirtualAir::send(std::size_t number, const Sample* samples,
+                                            std::size_t count)
 {
-    SentBursts& sent = *d_ports[port].sent;
+    Input& input = d_inputs[number];
+    SentBursts& sent = input.sent;
     std::unique_lock lock(d_mutex);
-    if (!d_room_made.wait_for(lock, longest_wait,
-                              [&] { return d_ended || !far_ahead(d_ports[port]); }))
+    if (!d_room_made.wait_for(lock, longest_wait, [&] { return d_ended || !far_ahead(input); }))
         return 0;
-    if (d_ended || sent.awaited() == 0)
+    // A node ends by itself, and others may be reading its bursts. A stock source may never end.
+    if (d_ended)
+        return input.promised ? std::optional(count) : std::nullopt;
+    const std::int64_t kept = std::min(static_cast<std::int64_t>(count), sent.awaited());
+    input.wasted += static_cast<std::int64_t>(count) - (sent.is_late() ? 0 : kept);
+    if (!input.promised && static_cast<double>(input.wasted) > sent.true_rate_hz()) {
+        d_failure = port_hold_up(number);
+        d_end = std::min(d_end, d_elapsed);
+        return std::nullopt;
+    }
+    if (kept == 0)
         return count;
-    count = std::min<std::size_t>(count, sent.awaited());
     lock.unlock();
-    auto piece = std::make_shared<const std::vector<Sample>>(samples, samples + count);
+    auto piece = std::make_shared<const std::vector<Sample>>(samples, samples + kept);
     lock.lock();
     sent.append(std::move(piece), d_record);
     knowledge_grew();
@@ -93,8 +146,8 @@ void VirtualAir::promise(std::size_t port, std::uint64_t bursts, Nanos device_ti
 {
     const Nanos until = sim::NodeClock(d_scenario.nodes[port / d_radios]).true_time(device_time);
     const std::lock_guard lock(d_mutex);
-    d_ports[port].sent->promise(bursts, until);
-    d_ports[port].promised = true;
+    d_inputs[port].sent.promise(bursts, until);
+    d_inputs[port].promised = true;
     knowledge_grew();
 }
 
@@ -102,15 +155,30 @@ void VirtualAir::node_done(std::size_t node, Nanos device_time)
 {
     const std::lock_guard lock(d_mutex);
     d_done_at[node] = sim::NodeClock(d_scenario.nodes[node]).true_time(device_time);
-    const Nanos last = *std::max_element(d_done_at.begin(), d_done_at.end());
+    Nanos last = 0;
+    for (std::size_t each = 0; each < d_done_at.size(); ++each)
+        if (d_awaited_nodes.empty() || d_awaited_nodes.count(each))
+            last = std::max(last, d_done_at[each]);
     if (last != never)
         d_end = std::min(d_end, last + d_turnaround);
 }
 
-void VirtualAir::stop_sending(std::size_t port)
+void VirtualAir::await_node(std::size_t node)
 {
     const std::lock_guard lock(d_mutex);
-    d_ports[port].sent->close();
+    d_awaited_nodes.insert(node);
+}
+
+void VirtualAir::end_now()
+{
+    const std::lock_guard lock(d_mutex);
+    d_end = std::min(d_end, d_elapsed);
+}
+
+void VirtualAir::stop_sending(std::size_t input)
+{
+    const std::lock_guard lock(d_mutex);
+    d_inputs[input].sent.close();
     knowledge_grew();
 }
 
@@ -127,18 +195,84 @@ std::optional<std::size_t> VirtualAir::receive(std::size_t port_number, Sample* 
     if (!d_horizon_moved.wait_for(lock, longest_wait, [&] { return limit() > port.position; }))
         return 0;
     const std::size_t count = std::min<std::size_t>(most, limit() - port.position);
-    std::vector<Emission> emissions;
-    for (const Port& sender : d_ports)
-        sender.sent->collect(port.receiver->needs(port.position, count), emissions);
     lock.unlock();
     {
         const std::shared_lock world(d_world_mutex);
+        lock.lock();
+        const std::vector<Emission> emissions =
+            heard_by(port_number / d_radios, port.receiver->needs(port.position, count));
+        lock.unlock();
         port.receiver->render(port.position, count, emissions, out);
     }
     lock.lock();
     port.position += static_cast<std::int64_t>(count);
     receivers_moved();
     return count;
+}
+
+std::vector<Emission> VirtualAir::heard_by(std::size_t node, Interval time) const
+{
+    std::vector<Emission> emissions;
+    for (std::size_t port = 0; port < ports(); ++port)
+        if (std::none_of(d_links.begin(), d_links.end(), [&](const PatchedLink& link) {
+                return link.to == node && link.from * d_radios == port;
+            }))
+            d_inputs[port].sent.collect(time, emissions);
+    const auto collect_with_gain = [&](std::size_t input, double gain) {
+        const std::size_t first = emissions.size();
+        d_inputs[input].sent.collect(time, emissions);
+        for (std::size_t added = first; added < emissions.size(); ++added)
+            emissions[added].gain_db = to_db(gain);
+    };
+    for (std::size_t link = 0; link < links(); ++link)
+        if (d_links[link].to == node)
+            collect_with_gain(ports() + link, std::pow(phy::max_power_amplitude, 2));
+    for (std::size_t user = 0; ports() + links() + user < inputs(); ++user) {
+        const auto [x_m, y_m] = d_positions_m[d_scenario.nodes.size() + user];
+        const double distance_m =
+            std::hypot(x_m - d_positions_m[node][0], y_m - d_positions_m[node][1]);
+        collect_with_gain(ports() + links() + user, d_propagation.snr_at(distance_m));
+    }
+    return emissions;
+}
+
+std::optional<std::size_t> VirtualAir::tap(std::size_t number, Sample* out, std::size_t most)
+{
+    PatchedLink& link = d_links[number];
+    const SentBursts& sent = d_inputs[link.from * d_radios].sent;
+    const double rate_hz = sent.true_rate_hz();
+    const auto ready = [&] {
+        const double known = std::floor(to_seconds(sent.known_until()) * rate_hz) - 1;
+        return static_cast<std::size_t>(
+            std::clamp(known - static_cast<double>(link.position), 0.0, static_cast<double>(most)));
+    };
+    std::unique_lock lock(d_mutex);
+    d_more_sent.wait_for(lock, longest_wait, [&] { return d_ended || ready() > 0; });
+    if (d_ended)
+        return std::nullopt;
+    const std::size_t count = ready();
+    const std::int64_t first =
+        std::exchange(link.position, link.position + static_cast<std::int64_t>(count));
+    std::vector<Emission> bursts;
+    sent.collect({to_nanos(static_cast<double>(first - 1) / rate_hz),
+                  to_nanos(static_cast<double>(link.position + 1) / rate_hz)},
+                 bursts);
+    lock.unlock();
+
+    std::fill_n(out, count, Sample{});
+    std::vector<Sample> samples(bursts.empty() ? 0 : count);
+    for (const Emission& burst : bursts) {
+        burst.read_padded(first - std::llround(to_seconds(burst.start) * rate_hz), count,
+                          samples.data());
+        add_scaled(samples.data(), 1 / phy::max_power_amplitude, count, out);
+    }
+    return count;
+}
+
+void VirtualAir::stop_tapping(std::size_t link)
+{
+    const std::lock_guard lock(d_mutex);
+    d_links[link].tapping = false;
 }
 
 void VirtualAir::stop_receiving(std::size_t port)
@@ -154,18 +288,24 @@ std::int64_t VirtualAir::end_position(const Port& port) const
                           : port.receiver->samples_before(d_end);
 }
 
-// Such a sender holds nobody up, and waits so that memory stays small.
-bool VirtualAir::far_ahead(const Port& port) const
+Nanos VirtualAir::time_reached(const Port& port) const
 {
-    const Nanos known = port.sent->known_until();
+    return port.position >= end_position(port) ? d_end : port.receiver->time_of(port.position);
+}
+
+// Such a sender holds nobody up, and waits so that memory stays small.
+bool VirtualAir::far_ahead(const Input& input) const
+{
+    const Nanos known = input.sent.known_until();
     return known != never && known > d_elapsed + std::max(3 * d_turnaround, 15 * millisecond);
 }
 
 void VirtualAir::knowledge_grew()
 {
     Nanos horizon = never;
-    for (const Port& port : d_ports)
-        horizon = std::min(horizon, port.sent->known_until());
+    for (const Input& input : d_inputs)
+        horizon = std::min(horizon, input.sent.known_until());
+    d_more_sent.notify_all();
     if (std::exchange(d_horizon, horizon) != horizon)
         d_horizon_moved.notify_all();
 }
@@ -176,8 +316,7 @@ void VirtualAir::receivers_moved()
     Nanos furthest = 0;
     Nanos needed = never;
     for (const Port& port : d_ports) {
-        const Nanos time =
-            port.position >= end_position(port) ? d_end : port.receiver->time_of(port.position);
+        const Nanos time = time_reached(port);
         furthest = std::max(furthest, time);
         if (port.receiving) {
             slowest = std::min(slowest, time);
@@ -186,12 +325,16 @@ void VirtualAir::receivers_moved()
     }
     d_ended = slowest == never;
     d_elapsed = std::min(d_ended ? furthest : slowest, d_end);
-    for (Port& port : d_ports)
-        port.sent->forget_before(std::min(needed, d_horizon));
+    for (const PatchedLink& link : d_links)
+        if (link.tapping)
+            needed = std::min(needed, to_nanos(static_cast<double>(link.position - 1) /
+                                               d_inputs[link.from * d_radios].sent.true_rate_hz()));
+    for (Input& input : d_inputs)
+        input.sent.forget_before(std::min(needed, d_horizon));
     if (std::min(d_elapsed, d_horizon) > d_settled + second + 100 * millisecond)
         d_record.settle(d_settled = std::min(d_elapsed, d_horizon) - second);
-    if (d_ended || std::any_of(d_ports.begin(), d_ports.end(), [&](const Port& port) {
-            return port.sent->awaited() > 0 && !far_ahead(port);
+    if (d_ended || std::any_of(d_inputs.begin(), d_inputs.end(), [&](const Input& input) {
+            return input.sent.awaited() > 0 && !far_ahead(input);
         }))
         d_room_made.notify_all();
 }
@@ -202,19 +345,25 @@ bool VirtualAir::ended() const
     return d_ended;
 }
 
-std::optional<mac::NodeId> VirtualAir::mute_node() const
+std::string VirtualAir::failure() const
 {
     const std::lock_guard lock(d_mutex);
-    for (std::size_t port = 0; port < ports(); ++port)
-        if (!d_ports[port].promised && d_ports[port].sent->known_until() == d_horizon)
-            return d_scenario.nodes[port / d_radios].id;
-    return std::nullopt;
+    return d_failure;
 }
 
 void VirtualAir::move(std::size_t node, std::array<double, 2> position_m)
 {
+    check_position(position_m);
     const std::lock_guard world(d_world_mutex);
     d_propagation.move(node, position_m);
+    d_positions_m[node] = position_m;
+}
+
+void VirtualAir::move_primary_user(std::size_t user, std::array<double, 2> position_m)
+{
+    check_position(position_m);
+    const std::lock_guard world(d_world_mutex);
+    d_positions_m.at(d_scenario.nodes.size() + user) = position_m;
 }
 
 void VirtualAir::set_primary_busy(double share)
@@ -232,6 +381,12 @@ Nanos VirtualAir::elapsed() const
 {
     const std::lock_guard lock(d_mutex);
     return d_elapsed;
+}
+
+Nanos VirtualAir::elapsed_at(std::size_t port) const
+{
+    const std::lock_guard lock(d_mutex);
+    return d_ports[port].position > 0 ? time_reached(d_ports[port]) : d_elapsed;
 }
 
 std::uint64_t VirtualAir::late_bursts() const

@@ -6,48 +6,73 @@
 #include <condition_variable>
 #include <mutex>
 #include <optional>
+#include <set>
 #include <shared_mutex>
 
 namespace gr::mcdmac::air {
 
+// Where signals leave and enter the air as unbroken streams, at the band's centre and rate. In
+// them a power of 1 is a node's P_max.
+struct Patches {
+    // What the first node's wide band sends reaches the second only by way of the outside.
+    std::vector<std::pair<int, int>> links;
+    std::vector<std::array<double, 2>> primary_users_m;
+};
+
 // The air between a scenario's nodes in virtual time. No radio hears anything beyond the earliest
 // promise, so its samples do not depend on how the threads run. Thread-safe, with one sending and
-// one receiving thread for each port. Port = node * radios() + radio.
+// one receiving thread for each port. Port = node * radios() + radio. The inputs are the ports,
+// then the links, then the streamed primary users.
 class VirtualAir
 {
 public:
     // Throws InputError for a scenario without nodes, or with recordings that cannot serve.
-    explicit VirtualAir(Scenario scenario);
+    explicit VirtualAir(Scenario scenario, const Patches& patches = {});
 
     const Scenario& scenario() const { return d_scenario; }
     std::size_t radios() const { return d_radios; } // of each node
     std::size_t ports() const { return d_ports.size(); }
+    std::size_t links() const { return d_links.size(); }
+    std::size_t inputs() const { return d_inputs.size(); }
     Tuning tuning(std::size_t port) const;
     std::optional<std::size_t> node_with(int id) const;
 
     // Sending, on the node's own clock. A burst that breaks a promise is dropped and counted.
     void begin_burst(std::size_t port, Nanos device_time, std::int64_t length);
-    // Takes what the burst still awaits. Gives 0 after a short wait if the sender is far ahead.
-    std::size_t send(std::size_t port, const Sample* samples, std::size_t count);
+    // Drops what the burst does not await. Gives 0 after a short wait if the sender is far ahead,
+    // and nothing if no more is wanted.
+    std::optional<std::size_t> send(std::size_t input, const Sample* samples, std::size_t count);
     void promise(std::size_t port, std::uint64_t bursts, Nanos device_time);
     // Once every node has said so, the run ends a turnaround after the last.
     void node_done(std::size_t node, Nanos device_time);
-    void stop_sending(std::size_t port);
+    // From now on, only the nodes so named need be done.
+    void await_node(std::size_t node);
+    void end_now();
+    void stop_sending(std::size_t input);
 
     // The next samples; 0 after a short wait for promises; nothing at the end of the run.
     std::optional<std::size_t> receive(std::size_t port, Sample* out, std::size_t most);
     Nanos first_device_time(std::size_t port) const;
     void stop_receiving(std::size_t port);
     bool ended() const;
-    // A node that holds everyone up and has never promised anything.
-    std::optional<mac::NodeId> mute_node() const;
+    // As receive(), for what the link's first node sends.
+    std::optional<std::size_t> tap(std::size_t link, Sample* out, std::size_t most);
+    void stop_tapping(std::size_t link);
+
+    // Why the air stands still, if it has done so for a while, and what would cure it.
+    std::string hold_up() const;
+    // Why the air gave up on an input; empty if it has not.
+    std::string failure() const;
 
     // These hold from the samples that come next.
     void move(std::size_t node, std::array<double, 2> position_m);
+    void move_primary_user(std::size_t user, std::array<double, 2> position_m);
     void set_primary_busy(double share);
 
     // True time, up to which every radio has heard the air.
     Nanos elapsed() const;
+    // Likewise for one radio, once it is on.
+    Nanos elapsed_at(std::size_t port) const;
     std::uint64_t late_bursts() const;
     // From 0 to `end`, which is less than a second before elapsed().
     std::vector<sim::ChannelUse> channel_use(Nanos end) const;
@@ -56,15 +81,31 @@ public:
 private:
     struct Port {
         std::unique_ptr<Receiver> receiver;
-        std::unique_ptr<SentBursts> sent;
         std::int64_t position = 0;
         bool receiving = true;
-        bool promised = false;
     };
+    struct Input {
+        SentBursts sent;
+        bool promised = false;
+        std::int64_t wasted = 0; // samples in a row that were in no burst, or in a late one
+    };
+    struct PatchedLink {
+        std::size_t from; // nodes
+        std::size_t to;
+        std::int64_t position = 0; // of its tap
+        bool tapping = true;
+    };
+
+    void add_link(int from_id, int to_id);
 
     // With d_mutex held:
     std::int64_t end_position(const Port& port) const;
-    bool far_ahead(const Port& port) const;
+    Nanos time_reached(const Port& port) const;
+    bool far_ahead(const Input& input) const;
+    // Also needs d_world_mutex.
+    std::vector<Emission> heard_by(std::size_t node, Interval time) const;
+    std::string link_hold_up(std::size_t link) const;
+    std::string port_hold_up(std::size_t port) const;
     void knowledge_grew();
     void receivers_moved();
 
@@ -73,15 +114,21 @@ private:
     Nanos d_turnaround;
     Recordings d_recordings;
 
-    mutable std::shared_mutex d_world_mutex; // taken before d_mutex; guards these two
+    mutable std::shared_mutex d_world_mutex; // taken before d_mutex; guards these three
     sim::Propagation d_propagation;
+    std::vector<std::array<double, 2>> d_positions_m; // the nodes', then the streamed users'
     sim::PrimaryUsers d_primary_users;
 
     mutable std::mutex d_mutex;
     std::condition_variable d_horizon_moved;
     std::condition_variable d_room_made;
+    std::condition_variable d_more_sent;
     std::vector<Port> d_ports;
-    std::vector<Nanos> d_done_at; // for each node
+    std::vector<Input> d_inputs;
+    std::vector<PatchedLink> d_links;
+    std::vector<Nanos> d_done_at;          // for each node
+    std::set<std::size_t> d_awaited_nodes; // empty: all
+    std::string d_failure;
     sim::AirRecord d_record;
     Nanos d_horizon = 0; // every emission is known up to here
     Nanos d_elapsed = 0;

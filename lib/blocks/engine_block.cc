@@ -9,6 +9,16 @@
 #include <random>
 
 namespace gr::mcdmac {
+namespace {
+
+traffic::ByteStreams::Ends stream_ends(const NodeOptions& options)
+{
+    const bool has_peer = options.destination >= 0 && options.destination != mac::broadcast_id;
+    return {has_peer ? std::optional<mac::NodeId>(options.destination) : std::nullopt,
+            options.stream_in, options.stream_out};
+}
+
+} // namespace
 
 EngineBlock::EngineBlock(const Scenario& scenario, const NodeOptions& options)
     : d_params(mac_params(scenario)), d_addressing(options.destination, options.ip_prefix_length),
@@ -18,8 +28,14 @@ EngineBlock::EngineBlock(const Scenario& scenario, const NodeOptions& options)
                 ? options.run
                 : std::make_shared<traffic::ScenarioRun>(
                       scenario, traffic::RunOptions{checked_node_id(options.id), "", false, true})),
-      d_flows(*d_run, options.clock), d_promise{checked_node_id(options.id)}
+      d_flows(*d_run, options.clock),
+      d_streams(scenario, stream_ends(options), warning_log()), d_promise{
+                                                                    checked_node_id(options.id)}
 {
+    d_flows.add_guest(d_streams);
+    d_flows.add_guest(d_send_meter);
+    if (d_streams.exist())
+        d_promise.part = Promise::Part::streaming;
     add_input("send", [this](const pmt::pmt_t& message) {
         d_host ? send_from_host(*d_host, read_pdu(message).bytes) : send(message);
     });
@@ -31,20 +47,72 @@ EngineBlock::EngineBlock(const Scenario& scenario, const NodeOptions& options)
     set_counters({{"dropped_packets", 0}});
 }
 
+// A stream's failure is written once, before the flag, and does not end the node.
+std::string EngineBlock::failure() const
+{
+    const std::string cause = GuardedBlock::failure();
+    return cause.empty() && d_stream_failed ? d_streams.failure() : cause;
+}
+
 bool EngineBlock::stop()
 {
+    d_streams.cut_off();
+    follow_streams(d_elapsed);
+    for (const auto& [reason, packets] : std::exchange(d_drops, {}))
+        if (packets > 1)
+            d_logger->warn("node {} dropped {} packets in all: {}", d_promise.node, packets,
+                           reason);
     if (engine().in_virtual_time() && (finished() || detail()->done())) {
         d_promise.until = never;
+        if (!failure().empty())
+            d_promise.part = Promise::Part::failed;
         message_port_pub(d_promise_port, opaque_message(d_promise));
     }
     d_run->await_writes();
     return GuardedBlock::stop();
 }
 
+void EngineBlock::follow_streams(Nanos elapsed)
+{
+    if (!d_streams.exist())
+        return;
+    set_counters(d_streams.counters());
+    if (engine().in_virtual_time() && !d_run->scenario().duration_s)
+        d_streams.give_up_when_stalled();
+    if (!d_stream_failed && !d_streams.failure().empty()) {
+        d_stream_failed = true;
+        d_logger->error("node {}: {}", d_promise.node, d_streams.failure());
+        d_promise.part = Promise::Part::failed;
+    }
+    if (d_streams.have_ended())
+        d_streams_ended = std::min(d_streams_ended, elapsed);
+}
+
+// Without the Medium's tags a node takes itself to be on a radio, and would never promise.
+void EngineBlock::check_virtual_time()
+{
+    if (!engine().has_started() || std::exchange(d_checked_virtual_time, true) ||
+        engine().in_virtual_time())
+        return;
+    for (pmt::pmt_t edges = message_subscribers(d_promise_port); pmt::is_pair(edges);
+         edges = pmt::cdr(edges))
+        if (pmt::eq(pmt::cdar(edges), d_promise_port)) {
+            d_promise.part = Promise::Part::failed;
+            message_port_pub(d_promise_port, opaque_message(d_promise));
+            throw std::runtime_error(fmt::format(
+                "node {}: its first sample came without the Medium's tags (rx_time and "
+                "virtual_time). A block between the Medium's rx and the node drops or delays "
+                "tags: let it propagate them, or put it on one of the Medium's links",
+                d_promise.node));
+        }
+}
+
 void EngineBlock::publish_progress(const Counters& counters)
 {
+    check_virtual_time();
     const Nanos elapsed = d_flows.elapsed();
-    const Nanos end = d_run->end();
+    follow_streams(elapsed);
+    const Nanos end = std::min(d_run->end(), d_streams_ended);
     d_elapsed = elapsed;
     d_late_bursts = engine().late_bursts();
     if (engine().in_virtual_time() && engine().silent_until() != d_promise.until) {
@@ -54,6 +122,7 @@ void EngineBlock::publish_progress(const Counters& counters)
         message_port_pub(d_promise_port, opaque_message(d_promise));
     }
     set_counters(counters);
+    set_counters(d_send_meter.counters());
     set_counters({{"elapsed_s", to_seconds(elapsed)}, {"run_ended", elapsed >= end}});
     if (engine().has_started() && elapsed >= d_status_due) {
         d_status_due = elapsed + d_params.slot;
@@ -104,6 +173,13 @@ void EngineBlock::send_from_host(HostFraming framing, Bytes packet)
 void EngineBlock::drop(std::optional<mac::NodeId> to, std::size_t bytes, const char* reason)
 {
     count("dropped_packets");
+    // A host's interface drops packets as a matter of course, to slow its senders down.
+    if (!d_host && ++d_drops[reason] == 1)
+        d_logger->warn("node {} dropped a packet: {}{}", d_promise.node, reason,
+                       std::string_view(reason) == mac::name_of(mac::DropReason::queue_full)
+                           ? ". Packets come faster than the link carries them, and `send` cannot "
+                             "hold a source back. The Node's byte stream input can"
+                           : ". The port `dropped` tells of each");
     if (is_heard(d_dropped_port))
         message_port_pub(d_dropped_port, drop_message(to, bytes, reason));
 }

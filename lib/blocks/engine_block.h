@@ -5,7 +5,9 @@
 #include "blocks/node_options.h"
 #include "node/addressing.h"
 #include "node/ccc_engine.h"
+#include "traffic/byte_streams.h"
 #include "traffic/node_traffic.h"
+#include "traffic/send_meter.h"
 
 #include <atomic>
 
@@ -18,6 +20,7 @@ public:
     // The report on the node's flows so far. Safe on any thread.
     std::string flow_report() const { return d_run->report(d_elapsed, {{}, d_late_bursts}); }
 
+    std::string failure() const override;
     bool stop() override;
 
 protected:
@@ -36,6 +39,8 @@ private:
     void send(const pmt::pmt_t& message);
     void send_from_host(HostFraming framing, Bytes packet);
     void drop(std::optional<mac::NodeId> to, std::size_t bytes, const char* reason);
+    void follow_streams(Nanos elapsed);
+    void check_virtual_time();
 
     void transmit(mac::Burst burst) override;
     void deliver(mac::Delivery delivery) override;
@@ -50,6 +55,12 @@ private:
     std::function<void(const mac::Burst&)> d_on_burst;
     std::shared_ptr<traffic::ScenarioRun> d_run;
     traffic::NodeTraffic d_flows;
+    traffic::ByteStreams d_streams;
+    traffic::SendMeter d_send_meter;
+    Nanos d_streams_ended = never; // in the run's time
+    std::atomic<bool> d_stream_failed = false;
+    std::map<std::string, std::uint64_t> d_drops; // by reason
+    bool d_checked_virtual_time = false;
     Promise d_promise;
     Nanos d_status_due = 0; // in the run's time
     std::atomic<Nanos> d_elapsed = 0;

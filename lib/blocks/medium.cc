@@ -3,33 +3,30 @@
 #include "blocks/guarded_block.h"
 #include "blocks/messages/fields.h"
 #include "blocks/messages/radio_link.h"
+#include "blocks/waiting.h"
 #include "common/input_error.h"
 #include "scenario/profiles.h"
 #include "scenario/settings_access.h"
 
 #include <gnuradio/block_detail.h>
 #include <gnuradio/sync_block.h>
-#include <gnuradio/thread/thread.h>
+
+#include <atomic>
 
 namespace gr::mcdmac {
 namespace {
 
 using AirPointer = std::shared_ptr<air::VirtualAir>;
 
-// Tries for five seconds to get a count other than 0. The runtime would put a block that returns 0
-// to sleep for a quarter of a second, and the whole air with it.
-template <typename Attempt>
-auto wait_patiently(const Attempt& attempt)
+// With room for all that a promise allows, threads wake once a turnaround.
+long roomy_buffer(const air::VirtualAir& air, std::size_t port)
 {
-    constexpr int attempts = 100;
-    auto count = attempt();
-    for (int tried = 1; count == 0U && tried < attempts; ++tried) {
-        boost::this_thread::interruption_point();
-        count = attempt();
-    }
-    return count;
+    const double turnaround_s = to_seconds(mac_params(air.scenario()).turnaround);
+    const double samples = 2 * turnaround_s * air.tuning(port).sample_rate_hz;
+    return std::lround(std::clamp(samples, 16384.0, 1048576.0));
 }
 
+// A radio's bursts, or the unbroken stream of a link or a primary user.
 class MediumInput : public gr::sync_block
 {
 public:
@@ -42,15 +39,16 @@ public:
     int work(int count, gr_vector_const_void_star& inputs, gr_vector_void_star&) override
     {
         const std::uint64_t first = nitems_read(0);
-        get_tags_in_range(d_tags, 0, first, first + count, tag::length);
+        if (d_port < d_air->ports())
+            get_tags_in_range(d_tags, 0, first, first + count, tag::length);
         for (const gr::tag_t& length : d_tags) {
             if (length.offset > first)
                 count = std::min(count, static_cast<int>(length.offset - first));
             else if (d_begun_at != first)
                 begin_burst(length);
         }
-        return static_cast<int>(wait_patiently(
-            [&] { return d_air->send(d_port, static_cast<const gr_complex*>(inputs[0]), count); }));
+        return wait_patiently(
+            [&] { return d_air->send(d_port, static_cast<const gr_complex*>(inputs[0]), count); });
     }
 
     bool stop() override
@@ -102,9 +100,15 @@ private:
         const auto node = promise ? d_air->node_with(promise->node) : std::nullopt;
         if (!node) {
             if (!std::exchange(d_warned, true))
-                d_logger->warn("ignored a message that is no promise from a node of the scenario");
+                d_logger->warn("ignored a message that is no promise from a node of the scenario{}",
+                               promise ? fmt::format(": add node {} to the Settings", promise->node)
+                                       : "");
             return;
         }
+        if (promise->part == Promise::Part::failed)
+            d_air->end_now();
+        if (promise->part == Promise::Part::streaming)
+            d_air->await_node(*node);
         if (promise->done_at != never)
             d_air->node_done(*node, promise->done_at);
         for (std::size_t radio = 0; radio < d_air->radios(); ++radio)
@@ -116,17 +120,63 @@ private:
     bool d_warned = false;
 };
 
+class MediumLinkOutput : public gr::sync_block
+{
+public:
+    MediumLinkOutput(AirPointer air, std::size_t link)
+        : gr::sync_block("medium_link", no_streams(), complex_streams(1)), d_air(std::move(air)),
+          d_link(link)
+    {
+        set_min_output_buffer(0, roomy_buffer(*d_air, 0));
+    }
+
+    int work(int count, gr_vector_const_void_star&, gr_vector_void_star& outputs) override
+    {
+        return wait_patiently(
+            [&] { return d_air->tap(d_link, static_cast<gr_complex*>(outputs[0]), count); });
+    }
+
+    bool stop() override
+    {
+        d_air->stop_tapping(d_link);
+        return true;
+    }
+
+private:
+    AirPointer d_air;
+    std::size_t d_link;
+};
+
+pmt::pmt_t air_status_message(const air::VirtualAir& air, Nanos time)
+{
+    const std::vector<sim::ChannelUse> uses = air.channel_use(time);
+    const auto seconds = [&](Nanos sim::ChannelUse::*figure) {
+        std::vector<double> each(uses.size());
+        std::transform(uses.begin(), uses.end(), each.begin(),
+                       [&](const sim::ChannelUse& use) { return to_seconds(use.*figure); });
+        return pmt::init_f64vector(each.size(), each);
+    };
+    return Dictionary()
+        .put("longest_overlap_s", seconds(&sim::ChannelUse::longest_overlap))
+        .put("primary_overlap_s", seconds(&sim::ChannelUse::primary_overlap))
+        .put("primary_busy_s", seconds(&sim::ChannelUse::primary_busy))
+        .put("airtime_s", seconds(&sim::ChannelUse::airtime))
+        .real("elapsed_s", to_seconds(time))
+        .message();
+}
+
 class MediumOutput : public gr::sync_block
 {
 public:
-    MediumOutput(AirPointer air, std::size_t port, gr::block_sptr promises)
+    // Whichever output first finds the air standing still says why, for all of them.
+    using Told = std::shared_ptr<std::atomic<bool>>;
+
+    MediumOutput(AirPointer air, std::size_t port, gr::block_sptr promises, Told told)
         : gr::sync_block("medium_output", no_streams(), complex_streams(1)), d_air(std::move(air)),
-          d_port(port), d_promises(std::move(promises))
+          d_port(port), d_promises(std::move(promises)), d_told(std::move(told))
     {
-        // With room for all that a promise allows, threads wake once a turnaround.
-        const double turnaround_s = to_seconds(mac_params(d_air->scenario()).turnaround);
-        const double samples = 2 * turnaround_s * d_air->tuning(port).sample_rate_hz;
-        set_min_output_buffer(0, std::lround(std::clamp(samples, 16384.0, 1048576.0)));
+        set_min_output_buffer(0, roomy_buffer(*d_air, port));
+        message_port_register_out(d_status_port);
     }
 
     // The runtime drops the tags that are on their way, so the air would wait for ever.
@@ -141,25 +191,27 @@ public:
     {
         if (d_starts > 1)
             return WORK_DONE;
-        const std::optional<std::size_t> made = wait_patiently(
+        const Nanos before = d_air->elapsed();
+        const int made = wait_patiently(
             [&] { return d_air->receive(d_port, static_cast<gr_complex*>(outputs[0]), count); });
-        if (!made)
-            return WORK_DONE;
-        if (*made == 0 && d_port == 0)
-            explain_wait();
-        if (*made > 0 && nitems_written(0) == 0) {
+        publish_status();
+        if (made == 0 && d_air->elapsed() == before && !d_told->exchange(true))
+            d_logger->warn("the air stands still: {}", d_air->hold_up());
+        if (made > 0 && nitems_written(0) == 0) {
             add_item_tag(0, 0, tag::rx_time, time_to_pmt(d_air->first_device_time(d_port)));
             add_item_tag(0, 0, tag::rx_rate,
                          pmt::from_double(d_air->tuning(d_port).sample_rate_hz));
             add_item_tag(0, 0, tag::rx_freq, pmt::from_double(d_air->tuning(d_port).center_hz));
             add_item_tag(0, 0, tag::virtual_time, pmt::PMT_T);
         }
-        return static_cast<int>(*made);
+        return made;
     }
 
     bool stop() override
     {
         if (detail()->done()) {
+            if (const std::string cause = d_air->failure(); d_port == 0 && !cause.empty())
+                d_logger->error("the air has ended: {}", cause);
             d_air->stop_receiving(d_port);
             d_promises->_post(pmt::mp("system"), pmt::cons(pmt::mp("done"), pmt::from_long(1)));
         }
@@ -167,18 +219,24 @@ public:
     }
 
 private:
-    void explain_wait()
+    void publish_status()
     {
-        const std::optional<mac::NodeId> id = d_air->mute_node();
-        if (id && !std::exchange(d_warned, true))
-            d_logger->warn("waiting for node {}: is its promise connected to the Medium?", *id);
+        if (!pmt::is_pair(message_subscribers(d_status_port)))
+            return;
+        for (const Nanos now = d_air->elapsed_at(d_port); d_status_due <= now;
+             d_status_due += status_period)
+            message_port_pub(d_status_port, air_status_message(*d_air, d_status_due));
     }
+
+    static constexpr Nanos status_period = 5 * millisecond;
 
     AirPointer d_air;
     std::size_t d_port;
     gr::block_sptr d_promises;
+    Told d_told;
     int d_starts = 0;
-    bool d_warned = false;
+    pmt::pmt_t d_status_port = pmt::intern("status");
+    Nanos d_status_due = status_period;
 };
 
 // Its parts are joined by the air that they share and not by streams. So a node can be wired to it
@@ -187,7 +245,8 @@ class MediumBlock : public medium
 {
 public:
     explicit MediumBlock(const AirPointer& air)
-        : gr::hier_block2("medium", complex_streams(air->ports()), complex_streams(air->ports())),
+        : gr::hier_block2("medium", complex_streams(air->inputs()),
+                          complex_streams(air->ports() + air->links())),
           d_air(air)
     {
         if (const std::string warning = air::noise_warning(air->scenario()); !warning.empty())
@@ -195,12 +254,22 @@ public:
         const gr::block_sptr promises = gnuradio::make_block_sptr<MediumPromises>(air);
         message_port_register_hier_in(pmt::mp("promise"));
         // A message edge keeps its blocks, so with self() the Medium would own itself for ever.
-        msg_connect(gr::basic_block_sptr(gr::basic_block_sptr(), this), "promise", promises,
-                    "promise");
-        for (int port = 0; port < static_cast<int>(air->ports()); ++port) {
-            connect(self(), port, gnuradio::make_block_sptr<MediumInput>(air, port), 0);
-            connect(gnuradio::make_block_sptr<MediumOutput>(air, port, promises), 0, self(), port);
+        const gr::basic_block_sptr outside(gr::basic_block_sptr(), this);
+        msg_connect(outside, "promise", promises, "promise");
+        message_port_register_hier_out(pmt::mp("status"));
+        for (int input = 0; input < static_cast<int>(air->inputs()); ++input)
+            connect(self(), input, gnuradio::make_block_sptr<MediumInput>(air, input), 0);
+        const auto told = std::make_shared<std::atomic<bool>>(false);
+        const auto ports = static_cast<int>(air->ports());
+        for (int port = 0; port < ports; ++port) {
+            const auto output = gnuradio::make_block_sptr<MediumOutput>(air, port, promises, told);
+            connect(output, 0, self(), port);
+            if (port == 0)
+                msg_connect(output, "status", outside, "status");
         }
+        for (int link = 0; link < static_cast<int>(air->links()); ++link)
+            connect(gnuradio::make_block_sptr<MediumLinkOutput>(air, link), 0, self(),
+                    ports + link);
     }
 
     void set_position(int id, double x_m, double y_m) override
@@ -208,9 +277,14 @@ public:
         const std::optional<std::size_t> node = d_air->node_with(id);
         if (!node)
             throw InputError("the Medium's scenario has no node " + std::to_string(id));
-        if (!std::isfinite(x_m) || !std::isfinite(y_m))
-            throw InputError("a position must be two finite numbers of metres");
         d_air->move(*node, {x_m, y_m});
+    }
+
+    void set_primary_position(int user, double x_m, double y_m) override
+    {
+        if (user < 0 || d_air->ports() + d_air->links() + user >= d_air->inputs())
+            throw InputError("the Medium has no streamed primary user " + std::to_string(user));
+        d_air->move_primary_user(user, {x_m, y_m});
     }
 
     void set_primary_busy(double share) override
@@ -230,10 +304,11 @@ private:
 
 } // namespace
 
-medium::sptr medium::make(const settings& settings)
+medium::sptr medium::make(const settings& settings, const std::vector<std::pair<int, int>>& links,
+                          const std::vector<std::array<double, 2>>& primary_users_m)
 {
-    return gnuradio::make_block_sptr<MediumBlock>(
-        std::make_shared<air::VirtualAir>(scenario_of(settings)));
+    return gnuradio::make_block_sptr<MediumBlock>(std::make_shared<air::VirtualAir>(
+        scenario_of(settings), air::Patches{links, primary_users_m}));
 }
 
 const air::VirtualAir& air_of(const medium& block)

@@ -2,6 +2,7 @@
 
 #include "blocks/engine_block.h"
 #include "blocks/radio_block.h"
+#include "blocks/stream_ends.h"
 #include "blocks/transmitter_block.h"
 #include "blocks/watchers.h"
 #include "scenario/settings_access.h"
@@ -15,6 +16,12 @@ namespace {
 constexpr double most_rate_for_one_thread_hz = 16e6;
 constexpr std::array burst_ports{"wide_radio", "control_radio"};
 
+bool starts_late(const Scenario& scenario, int id)
+{
+    return std::any_of(scenario.nodes.begin(), scenario.nodes.end(),
+                       [&](const NodeSpec& node) { return node.id == id && node.start_s > 0; });
+}
+
 // The Node object as a block. Nothing ever comes out of its stream output.
 class NodeCoreBlock final : public EngineBlock, public RadioBlock
 {
@@ -27,6 +34,8 @@ public:
                                                                             : nullptr)
     {
         set_radios(d_node.radios());
+        if (!options.run && !options.host && !starts_late(scenario, options.id))
+            expect_a_radio();
         add_input("gain_changed", [this](const pmt::pmt_t&) { d_node.gain_changed(); });
         add_output("dcul");
         publish_progress(d_node.counters());
@@ -61,17 +70,34 @@ private:
     std::array<pmt::pmt_t, 2> d_burst_ports{add_output(burst_ports[0]), add_output(burst_ports[1])};
 };
 
+// The radios, and after them the byte stream if there is one.
+gr::io_signature::sptr node_streams(std::size_t radios, bool has_bytes)
+{
+    std::vector<int> sizes(radios, sizeof(gr_complex));
+    if (has_bytes)
+        sizes.push_back(1);
+    const auto count = static_cast<int>(sizes.size());
+    return gr::io_signature::makev(count, count, sizes);
+}
+
 class NodeBlock final : public node
 {
 public:
     using Transmitters = std::vector<std::shared_ptr<TransmitterBlock>>;
 
-    NodeBlock(const std::shared_ptr<NodeCoreBlock>& core, const Transmitters& transmitters)
-        : gr::hier_block2("node", core->input_signature(), core->input_signature()), d_core(core),
-          d_transmitters(transmitters)
+    NodeBlock(const std::shared_ptr<NodeCoreBlock>& core, const Transmitters& transmitters,
+              const NodeOptions& options)
+        : gr::hier_block2("node", node_streams(transmitters.size(), options.stream_in != nullptr),
+                          node_streams(transmitters.size(), options.stream_out != nullptr)),
+          d_core(core), d_transmitters(transmitters)
     {
         connect(core, 0, gr::blocks::null_sink::make(sizeof(gr_complex)), 0);
-        for (int radio = 0; radio < static_cast<int>(transmitters.size()); ++radio) {
+        const auto radios = static_cast<int>(transmitters.size());
+        if (options.stream_in)
+            connect(self(), radios, make_stream_input(options.stream_in), 0);
+        if (options.stream_out)
+            connect(make_stream_output(options.stream_out), 0, self(), radios);
+        for (int radio = 0; radio < radios; ++radio) {
             connect(self(), radio, core, radio);
             msg_connect(core, burst_ports.at(radio), transmitters[radio], "bursts");
             connect(transmitters[radio], 0, self(), radio);
@@ -124,12 +150,20 @@ node::sptr make_node(const settings& settings, const NodeOptions& options)
     NodeBlock::Transmitters transmitters{make_node_transmitter(scenario.band)};
     if (settings.radios() == 2)
         transmitters.push_back(make_node_transmitter(control_radio_band(scenario.band)));
-    return gnuradio::make_block_sptr<NodeBlock>(core, transmitters);
+    return gnuradio::make_block_sptr<NodeBlock>(core, transmitters, options);
 }
 
-node::sptr node::make(const settings& settings, int id, int destination, int ip_prefix_length)
+node::sptr node::make(const settings& settings, int id, int destination, int ip_prefix_length,
+                      bool stream_in, bool stream_out)
 {
-    return make_node(settings, {id, destination, ip_prefix_length});
+    constexpr std::size_t input_bytes = 1 << 18;
+    NodeOptions options{id, destination, ip_prefix_length};
+    if (stream_in)
+        options.stream_in = std::make_shared<traffic::BytePipe>(input_bytes);
+    if (stream_out)
+        options.stream_out =
+            std::make_shared<traffic::BytePipe>(traffic::ByteStreams::window_bytes);
+    return make_node(settings, options);
 }
 
 } // namespace gr::mcdmac

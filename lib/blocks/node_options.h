@@ -3,6 +3,7 @@
 #include "mac/actions.h"
 #include "node/host_interface.h"
 #include "sim/node_clock.h"
+#include "traffic/byte_pipe.h"
 #include "traffic/run.h"
 
 #include <gnuradio/mcdmac/node.h>
@@ -24,6 +25,10 @@ struct NodeOptions {
     // Set if `send` and `received` lead to a host's interface. Its packets are then checked and
     // flow-queued, and Ethernet frames go where their address was last heard.
     std::optional<HostFraming> host{};
+
+    // Byte streams to and from `destination`; null for none.
+    std::shared_ptr<traffic::BytePipe> stream_in{};
+    std::shared_ptr<traffic::BytePipe> stream_out{};
 };
 
 MCDMAC_API node::sptr make_node(const settings& settings, const NodeOptions& options);

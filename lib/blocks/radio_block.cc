@@ -6,6 +6,14 @@
 #include <gnuradio/buffer_reader.h>
 
 namespace gr::mcdmac {
+namespace {
+
+constexpr const char* how_to_join_nodes =
+    "A node needs the unbroken stream of a USRP Source or of the Medium, and sends only bursts, so "
+    "one node cannot feed another. Join them by the Medium, and put a Channel Model on one of its "
+    "links";
+
+} // namespace
 
 void RadioBlock::set_radios(const std::vector<TimedChannelizer*>& radios)
 {
@@ -48,6 +56,20 @@ void RadioBlock::forecast(int /*outputs*/, gr_vector_int& required)
         awaited = {port, batch};
     }
     required[awaited.first] = awaited.second;
+    watch_for_first_sample();
+}
+
+// The runtime asks a waiting block for its forecast several times a second.
+void RadioBlock::watch_for_first_sample()
+{
+    constexpr std::chrono::seconds patience(4);
+    if (!d_warns_of_silence || nitems_read(0) > 0)
+        return;
+    const auto now = std::chrono::steady_clock::now();
+    d_waiting_since = d_waiting_since.value_or(now);
+    d_warns_of_silence = now - *d_waiting_since < patience;
+    if (!d_warns_of_silence)
+        d_logger->warn("no sample has come in {} s. {}", patience.count(), how_to_join_nodes);
 }
 
 void RadioBlock::read_radios(const gr_vector_int& available, const gr_vector_const_void_star& in)
@@ -87,6 +109,8 @@ void RadioBlock::apply_tag(TimedChannelizer& radio, const gr::tag_t& found)
     try {
         if (found.key == tag::rx_time)
             radio.set_time(time_from_pmt(found.value));
+        if (found.key == tag::tx_time && std::exchange(d_warns_of_bursts, false))
+            d_logger->warn("its input is a transmitter's bursts. {}", how_to_join_nodes);
         if (found.key == tag::virtual_time)
             radio.use_virtual_time();
         if (found.key == tag::rx_rate &&

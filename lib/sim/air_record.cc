@@ -3,6 +3,49 @@
 #include <algorithm>
 
 namespace gr::mcdmac::sim {
+namespace {
+
+void extend_or_add(std::vector<Interval>& times, Interval time)
+{
+    if (!times.empty() && times.back().end == time.start)
+        times.back().end = time.end;
+    else
+        times.push_back(time);
+}
+
+void sort_by_start(std::vector<Interval>& times)
+{
+    std::sort(times.begin(), times.end(),
+              [](const Interval& a, const Interval& b) { return a.start < b.start; });
+}
+
+void forget_until(std::vector<Interval>& times, Nanos now)
+{
+    times.erase(std::remove_if(times.begin(), times.end(),
+                               [&](const Interval& time) { return time.end <= now; }),
+                times.end());
+}
+
+// Ascending and apart, and cut to `within`.
+std::vector<Interval> united(std::vector<Interval> times, const std::vector<Interval>& others,
+                             Interval within)
+{
+    times.insert(times.end(), others.begin(), others.end());
+    sort_by_start(times);
+    std::vector<Interval> all;
+    for (Interval time : times) {
+        time = {std::max(time.start, within.start), std::min(time.end, within.end)};
+        if (time.start >= time.end)
+            continue;
+        if (!all.empty() && time.start <= all.back().end)
+            all.back().end = std::max(all.back().end, time.end);
+        else
+            all.push_back(time);
+    }
+    return all;
+}
+
+} // namespace
 
 AirRecord::AirRecord(const PrimaryUsers& primary_users, std::size_t data_channels)
     : d_primary_users(primary_users), d_channels(data_channels)
@@ -11,13 +54,14 @@ AirRecord::AirRecord(const PrimaryUsers& primary_users, std::size_t data_channel
 
 void AirRecord::add(int channel, Interval time)
 {
-    if (channel == control_channel)
-        return;
-    std::vector<Interval>& open = d_channels.at(channel).open;
-    if (!open.empty() && open.back().end == time.start)
-        open.back().end = time.end;
-    else
-        open.push_back(time);
+    if (channel != control_channel)
+        extend_or_add(d_channels.at(channel).open, time);
+}
+
+void AirRecord::add_primary(int channel, Interval time)
+{
+    if (channel != control_channel)
+        extend_or_add(d_channels.at(channel).measured_busy, time);
 }
 
 void AirRecord::settle(Nanos now)
@@ -25,8 +69,10 @@ void AirRecord::settle(Nanos now)
     if (now <= d_settled)
         return;
     for (std::size_t channel = 0; channel < d_channels.size(); ++channel) {
-        auto& [use, open, last_busy] = d_channels[channel];
+        auto& [use, open, last_busy, measured_busy] = d_channels[channel];
         std::vector<Interval> busy = d_primary_users.busy_intervals(channel, {d_settled, now});
+        if (!measured_busy.empty())
+            busy = united(std::move(busy), measured_busy, {d_settled, now});
         for (const Interval& time : busy)
             use.primary_busy += time.end - time.start;
         if (!busy.empty()) {
@@ -35,8 +81,7 @@ void AirRecord::settle(Nanos now)
             last_busy = busy.back();
         }
 
-        std::sort(open.begin(), open.end(),
-                  [](const Interval& a, const Interval& b) { return a.start < b.start; });
+        sort_by_start(open);
         Nanos counted_to = d_settled;
         auto first = busy.begin();
         for (const Interval& time : open) {
@@ -53,9 +98,8 @@ void AirRecord::settle(Nanos now)
             }
             counted_to = fresh.end;
         }
-        open.erase(std::remove_if(open.begin(), open.end(),
-                                  [&](const Interval& time) { return time.end <= now; }),
-                   open.end());
+        forget_until(open, now);
+        forget_until(measured_busy, now);
     }
     d_settled = now;
 }

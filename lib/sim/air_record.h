@@ -23,6 +23,8 @@ public:
 
     // A node sends on the channel. Any order will do; the CCC and settled time are ignored.
     void add(int channel, Interval time);
+    // Likewise for a primary user that is known only by its samples.
+    void add_primary(int channel, Interval time);
     // Nothing more will be added before `now`, and the run lasts at least that long. Calling this
     // now and then keeps memory flat.
     void settle(Nanos now);
@@ -34,6 +36,7 @@ private:
         ChannelUse settled;
         std::vector<Interval> open;
         Interval last_busy{0, -1};
+        std::vector<Interval> measured_busy;
     };
 
     const PrimaryUsers& d_primary_users;

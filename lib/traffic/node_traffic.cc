@@ -48,6 +48,16 @@ void NodeTraffic::started(mac::NodeId id, Nanos now, const mac::View& view)
     if (!d_sources.empty())
         d_next_arrival = now;
     ledger.node_started(d_clock.true_time(now), id);
+    for (NodeClient* guest : d_guests)
+        guest->started(id, now, view);
+}
+
+Nanos NodeTraffic::next_offer() const
+{
+    Nanos next = d_next_arrival;
+    for (const NodeClient* guest : d_guests)
+        next = std::min(next, guest->next_offer());
+    return next;
 }
 
 void NodeTraffic::reached(Nanos now)
@@ -74,6 +84,8 @@ void NodeTraffic::offer(mac::Engine& engine, Nanos now)
         engine.submit(std::move(packet));
     if (d_next_arrival <= now)
         offer_arrivals(engine, now);
+    for (NodeClient* guest : d_guests)
+        guest->offer(engine, now);
     // One packet from each flow in turn, so that flows that share a queue share it evenly.
     while (std::exchange(d_may_have_room, false))
         for (FlowSource& source : d_sources) {
@@ -121,6 +133,8 @@ void NodeTraffic::delivered(const mac::Delivery& delivery)
     Ledger& ledger = d_run.ledger();
     const Nanos now = d_clock.true_time(delivery.time);
     ledger.delivery(now, delivery);
+    for (NodeClient* guest : d_guests)
+        guest->delivered(delivery);
     if (const auto next = d_next_hops.find({delivery.from, delivery.to, delivery.port});
         next != d_next_hops.end())
         d_to_relay.push_back({next->second.to, next->second.port, false, delivery.bytes});
@@ -136,6 +150,8 @@ void NodeTraffic::reported(const mac::Outcome& outcome)
 {
     const Nanos now = d_clock.true_time(outcome.time);
     d_run.ledger().outcome(now, d_id, outcome);
+    for (NodeClient* guest : d_guests)
+        guest->reported(outcome);
     d_may_have_room = true;
     for (FlowSource& source : d_sources) {
         if (source.key().to != outcome.to || source.key().port != outcome.port)

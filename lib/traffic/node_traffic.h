@@ -20,13 +20,17 @@ public:
     {
     }
 
+    // Another client of the same node, which must outlive this. It may offer packets, and is told
+    // of the start, of deliveries and of outcomes.
+    void add_guest(NodeClient& guest) { d_guests.push_back(&guest); }
+
     const sim::NodeClock& clock() const { return d_clock; }
     // How far the node has come, in the run's time.
     Nanos elapsed() const { return d_view ? d_clock.true_time(d_now) : 0; }
 
     void started(mac::NodeId id, Nanos now, const mac::View& view) override;
     void offer(mac::Engine& engine, Nanos now) override;
-    Nanos next_offer() const override { return d_next_arrival; }
+    Nanos next_offer() const override;
     void reached(Nanos now) override;
 
     void sent(Nanos now, const mac::Burst& burst) override;
@@ -43,6 +47,7 @@ private:
     bool d_starts_run;
     mac::NodeId d_id = 0;
     const mac::View* d_view = nullptr;
+    std::vector<NodeClient*> d_guests;
     std::vector<FlowSource> d_sources;
     std::vector<FileReceiver> d_receivers;
     std::map<FlowKey, FlowKey> d_next_hops; // of the flows that it relays

@@ -7,6 +7,11 @@
 
 namespace gr::mcdmac::traffic {
 
+Nanos transfer_patience(const mac::Params& params)
+{
+    return std::max(20 * second, 100 * params.slot);
+}
+
 RunEnd::RunEnd(const Scenario& scenario, std::size_t awaited_files, bool lone_node)
     : d_awaits_files(awaited_files > 0), d_unfinished(awaited_files)
 {
@@ -16,7 +21,7 @@ RunEnd::RunEnd(const Scenario& scenario, std::size_t awaited_files, bool lone_no
     d_limit = limit_s ? to_nanos(*limit_s) : never;
     // A lone receiver cannot know that its last ACK arrived, so it stays to answer a repeat.
     d_grace = lone_node ? std::max(2 * second, 10 * params.slot) : 4 * params.turnaround;
-    d_patience = std::max(20 * second, 100 * params.slot);
+    d_patience = transfer_patience(params);
 
     // A lone node's peer may be started at any time, so it waits for the first packet.
     if (d_awaits_files && !lone_node) {

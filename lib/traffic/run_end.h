@@ -6,6 +6,9 @@
 
 namespace gr::mcdmac::traffic {
 
+// For how long a transfer may stand still before it counts as stalled.
+Nanos transfer_patience(const mac::Params& params);
+
 // Decides when a run stops. Only time() is thread-safe.
 class RunEnd
 {

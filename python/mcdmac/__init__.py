@@ -42,6 +42,9 @@ __all__ = [
 
 def __getattr__(name: str) -> type:
     # Qt loads only for flowgraphs that show something.
+    if name == "air_view":
+        from ._air_view import air_view
+        return air_view
     if name == "dcul_view":
         from ._dcul_view import dcul_view
         return dcul_view

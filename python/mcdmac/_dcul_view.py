@@ -14,7 +14,6 @@ _COLUMNS = ("Centre", "Primary user", "Neighbours", "Interference", "Cap", "Gran
             "Overlap", "Allowed")
 _PRIMARY_COLUMN, _GRANT_COLUMN, _STATE_COLUMN, _BUDGET_COLUMNS = 1, 5, 6, (7, 8)
 _REFRESH_MS = 50
-_ROW_PIXELS = 24
 _MOST_ROWS_SHOWN = 12
 _PRIMARY, _NEIGHBOUR, _GRANTED = "#f4b6b0", "#fbe3a1", "#b5e3b5"
 _CAUTION = "#d9d2f0"
@@ -78,7 +77,9 @@ class _Table(QtWidgets.QGroupBox):
         header.hideSection(_PRIMARY_COLUMN)  # the state says more
         header.setDefaultSectionSize(header.minimumSectionSize())
         self._table.setEditTriggers(QtWidgets.QAbstractItemView.NoEditTriggers)
-        self._table.verticalHeader().setDefaultSectionSize(_ROW_PIXELS)
+        row_pixels = self.fontMetrics().height() + 4
+        self._table.verticalHeader().setMinimumSectionSize(row_pixels)
+        self._table.verticalHeader().setDefaultSectionSize(row_pixels)
         self._caption = QtWidgets.QLabel("Waiting for the first list")
         layout = QtWidgets.QVBoxLayout(self)
         layout.addWidget(self._table)
@@ -108,7 +109,8 @@ class _Table(QtWidgets.QGroupBox):
         self._caption.setText(caption)
         self._table.setRowCount(len(rows))
         scroll_bar = self._table.horizontalScrollBar()
-        self._table.setFixedHeight((min(len(rows), _MOST_ROWS_SHOWN) + 1) * _ROW_PIXELS + 6
+        self._table.setFixedHeight(min(len(rows), _MOST_ROWS_SHOWN) * self._table.rowHeight(0)
+                                   + self._table.horizontalHeader().height() + 4
                                    + scroll_bar.isVisible() * scroll_bar.height())
         self._table.setVerticalHeaderLabels([f"Channel {row}" for row in range(len(rows))])
         for row, cells in enumerate(rows):

@@ -15,6 +15,23 @@ def settings(*overrides):
     return mcdmac.settings.from_text("", list(overrides))
 
 
+# Two data channels in a fifth of the default rate: a second of air costs little.
+NARROW = ("band.sample_rate_hz=2.5e6", "band.channel_width_hz=500e3", "band.data_channels=2")
+
+
+def pair(*overrides, distance_m=30):
+    return settings(*NARROW, f"nodes=[{{id: 1}}, {{id: 2, position_m: [{distance_m}, 0]}}]",
+                    *overrides)
+
+
+def join(top, medium, nodes, before_rx=(), after_tx=()):
+    """Puts the nodes on the Medium, with some blocks in the first one's paths."""
+    for port, node in enumerate(nodes):
+        top.connect((medium, port), *(before_rx if port == 0 else ()), node)
+        top.connect(node, *(after_tx if port == 0 else ()), (medium, port))
+        top.msg_connect(node, "promise", medium, "promise")
+
+
 def pdu(payload, **metadata):
     return pmt.cons(pmt.to_pmt(metadata) if metadata else pmt.PMT_NIL,
                     pmt.init_u8vector(len(payload), list(payload)))

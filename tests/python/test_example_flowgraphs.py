@@ -7,6 +7,7 @@ import subprocess
 import sys
 import time
 
+import numpy as np
 import pytest
 from mcdmac_cli.testbed import Child, Testbed
 
@@ -40,6 +41,41 @@ timer = QtCore.QTimer(timeout=look)
 timer.start(50)
 application.exec_()
 """
+
+# Prints the Air View's figures, its share of the window, and which colours each channel has had.
+WATCHER = """
+import importlib, re, sys
+from PyQt5 import QtCore, QtGui, QtWidgets
+
+application = QtWidgets.QApplication([])
+module = importlib.import_module(sys.argv[1])
+window = getattr(module, sys.argv[1])()
+module.snippets_main_after_init(window)
+exec(sys.argv[2])
+window.show()
+window.start()
+panel = window.waterfall.widget()
+
+def colours(image, channel_hz):
+    left = image.fontMetrics.horizontalAdvance("channel") + 8
+    x = left + round((0.5 + (channel_hz - 915e6) / 12.5e6) * (image.width() - left))
+    pixels = [image.pixelColor(x, y) for y in range(image.height() - 50)]
+    return "".join(name for name, hue in (("red", 4), ("blue", 209)) if any(
+        each.value() > 100 and each.saturation() > 100 and abs(each.hue() - hue) < 5
+        for each in pixels)) or "none"
+
+def look():
+    image = panel.waterfall.grab().toImage()
+    image.fontMetrics = panel.waterfall.fontMetrics()
+    print(re.sub("<.*?>|&nbsp;", "", panel.findChild(QtWidgets.QLabel).text()), "|",
+          100 * image.height() // window.height(), "|",
+          *(colours(image, hz) for hz in window.settings.data_channels_hz()), flush=True)
+
+timer = QtCore.QTimer(timeout=look)
+timer.start(300)
+application.exec_()
+"""
+only_examples = pytest.mark.parametrize("compiled", ["examples"], indirect=True)
 
 
 @pytest.fixture(scope="module", params=["examples", "tests/released/flowgraphs"])
@@ -106,6 +142,48 @@ def test_window_follows_its_sliders(start):
     await_output(example, r"(?m)^230 0 0 0\.42$")
 
 
+@only_examples
+def test_the_live_window_is_mostly_a_waterfall_that_tells_users_from_nodes(start):
+    found = await_output(start("-c", WATCHER, "loopback_gui", ""),
+                         r"Goodput [56]\.\d+ Mbit/s +Delay \d+ ms +Overlap .* \| (\d+) .*redblue")
+    assert int(found[1]) > 50
+
+
+@only_examples
+def test_the_streamed_user_takes_turns_with_the_nodes_on_its_channel(start):
+    await_output(start("-c", WATCHER, "streamed_primary_user", ""),
+                 r"\| blue blue redblue blue blue blue")
+
+
+@only_examples
+def test_the_channel_model_lets_data_through(start):
+    await_output(start("-c", WATCHER, "channel_on_link", ""), r"Goodput [1-9]")
+
+
+@only_examples
+def test_a_file_crosses_byte_for_byte(start, tmp_path):
+    source, target = tmp_path / "source", tmp_path / "target"
+    for data in (b"", np.random.default_rng(1).bytes(10_000_001)):
+        source.write_bytes(data)
+        transfer = start("file_transfer.py", "--source", source, "--target", target)
+        assert transfer.wait(PATIENCE_S) == 0, transfer.log()
+        assert target.read_bytes() == data
+    for names in ((source, source), (tmp_path / "absent", source)):
+        assert start("file_transfer.py", "--source", names[0], "--target", names[1]).wait(60) == 1
+        assert source.read_bytes() == data
+
+
+def test_no_wire_runs_behind_a_block_and_nothing_is_cut_off(checkout, tmp_path):
+    examples = sorted(checkout.glob("examples/*.grc"))
+    tangled = checkout / "tests/released/flowgraphs/usrp_node.grc"
+    *lines, last = subprocess.run(
+        ["xvfb-run", "-a", sys.executable, checkout / "tests/python/companion_canvas.py",
+         *examples, tangled], env={**os.environ, "HOME": str(tmp_path)}, check=True,
+        capture_output=True, text=True).stdout.splitlines()
+    assert lines == [f"{path.name}: clear" for path in examples]
+    assert "the wire from sink.async_msgs to node runs behind" in last and "cut off" in last
+
+
 def test_node_of_single_blocks_greets_its_peer(start):
     await_output(start("single_blocks.py"), hex_dump("Hello, node 2"))
 
@@ -124,7 +202,7 @@ def test_sensor_finds_the_primary_users(start, checkout):
                      re.escape("(busy . #[0 1 0 0 1 0])"))
 
 
-@pytest.mark.parametrize("compiled", ["examples"], indirect=True)
+@only_examples
 def test_the_two_radio_example_refuses_a_shared_lo(start, checkout):
     with Testbed(checkout / "examples/two-usrps.yaml", [], SLOW_MOTION) as bed:
         node = start("usrp_node_two_radios.py", "--address", bed.address(1, "like=n310"))

@@ -78,7 +78,7 @@ def test_a_node_has_ports_for_the_radios_of_its_scenario_file(platform, tmp_path
     graph = flowgraph(platform, [
         (SETTINGS, "variable_mcdmac_settings", {"source": "file", "path": tmp_path / "net.yaml"}),
         ("node", "mcdmac_node", {})])
-    assert sum(port.domain == "stream" for port in graph.get_block("node").sinks) == radios
+    assert sum(port.domain == "stream" for port in graph.get_block("node").active_sinks) == radios
 
 
 def test_bad_values_turn_blocks_red(platform):
@@ -110,6 +110,27 @@ def test_the_access_fields_reach_the_settings(platform, tmp_path, monkeypatch, f
     for key, default in (("access", None), ("cycle_s", None), ("max_overlap", 0.05),
                          ("sounding", False)):
         assert mac.get(key) == fields.get(key, default)
+
+
+def test_the_default_settings_suit_a_medium_and_nodes_set_its_ports(platform):
+    for fields, radios in (({}, 2), ({"nodes": {4: (0, 0), 5: (9, 9), 6: (0, 50)}}, 3)):
+        graph = flowgraph(platform, [(SETTINGS, "variable_mcdmac_settings", fields),
+                                     ("medium", "mcdmac_medium", {})])
+        assert graph.get_block(SETTINGS).params["nodes"].hide == "none"
+        assert set(errors_of(graph, "medium").split("Port is not connected.")) <= {"", " "}
+        assert sum(port.domain == "stream"
+                   for port in graph.get_block("medium").active_sinks) == radios
+
+
+@pytest.mark.parametrize("fields, cause", [
+    ({"overrides": ["placement={nodes: 4, flows: 1}"]}, ""),
+    ({"overrides": ["flows=[{from: 5, to: 6, load: saturated}]"]}, ""),
+    ({"flows": [{"from": 5, "to": 6, "load": "saturated"}]}, "the id of a node"),
+    ({"nodes": [1, 2]}, "{ID: (x, y)}"), ({"nodes": {1: (0,)}}, "position_m")])
+def test_the_nodes_field_is_checked_and_its_default_yields_to_overrides(platform, fields, cause):
+    errors = errors_of(flowgraph(platform, [(SETTINGS, "variable_mcdmac_settings", fields)]),
+                       SETTINGS)
+    assert cause in errors and bool(errors) == bool(cause)
 
 
 def test_every_block_is_documented_in_one_category(platform):

@@ -13,6 +13,9 @@ namespace gr::mcdmac {
  * control radio. Inputs follow `rx_time` and are checked against `rx_rate`. Outputs hold bursts
  * only, each tagged `tx_time` and `packet_len`: give the USRP Sink that length tag name.
  *
+ * With `stream_in` or `stream_out` a stream of bytes follows the radios. The input is read only as
+ * fast as the destination's output is, and that output ends after the input's last byte.
+ *
  * Messages in: `send` (PDUs), `async_msgs` (from the USRP Sink, to count late bursts),
  * `gain_changed` (any message: the receiver's gain was changed, so its new level is noise).
  *
@@ -35,9 +38,12 @@ public:
      * \param destination for packets whose metadata has no `to`; -1 broadcasts
      * \param ip_prefix_length 0, or the subnet's prefix length: an IPv4 packet then goes to the
      *        node whose id is the host part of its destination address
+     * \param stream_in adds an input of bytes, which go to `destination`
+     * \param stream_out adds an output of the bytes that come from `destination`; with -1, from the
+     *        first node that sends any
      */
     static sptr make(const settings& settings, int id, int destination = -1,
-                     int ip_prefix_length = 0);
+                     int ip_prefix_length = 0, bool stream_in = false, bool stream_out = false);
 
     //! The report on this node's flows so far, as JSON.
     virtual std::string report() const = 0;

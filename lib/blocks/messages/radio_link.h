@@ -38,6 +38,8 @@ struct Promise {
     std::array<std::uint64_t, 2> bursts{}; // issued so far on each radio; they may be on their way
     // When the node's part in the run ended; `never` until then.
     Nanos done_at = never;
+    // If any nodes stream bytes, the air waits only for them to be done. One that fails ends it.
+    enum class Part { plain, streaming, failed } part = Part::plain;
 };
 
 } // namespace gr::mcdmac

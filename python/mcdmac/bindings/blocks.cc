@@ -15,12 +15,13 @@
 namespace gr::mcdmac {
 namespace {
 
-template <typename Block, typename Base>
-void bind_protocol(py::module_& module, const char* name, const char* summary)
+template <typename Block, typename Base, typename... Arguments>
+void bind_protocol(py::module_& module, const char* name, const char* summary,
+                   const Arguments&... more)
 {
     block_class<Block, Base>(module, name, summary)
         .def(py::init(&Block::make), py::arg("settings"), py::arg("id"),
-             py::arg("destination") = -1, py::arg("ip_prefix_length") = 0)
+             py::arg("destination") = -1, py::arg("ip_prefix_length") = 0, more...)
         .def("report", &Block::report, "The report on this node's flows so far, as JSON.");
 }
 
@@ -31,7 +32,9 @@ void bind_blocks(py::module_& module)
     const auto shared = py::arg("settings");
     const auto control_radio = py::arg("control_radio") = false;
 
-    bind_protocol<node, gr::hier_block2>(module, "node", "A whole MCD-MAC node.");
+    bind_protocol<node, gr::hier_block2>(module, "node", "A whole MCD-MAC node.",
+                                         py::arg("stream_in") = false,
+                                         py::arg("stream_out") = false);
     bind_protocol<ccc_engine, gr::block>(module, "ccc_engine",
                                          "Backoff, RTS/CTS/RES, allocation, queues and retries.");
     block_class<channelizer>(module, "channelizer", "Splits a radio's band into its channels.")

@@ -1,3 +1,4 @@
+#include "../scratch_folder.h"
 #include "air/virtual_air.h"
 #include "listening.h"
 
@@ -29,17 +30,19 @@ TEST(VirtualAir, GoesNoFurtherThanTheEarliestPromise)
     };
     air.promise(1, 0, 20 * millisecond);
     expect_heard_up_to(4.75e-3);
-    EXPECT_EQ(air.mute_node(), 1);
+    EXPECT_TRUE(testing::mentions(air.hold_up(), {"no promise has come from node 1"}));
 
     air.promise(0, 1, 12 * millisecond); // which counts a burst that is still on its way
     expect_heard_up_to(4.75e-3);
+    EXPECT_TRUE(testing::mentions(air.hold_up(), {"node 1 has sent a burst that has not come"}));
     const Samples half(12500);
     air.begin_burst(0, 6 * millisecond, 25000);
     air.send(0, half.data(), half.size());
     expect_heard_up_to(7e-3);
+    EXPECT_TRUE(testing::mentions(air.hold_up(), {"lacks its last"}));
     air.send(0, half.data(), half.size());
     expect_heard_up_to(12e-3);
-    EXPECT_EQ(air.mute_node(), std::nullopt);
+    EXPECT_TRUE(testing::mentions(air.hold_up(), {"node 1 reads no further"}));
     EXPECT_EQ(air.late_bursts(), 0U);
 }
 
@@ -96,7 +99,7 @@ TEST(VirtualAir, ThreadsAndPiecesChangeNeitherSamplesNorRecord)
         std::thread sender([&] {
             air.begin_burst(0, 10 * millisecond, static_cast<std::int64_t>(burst.size()));
             for (std::size_t sent = 0; sent < burst.size();)
-                sent += air.send(0, &burst[sent], std::min(chunk, burst.size() - sent));
+                sent += air.send(0, &burst[sent], std::min(chunk, burst.size() - sent)).value_or(0);
         });
         Samples heard;
         while (heard.size() < expected.size()) {
