@@ -1,11 +1,14 @@
 """The GRC definitions: they validate, turn red on bad values, and generate code that runs."""
 
 import json
+import re
 import runpy
 
 import pytest
+from flowgraphs import wait_until
 from gnuradio import gr, mcdmac
 from gnuradio.grc.core.platform import Platform
+from how_to import Page
 
 SETTINGS = "variable_mcdmac_settings_0"
 
@@ -15,6 +18,8 @@ def platform(checkout, tmp_path_factory):
     """With our blocks and the few stock ones that the tests need, since all take seconds."""
     stock = tmp_path_factory.mktemp("stock")
     for name in ("options.block.yml", "blocks_null_source.block.yml", "blocks_head.block.yml",
+                 "blocks_message_strobe.block.yml", "blocks_message_debug.block.yml",
+                 "blocks_throttle.block.yml",
                  "blocks_null_sink.block.yml", "stream.domain.yml", "message.domain.yml"):
         (stock / name).symlink_to(f"{gr.prefix()}/share/gnuradio/grc/blocks/{name}")
     with pytest.MonkeyPatch.context() as patch:
@@ -131,6 +136,48 @@ def test_the_nodes_field_is_checked_and_its_default_yields_to_overrides(platform
     errors = errors_of(flowgraph(platform, [(SETTINGS, "variable_mcdmac_settings", fields)]),
                        SETTINGS)
     assert cause in errors and bool(errors) == bool(cause)
+
+
+def test_the_manuals_own_flowgraph_works_as_written(platform, checkout, tmp_path, capfd):
+    text = (checkout / "docs/companion.md").read_text().split("## A flowgraph of your own")[1]
+    added, wires = (
+        [[cell.strip() for cell in row.split("|")[1:-1]] for row in table.split("\n")[2:]]
+        for table in re.findall(r"(?m)^\|.*(?:\n\|.*)+", text)[:2])
+    graph, named = flowgraph(platform, []), {}
+    for name, label, fields in added:
+        [kind] = (key for key, block in platform.blocks.items() if block.label == label)
+        number = sum(block.key == kind for block in graph.blocks)
+        named[name] = graph.new_block(kind)
+        named[name].params["id"].set_value(f"{kind}_{number}")
+        for field, value in re.findall(r"(\w[\w ]*) `(.*?)`", fields):
+            [param] = (each for each in named[name].params.values() if each.name.startswith(field))
+            param.set_value(value)
+    graph.rewrite()
+
+    def port(cell, side):
+        name, label = cell.replace("`", "").split()
+        return next(each for each in getattr(named[name], side) if each.name == label)
+
+    for source, sink, _ in wires:
+        graph.connect(port(source, "active_sources"), port(sink, "active_sinks"))
+    graph.rewrite()
+    graph.validate()
+    assert graph.get_error_messages() == []
+    platform.Generator(graph, str(tmp_path)).write()
+    top, shown = runpy.run_path(str(tmp_path / "generated.py"))["generated"](), []
+    promised = re.search(r"shows the packet, as `(.*?)`", text)[1]
+    top.start()
+    try:
+        wait_until(lambda: shown.extend(capfd.readouterr()) or promised in "".join(shown))
+    finally:
+        top.stop()
+        top.wait()
+
+
+def test_the_manuals_file_transfer_and_stock_blocks_run_as_written(tmp_path):
+    page = Page("docs/companion.md", tmp_path)
+    assert "bytes arrived" in page.run("Sending a file")
+    assert int(re.search(r"(\d+) packets arrived", page.run("Stock blocks on the air"))[1]) > 100
 
 
 def test_every_block_is_documented_in_one_category(platform):
