@@ -4,7 +4,7 @@
 local mcdmac = Proto("mcdmac", "MCD-MAC")
 
 local TYPE_NAMES = {"RTS", "CTS", "RES", "Data", "ACK", "Broadcast", "Beacon", "Hello",
-                    "Feedback", "Sounding"}
+                    "Feedback", "Sounding", "Short packet", "Short ACK"}
 local ON_DATA_CHANNEL = {Data = true, ACK = true, Sounding = true}
 local VERDICTS = {[0] = "granted", "no channel", "no time", "unsynchronised"}
 local BROADCAST_ID = 0xffff
@@ -42,6 +42,8 @@ declare("uint8", "dcul.count", "DCUL entries")
 declare("uint8", "dcul.channel", "Channel")
 declare("bool", "dcul.primary_user", "Primary user", 8, nil, 0x01)
 declare("bool", "dcul.neighbour", "Neighbour", 8, nil, 0x02)
+declare("uint8", "dcul.minislots", "Minislots held", base.HEX, nil, 0x3c)
+declare("bool", "dcul.no_minislots", "No minislots to give", 8, nil, 0x40)
 declare("double", "dcul.interference", "Interference (times the noise)")
 declare("double", "dcul.max_power", "Power cap (of P_max)")
 declare("uint8", "verdict", "Verdict", base.DEC, VERDICTS)
@@ -54,7 +56,9 @@ declare("uint8", "grant.count", "Granted channels")
 declare("uint8", "grant.channel", "Channel")
 declare("uint8", "grant.rate", "Rate index")
 declare("double", "grant.power_db", "Power (dB of P_max)")
-declare("uint32", "extra_quiet_ns", "Extra quiet before each gap (ns)")
+declare("uint8", "minislots", "Minislots (0: whole cycles)", base.HEX)
+declare("uint24", "extra_quiet_us", "Extra quiet before each gap (us)")
+declare("uint32", "peer_boot", "Boot id of the packet's receiver", base.HEX)
 declare("uint16", "uptime_ms", "Uptime (ms)")
 declare("uint8", "ceiling.count", "Ceilings")
 declare("double", "ceiling", "Power ceiling (of P_max)")
@@ -85,6 +89,8 @@ declare("bytes", "payload", "Payload")
 declare("uint32", "next_expected", "Next packet expected")
 declare("bool", "others_waiting", "Other senders are waiting")
 declare("bytes", "arrived", "Segments or frames that arrived (bitmap)")
+declare("uint8", "hello.count", "Further neighbours")
+declare("uint16", "hello.node", "Neighbour")
 declare("uint64", "challenge", "Challenge", base.HEX)
 declare("uint64", "echo", "Echo", base.HEX)
 declare("uint64", "seal.session", "Session", base.HEX)
@@ -176,6 +182,10 @@ local function show_rts(cursor, tree, version)
         entry:add(fields["dcul.channel"], channel):set_generated()
         local flags = cursor:show(entry, "dcul.primary_user", 1)
         entry:add(fields["dcul.neighbour"], flags)
+        if version > 1 then
+            entry:add(fields["dcul.minislots"], flags)
+            entry:add(fields["dcul.no_minislots"], flags)
+        end
         local rise = cursor:take(1)
         entry:add(fields["dcul.interference"], rise, 10 ^ (rise:uint() / 40) - 1)
         show_cap(cursor, entry, "dcul.max_power")
@@ -184,7 +194,8 @@ local function show_rts(cursor, tree, version)
         end
     end
     if version > 1 then
-        cursor:show(tree, "extra_quiet_ns", 4)
+        cursor:show(tree, "minislots", 1)
+        cursor:show(tree, "extra_quiet_us", 3)
         cursor:show(tree, "uptime_ms", 2)
     end
     return string.format("%d bytes waiting, free %s", bytes, list(free))
@@ -193,7 +204,8 @@ end
 -- What makes a grant a reservation.
 local function show_terms(cursor, tree)
     cursor:show(tree, "oldest", 4)
-    cursor:show(tree, "extra_quiet_ns", 4)
+    local minislots = cursor:show(tree, "minislots", 1):uint()
+    cursor:show(tree, "extra_quiet_us", 3)
     cursor:show(tree, "uptime_ms", 2)
     cursor:show(tree, "open.age", 1)
     local count, reserved = cursor:show(tree, "ceiling.count", 1):uint(), {}
@@ -205,8 +217,9 @@ local function show_terms(cursor, tree)
             table.insert(reserved, channel)
         end
     end
-    return count > 0 and
-               list(reserved) .. ", " .. show_open_channels(cursor, tree, math.ceil(count / 8))
+    local part = minislots > 0 and string.format(" in minislots 0x%x", minislots) or ""
+    return count > 0 and list(reserved) .. part .. ", " ..
+               show_open_channels(cursor, tree, math.ceil(count / 8))
 end
 
 local function show_reply(cursor, tree, version)
@@ -375,14 +388,37 @@ local function show_broadcast(cursor, tree)
     return cursor:show_rest(tree, "payload") .. " bytes"
 end
 
+local function show_short_packet(cursor, tree)
+    cursor:show(tree, "boot", 4)
+    local sequence = cursor:show(tree, "sequence", 4):uint()
+    cursor:show(tree, "peer_boot", 4)
+    cursor:show(tree, "port", 1)
+    return string.format("packet %d, %d bytes", sequence, cursor:show_rest(tree, "payload"))
+end
+
+local function show_short_ack(cursor, tree)
+    cursor:show(tree, "boot", 4)
+    local sequence = cursor:show(tree, "sequence", 4):uint()
+    cursor:show(tree, "peer_boot", 4)
+    cursor:show(tree, "uptime_ms", 2)
+    return "packet " .. sequence
+end
+
 local function show_beacon()
     return ""
 end
 
-local function show_hello(cursor, tree)
+local function show_hello(cursor, tree, version)
     cursor:show(tree, "challenge", 8)
     cursor:show(tree, "echo", 8)
-    return ""
+    local count = version > 1 and cursor:show(tree, "hello.count", 1):uint() or 0
+    for _ = 1, count do
+        local entry = cursor:subtree(tree, 18, "Further neighbour")
+        cursor:show(entry, "hello.node", 2)
+        cursor:show(entry, "challenge", 8)
+        cursor:show(entry, "echo", 8)
+    end
+    return count > 0 and "and to " .. count .. " more" or ""
 end
 
 -- By version, then by type.
@@ -390,7 +426,7 @@ local SHOW_BODY = {
     {show_rts, show_reply, show_reply, show_segment, show_ack, show_broadcast, show_beacon,
      show_hello},
     {show_rts, show_reply, show_reply, show_aggregate, show_aggregate, show_broadcast, show_beacon,
-     show_hello, show_ccc_feedback, show_sounding},
+     show_hello, show_ccc_feedback, show_sounding, show_short_packet, show_short_ack},
 }
 
 local function show_capture_header(cursor, tree)

@@ -103,7 +103,7 @@ private:
     bool meddle(Reception& reception)
     {
         Bytes& bytes = reception.bytes;
-        switch (byte() % 16) {
+        switch (byte() % 18) {
         case 1:
             return false;
         case 2:
@@ -148,10 +148,31 @@ private:
         case 15:
             send_false_clock(reception);
             break;
+        case 16:
+            ask_as_a_third_node();
+            break;
+        case 17: {
+            const int index = byte() % 2;
+            d_nodes[index]->submit(d_now,
+                                   {static_cast<NodeId>(2 - index), 0, false, Bytes(1 + byte())});
+            break;
+        }
         default:
             break;
         }
         return true;
+    }
+
+    // Only among others does a pair send short packets, or take minislots.
+    void ask_as_a_third_node()
+    {
+        Rts rts{1, 1, 0, {byte() * 200U, 1, 1}, std::vector<DculEntry>(d_params.data_hz.size())};
+        rts.free_minislots = byte() & all_minislots;
+        const Bytes bytes =
+            encode_frame({d_params.network_id, 3, 4, 0, rts, frame_version(d_params)});
+        const Signal signal{{d_now - 1, d_now}, control_channel, 1000, 1000};
+        for (std::optional<FuzzedNode>& node : d_nodes)
+            node->take(d_now, Reception{signal, true, bytes, nullptr});
     }
 
     // In order, or spread over up to three flows of the flow queue.

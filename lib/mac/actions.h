@@ -18,8 +18,10 @@ enum class FrameType : std::uint8_t {
     broadcast,
     beacon,
     hello,
-    feedback, // the last two are of version 2 only
+    feedback, // from here on, of version 2 only
     sounding,
+    short_packet,
+    short_ack,
 };
 
 struct BurstFrame {
@@ -89,8 +91,9 @@ inline const char* name_of(DropReason reason)
 
 inline const char* name_of(FrameType type)
 {
-    constexpr std::array names{"rts",       "cts",    "res",   "data",     "ack",
-                               "broadcast", "beacon", "hello", "feedback", "sounding"};
+    constexpr std::array names{"rts",      "cts",       "res",          "data",
+                               "ack",      "broadcast", "beacon",       "hello",
+                               "feedback", "sounding",  "short_packet", "short_ack"};
     return names.at(static_cast<std::size_t>(type) - 1);
 }
 
@@ -141,7 +144,7 @@ struct EngineCounters {
     std::uint64_t acknowledged = 0;
     std::uint64_t delivered = 0;
     std::uint64_t late_policy_answers = 0;
-    std::array<std::uint64_t, 11> frames_by_type{};
+    std::array<std::uint64_t, 13> frames_by_type{};
 
     std::uint64_t sent(FrameType type) const { return frames_by_type[static_cast<int>(type)]; }
 };

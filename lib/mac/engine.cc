@@ -33,7 +33,9 @@ public:
           destinations(station), d_reassembly(station),
           d_reservations(station, contention, destinations, d_reassembly,
                          allocation_policy(station, policy)),
-          d_initiator(station, contention, destinations, d_reservations, random.fork(2).bits()),
+          d_short_packets(station, destinations, d_reassembly),
+          d_initiator(station, contention, destinations, d_reservations, d_short_packets,
+                      random.fork(2).bits()),
           d_responder(station, contention, d_reassembly, d_reservations,
                       allocation_policy(station, policy)),
           d_management(station, random.fork(3)), d_paging(station, random.fork(4)),
@@ -50,7 +52,7 @@ public:
     Nanos next_timer() const
     {
         return std::min({d_initiator.timer(), d_responder.timer(), d_reservations.timer(),
-                         d_paging.timer(), d_wake});
+                         d_short_packets.timer(), d_paging.timer(), d_wake});
     }
 
     void advance(Nanos now)
@@ -63,6 +65,8 @@ public:
                 d_responder.on_timer();
             else if (timer == d_reservations.timer())
                 d_reservations.on_timer(d_management.hello_due() <= station.now);
+            else if (timer == d_short_packets.timer())
+                d_short_packets.on_timer();
             else if (timer == d_paging.timer())
                 page();
             else
@@ -100,7 +104,7 @@ public:
 private:
     // With `nothing` to send the backoff still runs; while `blocked` it is frozen.
     struct Task {
-        enum class Purpose { nothing, blocked, announce, broadcast, request };
+        enum class Purpose { nothing, blocked, announce, broadcast, request, short_packet };
 
         Purpose purpose = Purpose::nothing;
         Nanos valid_until = never;
@@ -141,7 +145,9 @@ private:
             station.policy->sense(busy, done.power);
         }
         contention.on_new_slot();
-        destinations.forget_idle(d_reservations.peer().value_or(d_initiator.last_peer()));
+        std::vector<NodeId> in_use = d_reservations.peers();
+        in_use.push_back(d_initiator.last_peer());
+        destinations.forget_idle(in_use);
         d_task.reset();
     }
 
@@ -169,7 +175,7 @@ private:
             if (station.cycles)
                 follow_network(heard);
         }
-        if (d_reservations.is_busy()) {
+        if (d_reservations.is_busy() || d_reservations.holds(frame.from)) {
             d_reservations.hear(heard);
             d_task.reset();
         }
@@ -190,14 +196,17 @@ private:
         if (is_of_other_pair(*heard.frame, station.id))
             watch.note_other_pair(station.now);
         d_paging.hear(*heard.frame);
+        d_short_packets.hear(heard, !d_initiator.is_busy() && !d_reservations.is_busy() &&
+                                        contention.may_reply() && !station.ccc_has_user());
         const FrameType type = heard.frame->type();
-        if (type == FrameType::rts || type == FrameType::cts)
+        if (type == FrameType::rts || type == FrameType::cts || type == FrameType::short_packet)
             station.note_reply_due(heard.signal.time.end);
     }
 
     bool is_busy() const
     {
-        return d_initiator.is_busy() || d_responder.is_busy() || d_reservations.is_busy();
+        return d_initiator.is_busy() || d_responder.is_busy() || d_reservations.is_busy() ||
+               d_short_packets.is_busy();
     }
 
     void page()
@@ -275,7 +284,8 @@ private:
         if (has_unicast && now < until && same_slot && !(broadcast && d_broadcast_next)) {
             const Initiator::NextPeer next_peer = d_initiator.next_peer();
             if (next_peer.peer)
-                return {Task::Purpose::request, until, *next_peer.peer};
+                return {next_peer.is_short ? Task::Purpose::short_packet : Task::Purpose::request,
+                        until, *next_peer.peer};
             blocked.valid_until = std::min(blocked.valid_until, next_peer.retry_at);
         }
         return broadcast.value_or(blocked);
@@ -283,15 +293,19 @@ private:
 
     // A plain backoff would always lose to links that take turns. So a broadcast or a Hello goes as
     // a newcomer does, though not so often that it would shut them out.
-    std::optional<NodeId> turn_taker() const
+    // So does a short packet, until it has met another.
+    std::optional<Turns::Place> place() const
     {
         if (d_task->purpose == Task::Purpose::request)
-            return d_task->peer;
+            return contention.place_of(d_task->peer);
+        if (d_task->purpose == Task::Purpose::short_packet &&
+            d_short_packets.tries(d_task->peer) == 0)
+            return Turns::Place{};
         const bool is_urgent =
             d_task->purpose == Task::Purpose::broadcast ||
             (d_task->purpose == Task::Purpose::announce && d_management.hello_due() <= station.now);
         const bool has_rested = station.now - d_last_unasked >= station.params.slot / 4;
-        return is_urgent && has_rested ? std::optional(broadcast_id) : std::nullopt;
+        return is_urgent && has_rested ? contention.place_of(broadcast_id) : std::nullopt;
     }
 
     // Runs or freezes the backoff, and sets the time to wake.
@@ -306,7 +320,7 @@ private:
         d_wake = d_task->valid_until;
         if (d_task->purpose == Task::Purpose::blocked)
             return contention.freeze();
-        contention.resume(d_responder.busy_until(), turn_taker());
+        contention.resume(d_responder.busy_until(), place());
         if (d_task->purpose != Task::Purpose::nothing)
             d_wake = std::min(d_wake, std::max(now, contention.expiry()));
     }
@@ -317,6 +331,9 @@ private:
             return;
         if (d_task->purpose == Task::Purpose::request) {
             d_initiator.request(d_task->peer);
+            d_broadcast_next = true;
+        } else if (d_task->purpose == Task::Purpose::short_packet) {
+            d_initiator.send_short_packet(d_task->peer);
             d_broadcast_next = true;
         } else if (d_task->purpose == Task::Purpose::broadcast) {
             d_initiator.broadcast();
@@ -331,6 +348,7 @@ private:
 
     Reassembly d_reassembly;
     Reservations d_reservations;
+    ShortPackets d_short_packets;
     Initiator d_initiator;
     Responder d_responder;
     ManagementFrames d_management;

@@ -37,6 +37,7 @@ struct HelloDue {
     Nanos time = 0;
     NodeId peer = 0;
     Hello hello;
+    bool is_awaited = false; // the neighbour's frame was for this node
 };
 
 using Event = std::variant<Carrier, RxFrame, CrcError, SensingDone, WindowSensed, HelloDue>;

@@ -1,6 +1,7 @@
 #include "mac/listener.h"
 
 #include "mac/frames/codec.h"
+#include "mac/timing/minislots.h"
 #include "mac/timing/schedule.h"
 
 #include <algorithm>
@@ -91,7 +92,7 @@ std::optional<Event> Listener::take(const Reception& reception)
         d_counters.replayed += freshness == Freshness::replayed;
         d_counters.unproven += freshness == Freshness::unproven;
         if (hello)
-            return HelloDue{signal.time.end, frame->from, *hello};
+            return HelloDue{signal.time.end, frame->from, *hello, frame->to == d_id};
         if (freshness != Freshness::fresh)
             return std::nullopt;
     }
@@ -165,20 +166,22 @@ RxFrame Listener::learn_from(std::shared_ptr<const Frame> frame, const Signal& s
     const bool stale = d_params.key && heard.clock_lead < -d_params.guard;
     // It missed its CTS, or a primary user took its channels.
     if (d_params.access == Access::cycles && heard.frame->type() == FrameType::rts && !stale)
-        d_view.dcul.release(heard.frame->from);
+        d_view.dcul.release(heard.frame->from, heard.frame->to);
     const Reply* reply = heard.frame->reply();
     if (reply && reply->verdict == CtsVerdict::granted && heard.frame->to != d_id && !stale) {
         const Schedule schedule = heard.frame->type() == FrameType::cts
                                       ? Schedule::after_cts(d_params, reply->grant, signal.time.end)
                                       : Schedule(d_params, reply->grant, signal.time.end);
+        const Minislots minislots = reply->terms.minislots;
+        const Nanos latest =
+            signal.time.end + rts_nav(d_params) + longest_term(d_params, minislots);
         if (d_params.access == Access::burst)
             reserve(heard, reply->grant, schedule.end());
         else
-            d_view.dcul.reserve(signal.time.end, {heard.frame->from, heard.frame->to, heard.gain,
-                                                  std::min(schedule.data(0).end,
-                                                           signal.time.end + rts_nav(d_params) +
-                                                               longest_term(d_params)),
-                                                  grant_of_ceilings(reply->terms.ceilings)});
+            d_view.dcul.reserve(signal.time.end,
+                                {heard.frame->from, heard.frame->to, heard.gain,
+                                 std::min(schedule.data(0).end, latest),
+                                 grant_of_ceilings(reply->terms.ceilings), minislots});
     }
     return heard;
 }

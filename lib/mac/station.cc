@@ -51,8 +51,11 @@ std::vector<DculEntry> Station::usable_channels() const
             entry.primary_user |= contains(policy->closed(), entry.channel);
     if (cycles) {
         const ChannelSet open = cycles->watch.worth_asking(now);
-        for (DculEntry& entry : entries)
+        for (DculEntry& entry : entries) {
             entry.primary_user = !contains(open, entry.channel);
+            // Minislots need their one channel in every cycle.
+            entry.held |= cycles->watch.is_rationed(entry.channel) ? whole_cycles : 0;
+        }
     } else if (!params.image_falls_on.empty()) { // a reservation does this for each burst
         ChannelSet free = 0;
         for (const DculEntry& entry : entries)
@@ -93,6 +96,16 @@ bool Station::meets_reply(Interval time) const
     });
 }
 
+bool Station::meets_own_handshake(Interval time) const
+{
+    const Nanos step = params.turnaround + reply_airtime(params, 1);
+    const auto meets = [&](Nanos end) {
+        return time.start < end + step + params.burst_gap &&
+               end + params.turnaround < time.end + params.burst_gap;
+    };
+    return meets(d_request_end) || meets(d_request_end + step);
+}
+
 void Station::offer(ChannelSet channels, const Cycle& cycle)
 {
     cycles->watch.note_offer(channels,
@@ -113,13 +126,13 @@ Bytes Station::encode(NodeId to, Body body, Nanos start)
     return encode_frame(frame);
 }
 
-Interval Station::send_control(NodeId to, Body body, Nanos start)
+Interval Station::send_control(NodeId to, Body body, Nanos start, int mcs)
 {
     const FrameType type = type_of(body);
     Bytes bytes = encode(to, std::move(body), start);
-    const Interval time{start, start + control_airtime(params, bytes.size())};
+    const Interval time{start, start + frame_airtime(params, mcs, bytes.size())};
     Burst burst{time, type, to, {}};
-    burst.frames.push_back({control_channel, 0, 1, time, std::move(bytes)});
+    burst.frames.push_back({control_channel, mcs, 1, time, std::move(bytes)});
     issue(std::move(burst));
     return d_last_control = time;
 }

@@ -99,12 +99,17 @@ public:
     void note_reply_due(Nanos end);
     bool meets_reply(Interval time) const;
 
+    // Its own RTS ended then. Minislots give way to the CTS and the RES, or it would be deaf or
+    // busy.
+    void note_own_request(Nanos end) { d_request_end = end; }
+    bool meets_own_handshake(Interval time) const;
+
     // The peer is told in this cycle that it may send on these channels.
     void offer(ChannelSet channels, const Cycle& cycle);
     // A reservation may begin then.
     void expect_reservation(Nanos start);
 
-    Interval send_control(NodeId to, Body body, Nanos start);
+    Interval send_control(NodeId to, Body body, Nanos start, int mcs = 0);
     BurstFrame data_frame(NodeId to, Body body, const GrantedChannel& granted, Interval time);
     void send_data(NodeId to, FrameType type, std::vector<BurstFrame> frames);
     void deliver(Delivery delivery);
@@ -121,6 +126,7 @@ private:
     Nanos d_transmitter_free;
     Interval d_last_control;
     std::array<Interval, 3> d_replies_due{};
+    Nanos d_request_end = -never / 2;
     RecentNodes d_heard;
     Nanos d_nav_unknown_until;
     std::vector<double> d_held_power;

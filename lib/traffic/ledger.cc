@@ -186,7 +186,8 @@ void Ledger::burst(Nanos now, mac::NodeId from, const mac::Burst& burst, Nanos l
         return std::max<Nanos>(0, std::min(time.end, limit) - time.start);
     };
     ++d_sent.bursts[burst.type];
-    if (burst.type == mac::FrameType::data || burst.type == mac::FrameType::broadcast)
+    if (burst.type == mac::FrameType::data || burst.type == mac::FrameType::broadcast ||
+        burst.type == mac::FrameType::short_packet)
         d_links[{from, burst.to}].airtime += length(burst.time);
     for (const mac::BurstFrame& frame : burst.frames)
         if (frame.channel != control_channel)

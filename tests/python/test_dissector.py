@@ -29,7 +29,8 @@ CAPTURES = {"burst": ["mac.access=burst"],
             "keyed_burst": ["mac.access=burst", "mac.key_file=net.key"],
             "cycles": [], "keyed_cycles": ["mac.key_file=net.key"],
             "fading": ["air.fading_coherence_s=0.02", "nodes.1.position_m=[90, 0]"],
-            "sounding": ["mac.sounding=true"]}
+            "sounding": ["mac.sounding=true"],
+            "short": ["flows.2.packet_bytes=100"]}
 
 
 @pytest.fixture(scope="module")
@@ -78,7 +79,7 @@ def test_every_field_is_shown_and_no_frame_is_malformed(captures, field_names):
     frames = [frame for capture in captures.values() for frame in capture]
     assert {name for frame in frames for name, value in frame.items() if value} == set(field_names)
     assert {(int(frame["version"]), int(frame["type"])) for frame in frames} == {
-        *((1, kind) for kind in range(1, 9)), *((2, kind) for kind in range(1, 11))}
+        *((1, kind) for kind in range(1, 9)), *((2, kind) for kind in range(1, 13))}
     assert {frame["network"] for frame in frames} == {"300"}
 
 

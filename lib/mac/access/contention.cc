@@ -69,6 +69,8 @@ void Contention::update_nav(const RxFrame& heard)
         owner = frame.to;
         if (cts->verdict == CtsVerdict::granted) // a RES is as long as its CTS
             until += d_params.turnaround + (time.end - time.start);
+    } else if (frame.type() == FrameType::short_packet) {
+        until += short_ack_wait(d_params);
     } else if (frame.type() != FrameType::res) {
         return;
     }
@@ -80,10 +82,8 @@ void Contention::update_nav(const RxFrame& heard)
     }
 }
 
-void Contention::resume(Nanos earliest, std::optional<NodeId> peer)
+void Contention::resume(Nanos earliest, std::optional<Turns::Place> place)
 {
-    const std::optional<Turns::Place> place =
-        peer && d_station.cycles ? place_of(*peer) : std::nullopt;
     const Nanos idle_since = std::max({d_idle_since, d_nav_end, d_station.last_control().end});
     // A DIFS waits for the reply to a frame that was not understood.
     const bool may_follow = place && d_idle_since <= d_decoded_until + d_params.tolerance;
@@ -105,6 +105,8 @@ void Contention::resume(Nanos earliest, std::optional<NodeId> peer)
 // A node that only goes from one of its peers to the next has nobody to wait for.
 std::optional<Turns::Place> Contention::place_of(NodeId peer) const
 {
+    if (!d_station.cycles)
+        return std::nullopt;
     if (const std::optional<Turns::Place> place = turns.place(peer, d_station.now))
         return place;
     const bool is_alone = d_station.now >= d_contended_until && turns.has_had_turn(d_station.now);

@@ -19,8 +19,9 @@ public:
     bool may_reply() const { return d_station.now + d_params.turnaround >= d_nav_end; }
 
     // The backoff counts down from a DIFS after the CCC fell idle, and not before `earliest`.
-    // With cycles, an RTS for `peer` waits instead for its place among the links that take turns.
-    void resume(Nanos earliest, std::optional<NodeId> peer);
+    // A frame that has a place among the links that take turns waits for that instead.
+    void resume(Nanos earliest, std::optional<Turns::Place> place);
+    std::optional<Turns::Place> place_of(NodeId peer) const; // of an RTS
     void freeze();
     void hold_until(Nanos time) { d_held_until = time; }
     Nanos expiry() const
@@ -50,7 +51,6 @@ public:
 
 private:
     void update_nav(const RxFrame& heard);
-    std::optional<Turns::Place> place_of(NodeId peer) const;
     Nanos draw_turn_wait(Turns::Place place);
     std::optional<Nanos> policy_wait(Nanos built_in, int links_ahead) const;
 

@@ -6,11 +6,16 @@
 #include <algorithm>
 
 namespace gr::mcdmac::mac {
+namespace {
+
+constexpr int most_slots_of_delay = 6; // an echo must come before its challenge expires
+
+} // namespace
 
 // The offset stays the same, so a newcomer who listens for one slot hears a beacon. It lies after
 // the handshakes that crowd the start of a slot.
 ManagementFrames::ManagementFrames(Station& station, Random random)
-    : d_station(station),
+    : d_station(station), d_random(random.fork(1)),
       d_beacon_offset(static_cast<Nanos>(station.params.slot * (0.4 + 0.4 * random.uniform()))),
       d_last_in_step(station.now), d_last_lagging(station.now)
 {
@@ -36,8 +41,35 @@ void ManagementFrames::queue_hello(const HelloDue& due)
         pending.hello.echo = due.hello.echo;
     const Nanos allowed = is_news ? d_station.now : pending.last_sent + d_station.params.slot;
     // The peer may be sounding, and deaf.
-    const Nanos soonest = d_station.now + sounding_time(d_station.params);
+    Nanos soonest = d_station.now + sounding_time(d_station.params);
+    if (d_station.cycles && !due.is_awaited) {
+        if (d_greeting_at < d_station.now)
+            d_greeting_at = d_station.now + draw_delay();
+        soonest = d_greeting_at;
+    }
     pending.due = std::min(pending.due, std::max(soonest, allowed));
+}
+
+// All who hear a newcomer have a Hello for it, so the more neighbours, the longer they may wait.
+Nanos ManagementFrames::draw_delay()
+{
+    const Params& params = d_station.params;
+    const auto others = static_cast<Nanos>(d_hellos.size() - 1);
+    const Nanos spread =
+        std::min(4 * others * params.backoff_slot, most_slots_of_delay * params.slot);
+    return static_cast<Nanos>(d_random.uniform() * static_cast<double>(spread));
+}
+
+// Up to an eighth of a slot's worth.
+std::size_t ManagementFrames::hellos_in_a_frame() const
+{
+    if (!d_station.cycles)
+        return 1;
+    const std::size_t room = frame_capacity(d_station.params, 0, d_station.params.slot / 8);
+    const std::size_t most = 1 + (room - std::min(room, hello_bytes + 1)) / further_hello_bytes;
+    const auto pending = std::count_if(d_hellos.begin(), d_hellos.end(),
+                                       [](const auto& entry) { return entry.second.due != never; });
+    return std::clamp<std::size_t>(pending, 1, most);
 }
 
 bool ManagementFrames::owes_hello(NodeId peer) const
@@ -69,21 +101,34 @@ Nanos ManagementFrames::hello_due() const
     return due;
 }
 
-Nanos ManagementFrames::airtime() const { return control_airtime(d_station.params, hello_bytes); }
+Nanos ManagementFrames::airtime() const
+{
+    const std::size_t further =
+        d_station.cycles ? 1 + (hellos_in_a_frame() - 1) * further_hello_bytes : 0;
+    return control_airtime(d_station.params, hello_bytes + further);
+}
 
 void ManagementFrames::send()
 {
     const Nanos start = d_station.now + d_station.params.turnaround;
-    const auto first = std::min_element(d_hellos.begin(), d_hellos.end(), [](auto& a, auto& b) {
-        return a.second.due < b.second.due;
-    });
-    if (first == d_hellos.end() || first->second.due > d_station.now) {
+    if (hello_due() > d_station.now) {
         d_station.send_control(broadcast_id, Beacon{}, start);
         return;
     }
-    d_station.send_control(first->first, first->second.hello, start);
-    first->second.due = never;
-    first->second.last_sent = d_station.now;
+    const auto take_first = [&] {
+        const auto first = std::min_element(d_hellos.begin(), d_hellos.end(), [](auto& a, auto& b) {
+            return a.second.due < b.second.due;
+        });
+        first->second.due = never;
+        first->second.last_sent = d_station.now;
+        return std::pair(first->first, first->second.hello);
+    };
+    const std::size_t count = hellos_in_a_frame();
+    const auto [peer, hello] = take_first();
+    Hellos hellos{hello};
+    while (hellos.others.size() + 1 < count)
+        hellos.others.push_back(take_first());
+    d_station.send_control(peer, std::move(hellos), start);
 }
 
 } // namespace gr::mcdmac::mac

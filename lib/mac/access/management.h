@@ -32,11 +32,15 @@ private:
     };
 
     Nanos beacon_due() const;
+    std::size_t hellos_in_a_frame() const;
+    Nanos draw_delay();
 
     Station& d_station;
+    Random d_random;
     Nanos d_beacon_offset;
     Nanos d_last_in_step; // a control frame with this node's clock was on the air
     Nanos d_last_lagging;
+    Nanos d_greeting_at = -never / 2; // of the neighbours that only overheard this node
     std::map<NodeId, PendingHello> d_hellos;
 };
 

@@ -22,13 +22,18 @@ Nanos light_term(const Params& params)
     return std::min(channels * shortest_exchange(params), usual_term(params) * 2 / 3);
 }
 
-bool fills_a_term(const Params& params, double bytes)
+std::size_t term_bytes(const Params& params)
 {
-    return 8 * bytes > params.mcs_table.back().bps * to_seconds(light_term(params)) / 2;
+    const double bits = params.mcs_table.back().bps * to_seconds(light_term(params)) / 2;
+    return static_cast<std::size_t>(bits / 8);
 }
 
 Turns::Link* Turns::note(NodeId owner, NodeId guest, Nanos now)
 {
+    // Either end may ask for the next minislots, and the other has then nothing to wait for.
+    if (const auto reverse = d_links.find({guest, owner});
+        reverse != d_links.end() && reverse->second.has_minislots)
+        d_links.erase(reverse);
     if (d_links.size() >= most_known_links)
         for (auto link = d_links.begin(); link != d_links.end();)
             link = is_active(link->second, now) ? std::next(link) : d_links.erase(link);
@@ -49,6 +54,8 @@ void Turns::hear(const Frame& frame, Nanos now)
     Link* link = is_cts ? note(frame.to, frame.from, now) : note(frame.from, frame.to, now);
     if (!link)
         return;
+    link->has_minislots = reply && reply->terms.minislots;
+    link->needs_whole = rts ? !rts->free_minislots : !link->has_minislots;
     if (rts) {
         link->is_heavy = fills_a_term(d_params, rts->backlog.bytes);
         // If it asks again at once, its CTS was lost, and it has not had its turn.
@@ -58,8 +65,8 @@ void Turns::hear(const Frame& frame, Nanos now)
     } else if (reply->verdict == CtsVerdict::granted) {
         // A first term is short whatever the backlog.
         const bool has_asked = now - link->heard_at <= rts_nav(d_params) + d_params.tolerance;
-        link->is_heavy =
-            (has_asked && link->is_heavy) || reply->grant.data_time > light_term(d_params);
+        link->is_heavy = link->needs_whole && ((has_asked && link->is_heavy) ||
+                                               reply->grant.data_time > light_term(d_params));
         if (now - link->granted_at > rts_nav(d_params)) { // not the RES of a CTS just heard
             pass_over(*link, now);
             link->granted_before = link->granted_at;
@@ -77,7 +84,7 @@ void Turns::pass_over(const Link& winner, Nanos now)
     Link* oldest = nullptr;
     for (auto& [ends, link] : d_links)
         if (ends.first != d_id && is_active(link, now) && !link.was_passed &&
-            last_turn(link, now) != long_ago &&
+            !is_served(link, now) && last_turn(link, now) != long_ago &&
             link.granted_at < (oldest ? *oldest : winner).granted_at)
             oldest = &link;
     if (oldest)
@@ -89,19 +96,22 @@ bool Turns::is_wanted(NodeId node, Nanos now) const
     return std::any_of(d_links.begin(), d_links.end(), [&](const auto& entry) {
         const auto [owner, guest] = entry.first;
         return owner != d_id && guest != d_id && (owner == node || guest == node) &&
-               is_active(entry.second, now);
+               is_active(entry.second, now) && !is_served(entry.second, now);
     });
 }
 
 bool Turns::has_had_turn(Nanos now) const { return now - d_own_turn < 2 * d_params.slot; }
 
-void Turns::note_grant(NodeId owner, NodeId guest, Nanos now)
+void Turns::note_grant(NodeId owner, NodeId guest, const Reply& reply, Nanos now)
 {
     if (owner == d_id)
         d_own_turn = now;
     if (Link* link = note(owner, guest, now)) {
         link->granted_before = link->granted_at;
         link->heard_at = link->granted_at = now;
+        link->has_minislots = reply.terms.minislots;
+        if (link->has_minislots)
+            link->term_end = now + reply.grant.data_time;
     }
 }
 
@@ -115,6 +125,12 @@ void Turns::note_wasted(NodeId guest)
         link.granted_at = link.granted_before;
 }
 
+// It holds minislots, and so waits for no turn.
+bool Turns::is_served(const Link& link, Nanos now) const
+{
+    return link.has_minislots && now < link.term_end;
+}
+
 Nanos Turns::last_turn(const Link& link, Nanos now) const
 {
     return now - link.granted_at < slots_of_own_memory * d_params.slot ? link.granted_at : long_ago;
@@ -124,7 +140,7 @@ Nanos Turns::last_turn(const Link& link, Nanos now) const
 bool Turns::is_active(const Link& link, Nanos now) const
 {
     const int slots = last_turn(link, now) == long_ago ? 2 : slots_of_a_round;
-    return now - link.heard_at < slots * d_params.slot;
+    return now - link.heard_at < slots * d_params.slot || is_served(link, now - 2 * d_params.slot);
 }
 
 bool Turns::is_new(NodeId owner, NodeId guest, Nanos now) const
@@ -142,6 +158,8 @@ std::optional<Turns::Place> Turns::place(NodeId peer, Nanos now) const
         if (ends.first == d_id || !is_active(link, now))
             continue;
         place = place.value_or(Place{});
+        if (is_served(link, now))
+            continue;
         place->ahead += !link.was_passed && last_turn(link, now) < own_turn;
         place->overtaken_by += own_turn != long_ago && link.granted_before > own_turn;
         place->level += last_turn(link, now) == own_turn;
@@ -164,8 +182,30 @@ Turns::Rivals Turns::rivals(NodeId peer, Nanos now) const
                 continue;
             taken.insert(taken.end(), {ends.first, ends.second});
             ++(heavy ? rivals.heavy : rivals.light);
+            rivals.light_but_whole += !heavy && link.needs_whole;
         }
     return rivals;
+}
+
+Turns::Rivals Turns::partners(NodeId node, NodeId besides, Nanos now) const
+{
+    std::map<NodeId, bool> is_heavy;
+    for (const auto& [ends, link] : d_links)
+        if ((ends.first == node || ends.second == node) && is_active(link, now))
+            is_heavy[ends.first == node ? ends.second : ends.first] |= link.is_heavy;
+    is_heavy.erase(besides);
+    Rivals partners;
+    for (const auto& [partner, heavy] : is_heavy)
+        ++(heavy ? partners.heavy : partners.light);
+    return partners;
+}
+
+bool Turns::has_other_links(NodeId peer, Nanos now) const
+{
+    return std::any_of(d_links.begin(), d_links.end(), [&](const auto& entry) {
+        return entry.first != std::pair(d_id, peer) && entry.first != std::pair(peer, d_id) &&
+               is_active(entry.second, now);
+    });
 }
 
 } // namespace gr::mcdmac::mac

@@ -22,12 +22,13 @@ public:
     struct Rivals {
         int heavy = 0; // would fill a term
         int light = 0;
+        int light_but_whole = 0; // of those, the ones that minislots do not serve
     };
 
     Turns(const Params& params, NodeId id) : d_params(params), d_id(id) {}
 
     void hear(const Frame& frame, Nanos now); // every control frame
-    void note_grant(NodeId owner, NodeId guest, Nanos now);
+    void note_grant(NodeId owner, NodeId guest, const Reply& reply, Nanos now);
     // This node's turn got nothing across. It may try again at once, but not twice in a row.
     void note_wasted(NodeId guest);
 
@@ -37,6 +38,8 @@ public:
     // Nothing if no other node is known to ask.
     std::optional<Place> place(NodeId peer, Nanos now) const;
     Rivals rivals(NodeId peer, Nanos now) const;
+    Rivals partners(NodeId node, NodeId besides, Nanos now) const; // the other ends of its links
+    bool has_other_links(NodeId peer, Nanos now) const;
 
 private:
     static constexpr Nanos long_ago = -never / 2;
@@ -48,11 +51,14 @@ private:
         Nanos term_end = long_ago;
         Nanos wasted_after = never; // the turn before the last that was wasted
         bool is_heavy = false;
+        bool needs_whole = true;
+        bool has_minislots = false;
         bool was_passed = false; // it has let its turn go by, or won it while this node was deaf
     };
 
     Link* note(NodeId owner, NodeId guest, Nanos now);
     void pass_over(const Link& winner, Nanos now);
+    bool is_served(const Link& link, Nanos now) const;
     Nanos last_turn(const Link& link, Nanos now) const;
     bool is_active(const Link& link, Nanos now) const;
 
@@ -67,7 +73,8 @@ inline Nanos closing_time(const Params& params) { return 3 * params.cycle / 2; }
 
 // The longest term of a link that has little to send.
 Nanos light_term(const Params& params);
-// Whether a backlog is too much for such a term on one channel.
-bool fills_a_term(const Params& params, double bytes);
+// The most backlog that such a term on one channel is meant for.
+std::size_t term_bytes(const Params& params);
+inline bool fills_a_term(const Params& params, double bytes) { return bytes > term_bytes(params); }
 
 } // namespace gr::mcdmac::mac

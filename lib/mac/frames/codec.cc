@@ -32,6 +32,8 @@ double inr_from_code(std::uint64_t code) { return from_db(dcul_step_db * code) -
 Nanos wait_code(Nanos wait) { return std::min(wait, longest_frame_duration); }
 Nanos wait_from_code(std::uint64_t code) { return static_cast<Nanos>(code); }
 
+Nanos quiet_code(Nanos quiet) { return (wait_code(quiet) + microsecond - 1) / microsecond; }
+
 Nanos uptime_code(Nanos uptime) { return std::min<Nanos>(uptime / millisecond, 0xffff); }
 Nanos uptime_from_code(std::uint64_t code) { return static_cast<Nanos>(code) * millisecond; }
 
@@ -42,7 +44,8 @@ template <class Wire, class AnyTerms>
 void terms_fields(Wire& wire, AnyTerms& terms)
 {
     wire.field(terms.oldest, 4);
-    wire.coded(terms.extra_quiet, 4, wait_code, wait_from_code);
+    wire.field(terms.minislots, 1);
+    wire.coded(terms.extra_quiet, 3, quiet_code, clock_from_code);
     wire.coded(terms.uptime, 2, uptime_code, uptime_from_code);
     wire.field(terms.verdicts.age, 1);
     wire.count(terms.ceilings);
@@ -64,12 +67,14 @@ void body_fields(Wire& wire, AnyBody& body, int version)
         wire.field(body.backlog.largest, 2);
         wire.count(body.dcul);
         for (auto& entry : body.dcul) {
-            wire.flags(entry.primary_user, entry.neighbour);
+            Minislots unused = 0;
+            wire.flags(entry.primary_user, entry.neighbour, version > 1 ? entry.held : unused);
             wire.coded(entry.interference, 1, inr_code, inr_from_code);
             wire.coded(entry.max_power, 1, cap_code, cap_from_code);
         }
         if (version > 1) {
-            wire.coded(body.extra_quiet, 4, wait_code, wait_from_code);
+            wire.field(body.free_minislots, 1);
+            wire.coded(body.extra_quiet, 3, quiet_code, clock_from_code);
             wire.coded(body.uptime, 2, uptime_code, uptime_from_code);
         }
     } else if constexpr (std::is_base_of_v<Reply, AnyBody>) {
@@ -107,9 +112,28 @@ void body_fields(Wire& wire, AnyBody& body, int version)
         wire.field(body.id.sequence, 4);
         wire.field(body.port, 1);
         wire.rest(body.payload);
+    } else if constexpr (std::is_base_of_v<ShortPacket, AnyBody>) {
+        wire.field(body.id.boot, 4);
+        wire.field(body.id.sequence, 4);
+        wire.field(body.peer_boot, 4);
+        wire.field(body.port, 1);
+        wire.rest(body.payload);
+    } else if constexpr (std::is_base_of_v<ShortAck, AnyBody>) {
+        wire.field(body.id.boot, 4);
+        wire.field(body.id.sequence, 4);
+        wire.field(body.boot, 4);
+        wire.coded(body.uptime, 2, uptime_code, uptime_from_code);
     } else if constexpr (std::is_base_of_v<Hello, AnyBody>) {
         wire.field(body.challenge, 8);
         wire.field(body.echo, 8);
+        if (version > 1) {
+            wire.count(body.others);
+            for (auto& [node, hello] : body.others) {
+                wire.field(node, 2);
+                wire.field(hello.challenge, 8);
+                wire.field(hello.echo, 8);
+            }
+        }
     } else if constexpr (std::is_base_of_v<Sounding, AnyBody>) {
         wire.field(body.tag, 2);
         wire.coded(body.power, 2, power_code, power_from_code);
@@ -156,6 +180,9 @@ bool is_valid(const Reply& reply)
     if (reply.terms.ceilings.size() > max_data_channels ||
         reply.terms.verdicts.age > oldest_verdicts)
         return false;
+    if (const Minislots held = reply.terms.minislots;
+        held && std::count(minislot_choices.begin(), minislot_choices.end(), held) == 0)
+        return false;
     if (reply.verdict != CtsVerdict::granted)
         return reply.verdict <= CtsVerdict::unsynchronised && grant.channels.empty();
     for (std::size_t index = 1; index < grant.channels.size(); ++index)
@@ -169,7 +196,8 @@ bool is_valid(const Reply& reply)
 bool is_valid(const Frame& frame)
 {
     if (const auto* rts = std::get_if<Rts>(&frame.body))
-        return rts->dcul.size() <= max_data_channels && rts->backlog.largest <= max_packet_bytes;
+        return rts->dcul.size() <= max_data_channels && rts->backlog.largest <= max_packet_bytes &&
+               rts->free_minislots <= all_minislots;
     if (const auto* segment = std::get_if<Segment>(&frame.body))
         return is_valid(*segment);
     if (const auto* aggregate = std::get_if<Aggregate>(&frame.body))
@@ -177,6 +205,8 @@ bool is_valid(const Frame& frame)
                            [](const Segment& chunk) { return is_valid(chunk); });
     if (const auto* broadcast = std::get_if<Broadcast>(&frame.body))
         return !broadcast->payload.empty();
+    if (const auto* packet = std::get_if<ShortPacket>(&frame.body))
+        return !packet->payload.empty() && packet->payload.size() <= max_segment_bytes;
     return !frame.reply() || is_valid(*frame.reply());
 }
 
@@ -218,7 +248,7 @@ std::optional<FrameType> peek_type(const Bytes& bytes)
     if (version < 1 || version > newest_version)
         return std::nullopt;
     const auto type = static_cast<FrameType>(bytes[0] & 0x0f);
-    if (type < FrameType::rts || type > (version > 1 ? FrameType::sounding : FrameType::hello))
+    if (type < FrameType::rts || type > (version > 1 ? FrameType::short_ack : FrameType::hello))
         return std::nullopt;
     return type;
 }
@@ -237,6 +267,8 @@ std::size_t payload_offset(const Bytes& bytes, std::size_t size)
     const std::optional<FrameType> type = peek_type(bytes);
     if (type == FrameType::broadcast)
         return std::min(size, broadcast_header_bytes);
+    if (type == FrameType::short_packet)
+        return std::min(size, short_packet_header_bytes);
     if (type != FrameType::data)
         return size;
     return std::min(size,

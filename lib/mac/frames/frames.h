@@ -23,6 +23,13 @@ inline ChannelSet reserved_channels(const std::vector<double>& ceilings)
     return channels;
 }
 
+// Quarters of a cycle's late part, one bit each.
+using Minislots = std::uint8_t;
+constexpr int minislots_per_cycle = 4;
+constexpr Minislots all_minislots = 0b1111;
+constexpr std::array<Minislots, 6> minislot_choices{0b0001, 0b0010, 0b0100, 0b1000, 0b0011, 0b1100};
+constexpr Minislots whole_cycles = 0b10000; // in a DCUL entry: the channel has none to give
+
 // Where one end of a reservation lets the other send.
 struct Verdicts {
     ChannelSet open = 0;
@@ -37,6 +44,7 @@ struct DculEntry {
     bool neighbour = false;
     double interference = 0; // P_inf
     double max_power = 1;    // P_max-s
+    Minislots held = 0;      // by neighbours; in version 2
 };
 
 // What a sender has queued for one peer.
@@ -53,14 +61,16 @@ struct Rts {
     Backlog backlog;
     std::vector<DculEntry> dcul;
     // In version 2:
-    Nanos extra_quiet = 0; // what the sender's detector needs before each gap
-    Nanos uptime = 0;      // at least
+    Nanos extra_quiet = 0;        // what the sender's detector needs before each gap
+    Nanos uptime = 0;             // at least
+    Minislots free_minislots = 0; // those that would do; none if it asks for whole cycles
 };
 
 // What a CTS or RES of version 2 adds to a grant, to make it a reservation.
 struct Terms {
     std::vector<double> ceilings; // the most power on each data channel; 0 where it is not reserved
     Nanos extra_quiet = 0;        // the more of what the two ends need
+    Minislots minislots = 0;      // none: whole cycles
     // Of the frame's sender:
     std::uint32_t oldest = 0;
     Nanos uptime = 0; // at least
@@ -168,6 +178,21 @@ struct Broadcast {
     Bytes payload;
 };
 
+// A small packet that goes on the CCC, without a handshake.
+struct ShortPacket {
+    PacketId id;                 // the oldest that its sender holds
+    std::uint32_t peer_boot = 0; // a node with another boot id does not take it
+    std::uint8_t port = 0;
+    Bytes payload;
+};
+
+struct ShortAck {
+    PacketId id;
+    // Of the frame's sender:
+    std::uint32_t boot = 0;
+    Nanos uptime = 0; // at least
+};
+
 struct Beacon {
 };
 
@@ -177,9 +202,14 @@ struct Hello {
     std::uint64_t echo = 0;
 };
 
+// In version 2, one frame greets many neighbours.
+struct Hellos : Hello {
+    std::vector<std::pair<NodeId, Hello>> others{}; // besides the frame's destination
+};
+
 // In the order of FrameType, but for the last.
-using Body = std::variant<Rts, Cts, Res, Segment, Ack, Broadcast, Beacon, Hello, CccFeedback,
-                          Sounding, Aggregate>;
+using Body = std::variant<Rts, Cts, Res, Segment, Ack, Broadcast, Beacon, Hellos, CccFeedback,
+                          Sounding, ShortPacket, ShortAck, Aggregate>;
 
 inline FrameType type_of(const Body& body)
 {
@@ -209,6 +239,16 @@ struct Frame {
         const auto* alone = std::get_if<CccFeedback>(&body);
         return alone ? &alone->feedback : nullptr;
     }
+    const Hello* hello_for(NodeId node) const
+    {
+        const auto* hellos = std::get_if<Hellos>(&body);
+        if (!hellos || to == node)
+            return hellos;
+        for (const auto& [other, hello] : hellos->others)
+            if (other == node)
+                return &hello;
+        return nullptr;
+    }
     const Reply* reply() const // of a CTS or RES
     {
         const Reply* cts = std::get_if<Cts>(&body);
@@ -219,7 +259,9 @@ struct Frame {
 // Whether two nodes other than `node` hold the data channels, or are asking for them.
 inline bool is_of_other_pair(const Frame& frame, NodeId node)
 {
-    return frame.to != node && frame.to != broadcast_id && frame.type() != FrameType::hello;
+    const FrameType type = frame.type();
+    return frame.to != node && frame.to != broadcast_id && type != FrameType::hello &&
+           type != FrameType::short_packet && type != FrameType::short_ack;
 }
 
 } // namespace gr::mcdmac::mac

@@ -23,7 +23,10 @@ struct FieldWriter {
         field(encode(value), width);
     }
 
-    void flags(bool bit_0, bool bit_1 = false) { field(bit_0 | bit_1 << 1, 1); }
+    void flags(bool bit_0, bool bit_1 = false, std::uint8_t higher = 0)
+    {
+        field(bit_0 | bit_1 << 1 | higher << 2, 1);
+    }
     template <class List>
     void count(const List& list)
     {
@@ -61,11 +64,12 @@ struct FieldReader {
     void fail() { position = bytes.size() + 1; }
 
     void flags(bool& bit_0) { bit_0 = next(1) & 1; }
-    void flags(bool& bit_0, bool& bit_1)
+    void flags(bool& bit_0, bool& bit_1, std::uint8_t& higher)
     {
         const std::uint64_t bits = next(1);
         bit_0 = bits & 1;
         bit_1 = bits & 2;
+        higher = bits >> 2;
     }
 
     template <class List>

@@ -1,5 +1,7 @@
 #include "mac/link/cycle_share.h"
 
+#include "mac/timing/minislots.h"
+
 #include <algorithm>
 
 namespace gr::mcdmac::mac {
@@ -13,8 +15,9 @@ std::uint8_t steps_in(Nanos time, Nanos step)
 } // namespace
 
 CycleShare::CycleShare(const Params& params, const CycleGrid& grid, bool is_owner,
-                       Nanos extra_quiet)
+                       Nanos extra_quiet, Minislots minislots)
     : d_params(params), d_grid(grid), d_is_owner(is_owner), d_extra_quiet(extra_quiet),
+      d_minislots(minislots),
       d_step((grid.length() - grid.timing.middle - grid.timing.feedback) / Share::most_steps + 1),
       d_long_step(grid.length() / Share::most_steps + 1), d_guest_wants(grid.timing.feedback)
 {
@@ -41,16 +44,23 @@ Nanos CycleShare::guest_room(const Cycle& cycle) const
 
 Interval CycleShare::early(const Cycle& cycle) const
 {
-    if (share_of(cycle.number).is_large == d_is_owner)
+    if (share_of(cycle.number).is_large == d_is_owner ||
+        (d_minislots && !has_early_part(cycle, d_minislots)))
         return {cycle.early.start, cycle.early.start};
-    // The guest's next burst follows at once.
+    // A guest's next burst follows at once, and an owner of minislots may be another's guest.
     return {cycle.early.start,
-            d_is_owner ? cycle.early.end
-                       : std::min(cycle.early.end, cycle.late.start - d_params.burst_gap)};
+            d_is_owner && !d_minislots
+                ? cycle.early.end
+                : std::min(cycle.early.end, cycle.late.start - d_params.burst_gap)};
 }
 
 Interval CycleShare::late(const Cycle& cycle) const
 {
+    if (d_minislots) {
+        const MinislotTimes times =
+            minislot_times(d_params, d_grid.timing, cycle.late, d_minislots);
+        return d_is_owner ? times.owner : times.guest;
+    }
     const Nanos border =
         cycle.late.start + std::min(share_of(cycle.number).steps * d_step, guest_room(cycle));
     return d_is_owner ? Interval{border + d_grid.timing.turn, end_of(cycle)}
@@ -60,7 +70,7 @@ Interval CycleShare::late(const Cycle& cycle) const
 bool CycleShare::may_carry_data(const Cycle& cycle) const
 {
     const auto& known = d_shares[cycle.number & 3];
-    return d_is_owner || !known || known->first == cycle.number;
+    return d_is_owner || d_minislots || !known || known->first == cycle.number;
 }
 
 Interval CycleShare::last(const Cycle& cycle) const
@@ -68,10 +78,23 @@ Interval CycleShare::last(const Cycle& cycle) const
     return {end_of(cycle) - d_grid.timing.feedback, end_of(cycle)};
 }
 
+bool CycleShare::is_of_link(Nanos time) const
+{
+    if (!d_minislots)
+        return true;
+    const Nanos inside = time + d_grid.timing.slack;
+    const Cycle cycle = d_grid.at(inside);
+    const MinislotTimes times = minislot_times(d_params, d_grid.timing, cycle.late, d_minislots);
+    return inside < cycle.late.start ? has_early_part(cycle, d_minislots)
+                                     : inside >= times.guest.start && inside < times.owner.end;
+}
+
 // Max-min fair, and what neither wants is halved. The early part cannot be cut, so what the guest
 // gets too much or too little is made up in later cycles.
 Share CycleShare::divide(const Cycle& cycle, Nanos owner_wants)
 {
+    if (d_minislots)
+        return {d_guest_wants > owner_wants + d_long_step, 0};
     const CycleTiming& timing = d_grid.timing;
     const Nanos early = cycle.early.end - cycle.early.start;
     const Nanos room = guest_room(cycle);

@@ -12,10 +12,13 @@ namespace gr::mcdmac::mac {
 //
 // The owner divides the time by the two backlogs, two cycles ahead. A guest that has not heard its
 // share sends only feedback, at the start of the late part, where the owner never sends.
+//
+// Minislots are too short to divide, so there each end has half, and only the early part is shared.
 class CycleShare
 {
 public:
-    CycleShare(const Params& params, const CycleGrid& grid, bool is_owner, Nanos extra_quiet);
+    CycleShare(const Params& params, const CycleGrid& grid, bool is_owner, Nanos extra_quiet,
+               Minislots minislots);
 
     // This end's parts; the early one may be empty.
     Interval early(const Cycle& cycle) const;
@@ -23,6 +26,9 @@ public:
     bool may_carry_data(const Cycle& cycle) const;
     // Where the owner's feedback meets no frame of the guest, whatever the guest believes.
     Interval last(const Cycle& cycle) const;
+
+    // False where the time is another link's.
+    bool is_of_link(Nanos time) const;
 
     // What this end's feedback says in that cycle, and what the other's said.
     Share announce(const Cycle& cycle, Nanos wanted);
@@ -38,6 +44,7 @@ private:
     const CycleGrid& d_grid;
     bool d_is_owner;
     Nanos d_extra_quiet;
+    Minislots d_minislots;
     Nanos d_step;      // a late part has up to 127
     Nanos d_long_step; // and so has a cycle
     std::array<std::optional<std::pair<std::int64_t, Share>>, 4> d_shares; // by cycle

@@ -3,29 +3,35 @@
 #include "mac/frames/codec.h"
 #include "mac/spectrum/allocation.h"
 #include "mac/spectrum/link_gains.h"
+#include "mac/timing/minislots.h"
 
 namespace gr::mcdmac::mac {
 
 Initiator::Initiator(Station& station, Contention& contention, Destinations& destinations,
-                     Reservations& reservations, std::uint16_t first_tag)
+                     Reservations& reservations, ShortPackets& short_packets,
+                     std::uint16_t first_tag)
     : d_station(station), d_contention(contention), d_destinations(destinations),
-      d_reservations(reservations), d_tag(first_tag)
+      d_reservations(reservations), d_short_packets(short_packets), d_tag(first_tag)
 {
 }
 
 // Destinations take turns, so that an unreachable or busy one does not block the others.
 Initiator::NextPeer Initiator::next_peer() const
 {
-    const std::vector<DculEntry> channels = d_station.usable_channels();
-    NextPeer next_peer{std::nullopt, d_station.next_release()};
+    std::vector<DculEntry> channels;
+    NextPeer next_peer;
     const auto& peers = d_destinations.all();
     auto next = peers.upper_bound(d_peer);
     for (std::size_t looked = 0; looked < peers.size(); ++looked, ++next) {
         if (next == peers.end())
             next = peers.begin();
         const Destination& peer = next->second;
-        if (peer.queue.size() == 0)
+        if (peer.queue.size() == 0 || d_reservations.holds(next->first))
             continue;
+        if (channels.empty()) {
+            channels = d_station.usable_channels();
+            next_peer.retry_at = d_station.next_release();
+        }
         const Nanos closing = d_station.cycles ? closing_time(d_station.params) : 0;
         const Nanos ready =
             std::max(peer.retry_at, d_station.view.dcul.engaged_until(next->first) + closing);
@@ -37,7 +43,10 @@ Initiator::NextPeer Initiator::next_peer() const
         };
         if (ready > d_station.now)
             next_peer.retry_at = std::min(next_peer.retry_at, ready);
-        else if (std::any_of(channels.begin(), channels.end(), usable))
+        else if (d_short_packets.suits(next->first))
+            return {next->first, never, true};
+        else if (std::any_of(channels.begin(), channels.end(), usable) ||
+                 (d_station.cycles && d_reservations.may_find_room(next->first, channels)))
             return {next->first, never};
     }
     return next_peer;
@@ -52,14 +61,22 @@ void Initiator::request(NodeId peer)
     if (d_station.cycles) {
         rts.extra_quiet = d_station.cycles->watch.extra_quiet();
         rts.uptime = d_station.now + params.turnaround - d_station.started_at;
+        rts.free_minislots = d_reservations.wanted_minislots(peer);
     }
     d_rts_time = d_station.send_control(peer, rts, d_station.now + params.turnaround);
+    d_station.note_own_request(d_rts_time.end);
     if (params.sounding)
         sound(rts.dcul);
     if (d_station.cycles)
         d_station.expect_reservation(d_rts_time.end + 2 * params.turnaround);
     d_phase = Phase::awaiting_cts;
     d_timer = d_rts_time.end + cts_wait(params) + params.tolerance;
+}
+
+void Initiator::send_short_packet(NodeId peer)
+{
+    d_peer = peer;
+    d_short_packets.send(peer);
 }
 
 // One channel after another, so that each can have all the power that the neighbours allow.
@@ -183,15 +200,12 @@ bool Initiator::may_take(const Grant& grant, const Schedule& schedule) const
            schedule.end() <= d_station.sending_period(d_station.now).end + params.guard / 2;
 }
 
-// Primary users are left to the reservation, which looks before every burst.
 bool Initiator::may_reserve(const Cts& cts) const
 {
     const Params& params = d_station.params;
     const Nanos start = d_station.now + params.turnaround;
-    for (const DculEntry& entry : d_station.usable_channels())
-        if (cts.terms.ceilings[entry.channel] > entry.max_power * (1 + 1e-6))
-            return false;
-    return cts.grant.data_time <= longest_term(params) &&
+    return d_reservations.may_take(cts.terms) &&
+           cts.grant.data_time <= longest_term(params, cts.terms.minislots) &&
            d_station.may_send({start, start + reply_airtime(params, cts.grant.channels.size()) -
                                           params.guard / 2});
 }

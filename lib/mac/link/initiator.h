@@ -2,6 +2,7 @@
 
 #include "mac/link/reservations.h"
 #include "mac/link/segmentation.h"
+#include "mac/link/short_packets.h"
 #include "mac/timing/schedule.h"
 
 namespace gr::mcdmac::mac {
@@ -10,17 +11,20 @@ namespace gr::mcdmac::mac {
 class Initiator
 {
 public:
-    // The destination of the next RTS; if there is none, when to look again in this slot.
+    // The destination of the next RTS or short packet; if there is none, when to look again in this
+    // slot.
     struct NextPeer {
         std::optional<NodeId> peer;
         Nanos retry_at = never;
+        bool is_short = false;
     };
 
     Initiator(Station& station, Contention& contention, Destinations& destinations,
-              Reservations& reservations, std::uint16_t first_tag);
+              Reservations& reservations, ShortPackets& short_packets, std::uint16_t first_tag);
 
     NextPeer next_peer() const;
     void request(NodeId peer);
+    void send_short_packet(NodeId peer);
     void broadcast();
 
     bool is_busy() const { return d_phase != Phase::idle; }
@@ -50,6 +54,7 @@ private:
     Contention& d_contention;
     Destinations& d_destinations;
     Reservations& d_reservations;
+    ShortPackets& d_short_packets;
 
     Phase d_phase = Phase::idle;
     Nanos d_timer = never;

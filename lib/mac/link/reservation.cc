@@ -1,6 +1,8 @@
 #include "mac/link/reservation.h"
 
+#include "mac/access/turns.h"
 #include "mac/frames/codec.h"
+#include "mac/queue/offered_load.h"
 #include "mac/timing/airtime.h"
 
 // A reservation's life: its timetable, what it hears, and its end. What it sends is in
@@ -23,18 +25,29 @@ Reservation::Reservation(Station& station, Agreement agreement, SendQueue* queue
                          Reassembly& reassembly, RateControl& rates, AllocationPolicy* policy)
     : d_station(station), d_params(station.params), d_grid(station.cycles->grid),
       d_agreement(std::move(agreement)), d_queue(queue), d_reassembly(reassembly), d_rates(rates),
-      d_policy(policy), d_share(d_params, d_grid, d_agreement.is_owner, d_agreement.extra_quiet),
+      d_policy(policy), d_share(d_params, d_grid, d_agreement.is_owner, d_agreement.extra_quiet,
+                                d_agreement.minislots),
       d_cycle(d_grid.at(d_agreement.term.start).number),
       d_give_up_at(d_agreement.term.start + cycles_to_confirm * d_grid.length()),
       d_last_data(d_agreement.term.start)
 {
+    if (d_agreement.minislots && d_queue)
+        d_most_backlog =
+            d_queue->backlog().bytes + static_cast<std::size_t>(OfferedLoad::light_bps(d_params) *
+                                                                to_seconds(d_params.slot) / 8);
     schedule();
+}
+
+bool Reservation::is_outgrown() const
+{
+    return d_agreement.minislots && d_queue &&
+           d_queue->missing_bytes(d_most_backlog + 1, 0) > d_most_backlog;
 }
 
 // A slot's first cycle has no early part, and a beacon in its place.
 Interval Reservation::part(const Cycle& cycle) const
 {
-    if (d_step == Step::early && cycle.starts_slot) {
+    if (d_step == Step::early && cycle.starts_slot && !d_agreement.minislots) {
         const Nanos slot_start = d_station.view.clock.slot_start(cycle.late.start);
         return {slot_start + d_params.sensing, slot_start + d_grid.timing.page};
     }
@@ -60,10 +73,12 @@ void Reservation::on_timer(bool others_waiting)
     }
     const Cycle cycle = d_grid.numbered(d_cycle);
     Interval time = part(cycle);
-    // The clock may have moved forward since the timer was set, but the share may have too.
-    if (time.start > now + d_params.turnaround)
+    // Since the timer was set the clock or the share may have moved, or another burst been issued.
+    if (std::max(time.start, d_station.transmitter_free()) > now + d_params.turnaround)
         return schedule();
     time.start = now + d_params.turnaround;
+    if (d_agreement.minislots && std::max(time.start, time.end) > d_agreement.term.end)
+        return end();
     if (d_step == Step::early && !d_agreement.is_owner && !cycle.starts_slot && !d_closing)
         d_cycles_ahead = time.start < time.end ? d_cycles_ahead + 1 : 0;
     others_waiting = others_waiting || wants_to_own();
@@ -72,10 +87,13 @@ void Reservation::on_timer(bool others_waiting)
     // Its feedback would go on the CCC, where others now ask for the channels that are left.
     if (d_step == Step::late) {
         d_cycles_displaced = is_displaced() ? d_cycles_displaced + 1 : 0;
-        if (others_waiting && d_cycles_displaced >= most_cycles_displaced)
+        if ((others_waiting || d_agreement.minislots) &&
+            d_cycles_displaced >= most_cycles_displaced)
             return end();
     }
 
+    if (d_agreement.minislots && d_station.meets_own_handshake(time))
+        time.end = time.start;
     bool sent = false;
     if (time.start < time.end && d_step == Step::early && cycle.starts_slot)
         send_beacon(cycle, time.start);
@@ -84,7 +102,7 @@ void Reservation::on_timer(bool others_waiting)
 
     if (d_step == Step::early) {
         d_step = Step::late;
-    } else if (d_step == Step::late && d_agreement.is_owner && !sent) {
+    } else if (d_step == Step::late && d_agreement.is_owner && !sent && !d_agreement.minislots) {
         d_step = Step::last;
     } else {
         d_step = Step::early;
@@ -112,6 +130,9 @@ bool Reservation::should_close(Nanos start, bool others_waiting) const
 {
     if (d_cycles_on_ccc >= most_cycles_on_ccc)
         return true;
+    if (d_agreement.minislots)
+        return others_waiting ||
+               start + closing_time(d_params) + d_params.cycle > d_agreement.term.end;
     if (start < d_agreement.term.end)
         return false;
     const bool is_idle = (!d_queue || d_queue->size() == 0) && start - d_last_data > longest_idle;
@@ -157,7 +178,7 @@ void Reservation::hear(const CrcError& damaged)
 {
     const int channel = damaged.signal.channel;
     if (channel >= 0 && channel < static_cast<int>(d_agreement.ceilings.size()) &&
-        d_agreement.ceilings[channel] > 0)
+        d_agreement.ceilings[channel] > 0 && d_share.is_of_link(damaged.signal.time.start))
         d_received.note_signal(damaged.signal, true);
 }
 

@@ -15,6 +15,7 @@ struct Agreement {
     Interval term; // in which neighbours keep away
     std::vector<double> ceilings;
     Nanos extra_quiet = 0;
+    Minislots minislots = 0; // none: whole cycles
 };
 
 // One end of a reservation: data and feedback in both directions, cycle after cycle. Each burst is
@@ -32,6 +33,7 @@ public:
     bool is_over() const { return d_timer == never; }
     // The owner's parts carry more, so a guest with most of the traffic asks to take its place.
     bool wants_to_own() const { return d_cycles_ahead > cycles_to_change_roles; }
+    bool is_outgrown() const; // its minislots do not keep up with the queue
     bool has_progressed() const { return d_any_progress; }
     bool peer_sees_others() const { return d_peer_sees_others; }
 
@@ -39,7 +41,8 @@ public:
     void hear(const CrcError& damaged);
 
     Nanos timer() const { return d_timer; }
-    // Once its term is over, a reservation stands only while nobody else is waiting.
+    // Once its term is over, a reservation stands only while nobody else is waiting. One of
+    // minislots never stands, and closes at once if others are waiting for its channel.
     void on_timer(bool others_waiting);
     void end();
 
@@ -54,6 +57,7 @@ private:
     bool should_close(Nanos start, bool others_waiting) const;
     void send_beacon(const Cycle& cycle, Nanos start);
     bool send_part(const Cycle& cycle, Interval time, bool others_waiting);
+    bool send_on_ccc(const Cycle& cycle, Interval time, Feedback feedback);
     std::vector<Lane> open_lanes(const Cycle& cycle, Interval time) const;
     std::vector<PlannedFrame> plan_data(const std::vector<Lane>& open, Interval time,
                                         std::size_t feedback_bytes);
@@ -101,6 +105,7 @@ private:
     bool d_closing = false;
     int d_closings_sent = 0;
     bool d_any_progress = false;
+    std::size_t d_most_backlog = 0; // with minislots
 
     double d_rate_bps = 0;
     Nanos d_used = 0; // by data, since the last feedback

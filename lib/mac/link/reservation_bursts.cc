@@ -30,7 +30,7 @@ bool Reservation::send_part(const Cycle& cycle, Interval time, bool others_waiti
         return false;
     }
     // The guest may not know its share, so the owner's feedback on the CCC waits for the end.
-    const bool may_use_ccc = d_step == Step::last || !d_agreement.is_owner;
+    const bool may_use_ccc = d_step == Step::last || !d_agreement.is_owner || d_agreement.minislots;
     if (open.empty() && !may_use_ccc)
         return false;
 
@@ -44,23 +44,36 @@ bool Reservation::send_part(const Cycle& cycle, Interval time, bool others_waiti
     if (!frames.empty()) {
         d_cycles_on_ccc = 0;
         send_frames(std::move(frames), &feedback, time.start);
-    } else {
-        const Nanos latest_start =
-            d_agreement.is_owner ? d_share.last(cycle).start : cycle.late.start;
-        if (!may_use_ccc || time.start > latest_start + d_grid.timing.slack)
-            return false;
-        ++d_cycles_on_ccc;
-        if (d_station.ccc_has_user() ||
-            d_station.meets_reply({time.start, time.start + d_grid.timing.feedback}))
-            return false;
-        feedback.arrived.resize(
-            std::min(feedback.arrived.size(), most_arrived_bytes(d_params.data_hz.size())));
-        d_station.send_control(d_agreement.peer,
-                               CccFeedback{static_cast<std::uint8_t>(d_agreement.tag), feedback},
-                               time.start);
+    } else if (!may_use_ccc || !send_on_ccc(cycle, time, feedback)) {
+        return false;
     }
     d_received.on_feedback_sent();
     d_station.offer(feedback.verdicts.open & reserved_channels(d_agreement.ceilings), cycle);
+    return true;
+}
+
+bool Reservation::send_on_ccc(const Cycle& cycle, Interval time, Feedback feedback)
+{
+    const Nanos latest_start = d_agreement.is_owner ? d_share.last(cycle).start : cycle.late.start;
+    if (!d_agreement.minislots && time.start > latest_start + d_grid.timing.slack)
+        return false;
+    ++d_cycles_on_ccc;
+    if (d_station.ccc_has_user() ||
+        d_station.meets_reply({time.start, time.start + d_grid.timing.feedback}))
+        return false;
+    feedback.arrived.resize(
+        std::min(feedback.arrived.size(), most_arrived_bytes(d_params.data_hz.size())));
+
+    // Past half a minislot the peer is sending, and deaf.
+    const std::size_t bytes = control_header_bytes + 1 + feedback_bytes(feedback);
+    int mcs = 0;
+    while (d_agreement.minislots && time.start + frame_airtime(d_params, mcs, bytes) > time.end)
+        if (++mcs == static_cast<int>(d_params.mcs_table.size()))
+            return false;
+    d_station.send_control(
+        d_agreement.peer,
+        CccFeedback{static_cast<std::uint8_t>(d_agreement.tag), std::move(feedback)}, time.start,
+        mcs);
     return true;
 }
 
@@ -174,6 +187,10 @@ Feedback Reservation::write_feedback(const Cycle& cycle, const std::vector<Lane>
         static_cast<std::uint16_t>(d_reassembly.next_expected(d_agreement.peer));
     d_received.write(feedback);
 
+    if (d_agreement.minislots) {
+        feedback.share = d_share.announce(cycle, backlog_time());
+        return feedback;
+    }
     // With room for more reports than there are now.
     const std::size_t bytes =
         aggregate_header_bytes + feedback_bytes(feedback) + feedback.reports.size() / 2;

@@ -2,6 +2,7 @@
 
 #include "mac/frames/codec.h"
 #include "mac/spectrum/link_gains.h"
+#include "mac/timing/minislots.h"
 #include "mac/timing/schedule.h"
 
 #include <algorithm>
@@ -31,18 +32,60 @@ int fair_channels(int channels, Turns::Rivals rivals, bool is_heavy)
 Reservations::Reservations(Station& station, Contention& contention, Destinations& destinations,
                            Reassembly& reassembly, AllocationPolicy* policy)
     : d_station(station), d_contention(contention), d_destinations(destinations),
-      d_reassembly(reassembly), d_policy(policy)
+      d_reassembly(reassembly), d_policy(policy),
+      d_light(station, contention.turns, destinations, policy)
 {
 }
 
-std::optional<NodeId> Reservations::peer() const
+bool Reservations::holds(NodeId peer) const
 {
-    return d_held ? std::optional(d_held->agreement().peer) : std::nullopt;
+    return std::any_of(d_held.begin(), d_held.end(),
+                       [&](const Reservation& held) { return held.agreement().peer == peer; });
+}
+
+std::vector<NodeId> Reservations::peers() const
+{
+    std::vector<NodeId> peers;
+    for (const Reservation& held : d_held)
+        peers.push_back(held.agreement().peer);
+    return peers;
+}
+
+Minislots Reservations::free_minislots() const
+{
+    Minislots free = all_minislots;
+    for (const Reservation& held : d_held)
+        free &= ~footprint(held.agreement().minislots);
+    return free;
+}
+
+Minislots Reservations::wanted_minislots(NodeId peer) const
+{
+    return d_light.wants_minislots(peer) ? free_minislots() : 0;
+}
+
+// Links with minislots make room only for one that they have heard ask.
+bool Reservations::may_find_room(NodeId peer, const std::vector<DculEntry>& dcul) const
+{
+    const Minislots wanted = wanted_minislots(peer);
+    return wanted ? d_light.has_room(peer, wanted, dcul) : is_full_of_minislots(dcul);
+}
+
+// Primary users are left to the reservation, which looks before every burst.
+bool Reservations::may_take(const Terms& terms) const
+{
+    for (const DculEntry& entry : d_station.usable_channels()) {
+        const double ceiling = terms.ceilings[entry.channel];
+        if (terms.minislots ? ceiling > 0 && entry.held & (terms.minislots | whole_cycles)
+                            : ceiling > entry.max_power * (1 + 1e-6))
+            return false;
+    }
+    return !(footprint(terms.minislots) & ~free_minislots());
 }
 
 RateControl& Reservations::rates_to(NodeId peer)
 {
-    if (d_rates.size() >= most_rated_links && !d_rates.count(peer) && !d_held)
+    if (d_rates.size() >= most_rated_links && !d_rates.count(peer) && d_held.empty())
         d_rates.clear();
     return d_rates.try_emplace(peer, d_station.params).first->second;
 }
@@ -112,6 +155,30 @@ Nanos Reservations::choose_term(NodeId peer, Turns::Rivals rivals, double data_s
     return std::min(longest, std::max(needed, may_linger ? light_term(params) : 0));
 }
 
+// Gives the backlog of both ends, in bytes.
+double Reservations::greet(const RxFrame& heard, const Rts& rts)
+{
+    double bytes = rts.backlog.bytes + 1.0 * rts.backlog.pieces * chunk_header_bytes;
+    if (Destination* destination = d_destinations.find_or_add(heard.frame->from)) {
+        destination->queue.note_peer_boot(rts.boot,
+                                          latest_start(heard.signal.time.start, rts.uptime));
+        bytes += destination->queue.backlog().bytes;
+    }
+    return bytes;
+}
+
+bool Reservations::draw_up_minislots(const RxFrame& heard, const Rts& rts,
+                                     const std::vector<DculEntry>& dcul,
+                                     const std::vector<double>& gains, Cts& cts)
+{
+    const NodeId peer = heard.frame->from;
+    if (!rts.free_minislots || !d_light.suits(peer) ||
+        !d_light.draw_up(peer, rts.free_minislots & free_minislots(), dcul, gains, cts))
+        return false;
+    greet(heard, rts);
+    return true;
+}
+
 // A pair that is alone reserves everything. Beside others it takes its share of what the knapsack
 // chose, and of the channels that a primary user holds for now.
 void Reservations::draw_up(const RxFrame& heard, const Rts& rts, const std::vector<DculEntry>& dcul,
@@ -120,12 +187,7 @@ void Reservations::draw_up(const RxFrame& heard, const Rts& rts, const std::vect
     const Params& params = d_station.params;
     const NodeId peer = heard.frame->from;
     Grant& grant = cts.grant;
-    double bytes = rts.backlog.bytes + 1.0 * rts.backlog.pieces * chunk_header_bytes;
-    if (Destination* destination = d_destinations.find_or_add(peer)) {
-        destination->queue.note_peer_boot(rts.boot,
-                                          latest_start(heard.signal.time.start, rts.uptime));
-        bytes += destination->queue.backlog().bytes;
-    }
+    const double bytes = greet(heard, rts);
     const Turns::Rivals rivals = d_contention.turns.rivals(peer, d_station.now);
     const bool is_heavy = fills_a_term(params, bytes);
     const auto open =
@@ -183,81 +245,139 @@ void Reservations::open(const RxFrame& heard, const Reply& reply, Interval term)
     const NodeId peer = heard.frame->from;
     const bool is_owner = heard.frame->type() == FrameType::cts;
     d_contention.turns.note_grant(is_owner ? d_station.id : peer, is_owner ? peer : d_station.id,
-                                  d_station.now);
+                                  reply, d_station.now);
     RateControl& rates = rates_to(peer);
     if (is_owner) {
         rates.note_control_gain(heard.gain, d_station.now);
         d_reassembly.align(peer, reply.boot, reply.terms.oldest);
     }
-    rates.note_neighbours(d_station.view.dcul.entries(d_station.now),
-                          d_contention.hears_other_pairs(peer));
+    const Terms& terms = reply.terms;
+    std::vector<DculEntry> dcul = d_station.view.dcul.entries(d_station.now);
+    if (terms.minislots) {
+        for (DculEntry& entry : dcul)
+            entry.interference = 0;
+        d_contention.on_exchange_end(false);
+    } else {
+        end();
+    }
+    rates.note_neighbours(dcul, d_contention.hears_other_pairs(peer));
     Destination* destination = d_destinations.find(peer);
-    d_held.emplace(
+    Reservation& held = d_held.emplace_back(
         d_station,
-        Agreement{peer, is_owner, reply.tag, term, reply.terms.ceilings, reply.terms.extra_quiet},
+        Agreement{peer, is_owner, reply.tag, term, terms.ceilings, terms.extra_quiet,
+                  terms.minislots},
         destination ? &destination->queue : nullptr, d_reassembly, rates, d_policy);
     if (is_owner)
-        d_held->hear(heard);
+        held.hear(heard);
     else
         d_station.expect_reservation(term.start);
 }
 
 void Reservations::hear(const RxFrame& heard)
 {
-    if (peer() != heard.frame->from || heard.frame->to != d_station.id)
-        return;
-    d_held->hear(heard);
+    const Frame& frame = *heard.frame;
+    const Reply* reply = frame.reply();
+    const bool grants_whole_cycles =
+        reply && reply->verdict == CtsVerdict::granted && !reply->terms.minislots;
+    for (Reservation& held : d_held) {
+        if (held.agreement().peer != frame.from)
+            continue;
+        if (frame.to == d_station.id)
+            held.hear(heard);
+        else if (held.agreement().minislots && grants_whole_cycles)
+            held.end();
+    }
     drop_if_over();
 }
 
 void Reservations::hear(const CrcError& damaged)
 {
-    if (d_held)
-        d_held->hear(damaged);
+    for (Reservation& held : d_held)
+        held.hear(damaged);
+}
+
+Nanos Reservations::timer() const
+{
+    Nanos first = never;
+    for (const Reservation& held : d_held)
+        first = std::min(first, held.timer());
+    return first;
+}
+
+// The guest chose the channel, so only it judges whether others need that now.
+bool Reservations::must_give_up_minislots(const Reservation& held)
+{
+    const Params& params = d_station.params;
+    const Nanos now = d_station.now;
+    const Agreement& agreement = held.agreement();
+    if (Destination* destination = d_destinations.find(agreement.peer)) {
+        if (held.is_outgrown())
+            destination->load.note_outgrown(params, now);
+        if (!destination->load.is_light(params, now))
+            return true;
+    }
+    // In every fourth cycle, which is often enough.
+    if (agreement.is_owner || now < agreement.term.start + usual_term(params) ||
+        !has_early_part(d_station.cycles->grid.at(now), agreement.minislots))
+        return false;
+    return d_light.left_to_others(agreement.peer, d_station.usable_channels()) &
+           reserved_channels(agreement.ceilings);
 }
 
 void Reservations::on_timer(bool wants_ccc)
 {
-    const NodeId peer = d_held->agreement().peer;
-    d_destinations.note_in_use(peer);
-    d_held->on_timer(wants_ccc || d_destinations.has_ready_besides(peer) || shares_air(peer));
+    Reservation& held = *std::min_element(d_held.begin(), d_held.end(),
+                                          [](auto& a, auto& b) { return a.timer() < b.timer(); });
+    const NodeId peer = held.agreement().peer;
+    if (held.agreement().minislots) {
+        held.on_timer(must_give_up_minislots(held));
+    } else {
+        d_destinations.note_in_use(peer);
+        held.on_timer(wants_ccc || d_destinations.has_ready_besides(peer) || shares_air(peer));
+    }
     drop_if_over();
 }
 
 // An RTS from the peer itself means that it has lost the reservation.
 void Reservations::make_way_for(NodeId requester)
 {
-    if (d_held && (peer() == requester || d_held->is_closing()))
-        end();
+    for (Reservation& held : d_held)
+        if (held.agreement().peer == requester || (is_busy() && held.is_closing()))
+            held.end();
+    drop_if_over();
 }
 
 void Reservations::end()
 {
-    if (d_held)
-        d_held->end();
+    for (Reservation& held : d_held)
+        held.end();
     drop_if_over();
+}
+
+void Reservations::yield_after(const Reservation& ended)
+{
+    const Agreement& agreement = ended.agreement();
+    const bool yields = ended.peer_sees_others() || shares_air(agreement.peer);
+    if (yields)
+        d_contention.note_others_waiting();
+    // Others that wait for either end allow for the closing, and must not be overtaken.
+    const Nanos closed =
+        std::min(d_station.now, agreement.term.end) + closing_time(d_station.params);
+    if (d_contention.others_wait_besides(agreement.peer) ||
+        d_contention.turns.is_wanted(agreement.peer, d_station.now))
+        d_contention.hold_until(closed);
+    if (agreement.is_owner && !ended.has_progressed())
+        d_contention.turns.note_wasted(agreement.peer);
+    d_contention.on_exchange_end(yields && (d_destinations.has_unicast() || agreement.is_owner));
+    if (!yields && ended.wants_to_own())
+        d_contention.skip_backoff();
 }
 
 void Reservations::drop_if_over()
 {
-    if (!d_held || !d_held->is_over())
-        return;
-    const bool yields = d_held->peer_sees_others() || shares_air(d_held->agreement().peer);
-    if (yields)
-        d_contention.note_others_waiting();
-    // Others that wait for either end allow for the closing, and must not be overtaken.
-    const Agreement& ended = d_held->agreement();
-    const Nanos closed = std::min(d_station.now, ended.term.end) + closing_time(d_station.params);
-    if (d_contention.others_wait_besides(ended.peer) ||
-        d_contention.turns.is_wanted(ended.peer, d_station.now))
-        d_contention.hold_until(closed);
-    if (ended.is_owner && !d_held->has_progressed())
-        d_contention.turns.note_wasted(ended.peer);
-    d_contention.on_exchange_end(yields &&
-                                 (d_destinations.has_unicast() || d_held->agreement().is_owner));
-    if (!yields && d_held->wants_to_own())
-        d_contention.skip_backoff();
-    d_held.reset();
+    if (is_busy() && d_held.front().is_over())
+        yield_after(d_held.front());
+    d_held.remove_if([](const Reservation& held) { return held.is_over(); });
 }
 
 } // namespace gr::mcdmac::mac

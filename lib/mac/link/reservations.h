@@ -1,28 +1,41 @@
 #pragma once
 
 #include "mac/access/contention.h"
+#include "mac/link/light_links.h"
 #include "mac/link/reservation.h"
-#include "mac/queue/destinations.h"
+
+#include <list>
 
 namespace gr::mcdmac::mac {
 
-// A node's reservations, of which it holds one at a time: what a handshake grants, and what is kept
-// of a link from one reservation to the next.
+// A node's reservations: what a handshake grants, and what is kept of a link from one reservation
+// to the next. It holds either one of whole cycles, which keeps it off the CCC, or any of
+// minislots.
 class Reservations
 {
 public:
     Reservations(Station& station, Contention& contention, Destinations& destinations,
                  Reassembly& reassembly, AllocationPolicy* policy);
 
-    bool is_busy() const { return d_held.has_value(); }
+    bool is_busy() const { return !d_held.empty() && !d_held.front().agreement().minislots; }
+    bool holds(NodeId peer) const;
+    std::vector<NodeId> peers() const;
     // Ends the reservation for an RTS from this node, if it is over in all but name.
     void make_way_for(NodeId requester);
     void end();
+
+    // The owner's side of a handshake: the minislots that it asks for, if any, and whether to ask
+    // although no channel is free for whole cycles.
+    Minislots wanted_minislots(NodeId peer) const;
+    bool may_find_room(NodeId peer, const std::vector<DculEntry>& dcul) const;
+    bool may_take(const Terms& terms) const;
 
     // The guest's side of a handshake: gains for the knapsack, and the terms around its choice.
     std::vector<double> gains(NodeId peer, double control_gain);
     void draw_up(const RxFrame& heard, const Rts& rts, const std::vector<DculEntry>& dcul,
                  const std::vector<double>& gains, Cts& cts);
+    bool draw_up_minislots(const RxFrame& heard, const Rts& rts, const std::vector<DculEntry>& dcul,
+                           const std::vector<double>& gains, Cts& cts);
     // What either end says of itself in its CTS or RES, which starts at `start`.
     void sign(NodeId peer, Nanos start, Terms& terms);
     // `heard` is the peer's RTS or CTS.
@@ -30,9 +43,8 @@ public:
 
     void hear(const RxFrame& heard);
     void hear(const CrcError& damaged);
-    Nanos timer() const { return d_held ? d_held->timer() : never; }
+    Nanos timer() const;
     void on_timer(bool wants_ccc);
-    std::optional<NodeId> peer() const;
 
 private:
     RateControl& rates_to(NodeId peer);
@@ -40,6 +52,10 @@ private:
     void keep_best(std::size_t count, NodeId peer, std::vector<DculEntry> dcul,
                    const std::vector<double>& gains, Grant& grant);
     Nanos choose_term(NodeId peer, Turns::Rivals rivals, double data_s) const;
+    double greet(const RxFrame& heard, const Rts& rts);
+    Minislots free_minislots() const;
+    bool must_give_up_minislots(const Reservation& held);
+    void yield_after(const Reservation& ended);
     void drop_if_over();
 
     Station& d_station;
@@ -47,8 +63,9 @@ private:
     Destinations& d_destinations;
     Reassembly& d_reassembly;
     AllocationPolicy* d_policy;
+    LightLinks d_light;
     std::map<NodeId, RateControl> d_rates;
-    std::optional<Reservation> d_held;
+    std::list<Reservation> d_held;
 };
 
 } // namespace gr::mcdmac::mac

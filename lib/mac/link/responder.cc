@@ -82,11 +82,13 @@ CtsVerdict Responder::negotiate(const RxFrame& heard, const Rts& rts,
 
     d_dcul_at_grant = d_station.usable_channels();
     std::vector<DculEntry> dcul = worse_of(d_dcul_at_grant, rts.dcul);
+    if (d_station.policy)
+        d_station.policy->backlog_of_requester = rts.backlog.bytes;
+    if (d_station.cycles && d_reservations.draw_up_minislots(heard, rts, dcul, gains, cts))
+        return CtsVerdict::granted;
     for (DculEntry& entry : dcul)
         if (d_station.cycles && !is_worth_sharing(params, entry, gains[entry.channel]))
             entry.max_power = 0;
-    if (d_station.policy)
-        d_station.policy->backlog_of_requester = rts.backlog.bytes;
     grant = choose_channels(params, dcul, gains, d_policy, peer, now);
     if (grant.channels.empty())
         return CtsVerdict::no_channel;

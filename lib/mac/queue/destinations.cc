@@ -38,12 +38,14 @@ std::optional<DropReason> Destinations::submit(Packet packet)
     else if (room(packet.to) == 0 && !(packet.flow_hash && drop_waiting(packet.to)))
         refusal = DropReason::queue_full;
 
-    if (refusal)
+    if (refusal) {
         d_station.report(packet, 0, TxStatus::refused, *refusal);
-    else if (is_broadcast)
+    } else if (is_broadcast) {
         broadcasts.push(std::move(packet));
-    else if (Destination* destination = find_or_add(packet.to))
+    } else if (Destination* destination = find_or_add(packet.to)) {
+        destination->load.add(params, d_station.now, size);
         destination->queue.push(std::move(packet));
+    }
     return refusal;
 }
 
@@ -141,13 +143,13 @@ Destination* Destinations::find_or_add(NodeId peer)
 }
 
 // New queues number on from the forgotten ones, or a peer could take packets for duplicates.
-void Destinations::forget_idle(NodeId in_use)
+void Destinations::forget_idle(const std::vector<NodeId>& in_use)
 {
     if (d_peers.size() <= most_destinations / 2)
         return;
     for (auto peer = d_peers.begin(); peer != d_peers.end();) {
         const SendQueue& queue = peer->second.queue;
-        if (queue.size() > 0 || peer->first == in_use) {
+        if (queue.size() > 0 || std::count(in_use.begin(), in_use.end(), peer->first) > 0) {
             ++peer;
             continue;
         }

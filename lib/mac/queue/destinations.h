@@ -1,5 +1,6 @@
 #pragma once
 
+#include "mac/queue/offered_load.h"
 #include "mac/queue/send_queue.h"
 
 #include <map>
@@ -14,6 +15,10 @@ struct Destination {
     int unanswered = 0;
     Nanos silent_since = never;
     bool is_gone = false;
+    OfferedLoad load{};
+    // The last packet that went as a short one, and how often it did.
+    std::uint32_t short_sequence = 0;
+    int short_tries = 0;
 };
 
 // A node's send queues: one for each peer, and one for broadcasts.
@@ -42,8 +47,8 @@ public:
     const std::map<NodeId, Destination>& all() const { return d_peers; }
     Destination* find(NodeId peer);
     Destination* find_or_add(NodeId peer); // null if there are too many
-    // Bounds the table. A pointer to any other than the peer in use is then invalid.
-    void forget_idle(NodeId in_use);
+    // Bounds the table. A pointer to any other than the peers in use is then invalid.
+    void forget_idle(const std::vector<NodeId>& in_use);
 
 private:
     bool drop_waiting(NodeId to);

@@ -50,6 +50,8 @@ public:
     // The peer has had this boot id since `since`, if that is known.
     void note_peer_boot(std::uint32_t boot, Nanos since);
 
+    std::optional<std::uint32_t> peer_boot() const { return d_peer_boot; }
+
     const Packet& front() const { return d_entries.front().packet; }
     void pop(TxStatus status, DropReason reason = {});
 

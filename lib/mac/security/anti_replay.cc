@@ -27,7 +27,7 @@ AntiReplayWindow::Result AntiReplayWindow::check(const Frame& frame, SessionCoun
                                                  Nanos time)
 {
     Peer& peer = d_peers[frame.from];
-    const Hello* hello = frame.to == d_identity.id ? std::get_if<Hello>(&frame.body) : nullptr;
+    const Hello* hello = frame.hello_for(d_identity.id);
     const std::uint64_t their_challenge = hello ? hello->challenge : 0;
     const bool is_proven = peer.proofs > 0 && peer.newest.session == number.session;
     const bool is_proof =

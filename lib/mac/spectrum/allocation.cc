@@ -26,6 +26,7 @@ std::vector<DculEntry> worse_of(std::vector<DculEntry> own, const std::vector<Dc
         const DculEntry& other = theirs[entry.channel];
         entry.primary_user |= other.primary_user;
         entry.neighbour |= other.neighbour;
+        entry.held |= other.held;
         entry.interference = std::max(entry.interference, other.interference);
         entry.max_power = std::min(entry.max_power, other.max_power);
     }

@@ -63,6 +63,7 @@ public:
     Verdicts verdicts(const Cycle& cycle, Nanos now) const;
     // The channels that are worth a handshake that begins now.
     ChannelSet worth_asking(Nanos now) const;
+    bool is_rationed(int channel) const { return d_channels[channel].share < 1; } // by the budget
     bool has_user(int channel, Nanos now) const;
     ChannelState state(int channel, Nanos now) const;
 

@@ -24,17 +24,22 @@ Dcul::Dcul(const Params& params) : d_tolerated(params.tolerated_interference)
 void Dcul::reserve(Nanos now, NavEntry reservation)
 {
     const auto outdated = [&](const NavEntry& kept) {
-        return kept.until <= now || kept.heard_from == reservation.heard_from;
+        if (kept.until <= now)
+            return true;
+        if (kept.minislots && !reservation.minislots)
+            return kept.involves(reservation.heard_from) || kept.involves(reservation.its_peer);
+        return kept.heard_from == reservation.heard_from &&
+               (!kept.minislots || kept.its_peer == reservation.its_peer);
     };
     d_nav.erase(std::remove_if(d_nav.begin(), d_nav.end(), outdated), d_nav.end());
     if (d_nav.size() < most_nav_entries)
         d_nav.push_back(std::move(reservation));
 }
 
-void Dcul::release(NodeId node)
+void Dcul::release(NodeId node, NodeId peer)
 {
     const auto is_its = [&](const NavEntry& kept) {
-        return kept.heard_from == node || kept.its_peer == node;
+        return kept.involves(node) && (!kept.minislots || kept.involves(peer));
     };
     d_nav.erase(std::remove_if(d_nav.begin(), d_nav.end(), is_its), d_nav.end());
 }
@@ -53,6 +58,7 @@ std::vector<DculEntry> Dcul::entries(Nanos now) const
             const double gain = reservation.gain * d_frequency_gain[granted.channel];
             DculEntry& entry = entries[granted.channel];
             entry.neighbour = true;
+            entry.held |= reservation.minislots ? reservation.minislots : whole_cycles;
             entry.interference += granted.power * gain;                      // equation 4
             entry.max_power = std::min(entry.max_power, d_tolerated / gain); // equation 5
         }
@@ -73,7 +79,7 @@ Nanos Dcul::engaged_until(NodeId node) const
 {
     Nanos last = std::numeric_limits<Nanos>::min();
     for (const NavEntry& reservation : d_nav)
-        if (reservation.heard_from == node || reservation.its_peer == node)
+        if (reservation.involves(node) && !reservation.minislots)
             last = std::max(last, reservation.until);
     return last;
 }

@@ -14,6 +14,9 @@ struct NavEntry {
     double gain = 0; // on the CCC, equation 2
     Nanos until = 0; // equation 6
     std::shared_ptr<const Grant> grant;
+    Minislots minislots = 0; // none: all of the time
+
+    bool involves(NodeId node) const { return heard_from == node || its_peer == node; }
 };
 
 // Equation 3: a data channel's gain over the CCC's.
@@ -31,13 +34,13 @@ public:
     // Then the node sends nothing at all, until it has sensed again.
     bool ccc_has_user() const { return d_occupancy.covers_ccc; }
 
-    // A node takes part in one exchange at a time, so this replaces its earlier reservation.
+    // This replaces the node's earlier reservation, unless both are of minislots with other peers.
     void reserve(Nanos now, NavEntry reservation);
-    void release(NodeId node); // it has asked for a new one
+    void release(NodeId node, NodeId peer); // it has asked for a new one
 
     std::vector<DculEntry> entries(Nanos now) const;
-    Nanos next_release(Nanos now) const; // `never` if nothing is reserved
-    Nanos engaged_until(NodeId node) const;
+    Nanos next_release(Nanos now) const;    // `never` if nothing is reserved
+    Nanos engaged_until(NodeId node) const; // with minislots it still answers
 
 private:
     std::vector<double> d_frequency_gain;

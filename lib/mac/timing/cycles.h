@@ -51,6 +51,7 @@ public:
     // The first of the detector's windows in a gap or a sensing period that ends after `time`.
     Interval quiet_window(Nanos time) const;
     Nanos length() const { return d_length; } // the mean
+    Nanos shortest_late_part() const { return d_length - d_stretch - timing.middle; }
 
     // How long after the start of an idle window a node may go on sending: if the window was its
     // own, and if it was its peer's.

@@ -83,6 +83,11 @@ Nanos reply_airtime(const Params& params, std::size_t granted_channels)
     return control_airtime(params, reply_bytes(granted_channels) + terms);
 }
 
+Nanos short_ack_wait(const Params& params)
+{
+    return params.turnaround + control_airtime(params, short_ack_bytes);
+}
+
 Nanos sounding_step(const Params& params)
 {
     return params.burst_gap + control_airtime(params, sounding_bytes);

@@ -21,6 +21,8 @@ Nanos sounding_time(const Params& params);
 Nanos cts_wait(const Params& params);
 // The NAV that an RTS sets on the CCC: from its end to the end of the longest RES.
 Nanos rts_nav(const Params& params);
+// From the end of a short packet to the end of its ACK.
+Nanos short_ack_wait(const Params& params);
 
 // From the start of an RTS to the end of the last ACK, for the least data worth sending. With
 // cycles, to the end of the RES.

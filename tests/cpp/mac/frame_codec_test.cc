@@ -33,7 +33,7 @@ TEST(FrameCodec, EveryTypeHasItsStatedSizeAndSurvivesARoundTrip)
         {Ack{1, 2, true, {3, 4}}, ack_bytes(16)},
         {Broadcast{{1, 2}, 3, {4}}, broadcast_header_bytes + 1},
         {Beacon{}, control_header_bytes},
-        {Hello{1, 2}, hello_bytes}};
+        {Hellos{{1, 2}}, hello_bytes}};
     for (const auto& [body, size] : bodies) {
         const Bytes bytes = encode_frame({1, 2, 3, 0, body});
         EXPECT_EQ(bytes.size(), size);

@@ -248,6 +248,9 @@ TEST(AggregateCodec, ControlFramesOfVersionTwoHaveTheirStatedSizes)
             {Rts{1, 2, 3, {}, std::vector<DculEntry>(channels)}, rts_bytes(channels, 2)},
             {cts, reply_bytes(1) + terms_bytes(channels)},
             {CccFeedback{1, fullest}, ccc_feedback_bytes(channels)},
+            {ShortPacket{{1, 2}, 3, 4, Bytes(5)}, short_packet_header_bytes + 5},
+            {ShortAck{{1, 2}, 3, second}, short_ack_bytes},
+            {Hellos{{1, 2}, {{3, {4, 5}}}}, hello_bytes + 1 + further_hello_bytes},
             {Sounding{1, 0.5}, sounding_bytes}};
         for (const auto& [body, size] : bodies) {
             const Bytes bytes = encode_frame({1, 2, 3, 0, body, 2});

@@ -79,22 +79,85 @@ TEST(Crowd, NoPairStarvesAmongHiddenNodes)
         }
 }
 
-TEST(Crowd, TwentyVoiceFlowsAreAllCarried)
+// All but the first `saturated` flows become like a telephone call.
+Scenario with_voice(Scenario scenario, std::size_t saturated = 0)
 {
-    Scenario scenario = pairs_in_a_disc(20, 60, 1, 10);
-    for (FlowSpec& flow : scenario.flows) {
+    for (std::size_t index = saturated; index < scenario.flows.size(); ++index) {
+        FlowSpec& flow = scenario.flows[index];
         flow.kind = FlowSpec::Kind::constant;
         flow.load_bps = 64e3;
         flow.packet_bytes = 160;
     }
-    const Result result = simulate(scenario);
+    return scenario;
+}
+
+double worst_median_delay_s(const Result& result, std::size_t first_flow = 0)
+{
     double worst_s = 0;
-    for (const traffic::FlowTotals& flow : result.totals.flows)
-        worst_s = std::max(worst_s, flow.waiting.delays.value().median_s);
-    // Half a round of twenty handshakes of about 25 ms.
-    EXPECT_LE(worst_s, 0.25);
-    EXPECT_GE(result.goodput_bps(), 0.95 * 20 * 64e3);
-    std::printf("worst median delay %.0f ms\n", 1e3 * worst_s);
+    for (std::size_t flow = first_flow; flow < result.totals.flows.size(); ++flow)
+        worst_s = std::max(worst_s, result.totals.flows[flow].waiting.delays.value().median_s);
+    return worst_s;
+}
+
+TEST(Crowd, TwentyVoiceFlowsShareMinislots)
+{
+    for (const int seed : {1, 2}) {
+        const Result result = simulate(with_voice(pairs_in_a_disc(20, 60, seed, 10)));
+        EXPECT_LE(worst_median_delay_s(result), 0.08);
+        EXPECT_GE(result.goodput_bps(), 0.95 * 20 * 64e3);
+        std::printf("worst median delay %.0f ms\n", 1e3 * worst_median_delay_s(result));
+    }
+}
+
+TEST(Crowd, MinislotsMakeRoomForASaturatedNewcomer)
+{
+    // Enough to fill every minislot before it comes.
+    Scenario scenario = with_voice(pairs_in_a_disc(25, 60, 1, 7), 1);
+    scenario.nodes[0].start_s = scenario.nodes[1].start_s = 3;
+    const Result result = simulate(scenario);
+    // Its share of six channels' time, for the four seconds that it is there.
+    EXPECT_GE(result.totals.flows[0].airtime_s, 0.5 * 4 * 6 / 25);
+    EXPECT_LE(worst_median_delay_s(result, 1), 0.08);
+}
+
+TEST(Crowd, MinislotsLeaveAPrimaryUserInTime)
+{
+    const Scenario users = one_pair("primary_users: [{model: markov, snr_db: 3}]", 30);
+    Scenario scenario = with_voice(pairs_in_a_disc(10, 60, 1, 15));
+    scenario.primary_users = users.primary_users;
+    const Result result = simulate(scenario);
+    for (const ChannelUse& channel : result.channels)
+        EXPECT_LE(channel.longest_overlap, 30 * millisecond);
+    EXPECT_LE(worst_median_delay_s(result), 0.08);
+}
+
+TEST(Crowd, ARelayHoldsMinislotsWithBothOfItsPeers)
+{
+    Scenario scenario = with_voice(on_a_line("duration_s: 6", {0, 40, 80}, {{1, 3}}));
+    scenario.flows[0].relays = {2};
+    EXPECT_LE(worst_median_delay_s(simulate(scenario)), 0.08);
+}
+
+TEST(Crowd, PingsCrossARelayWithoutHandshakes)
+{
+    Scenario scenario = with_voice(on_a_line("duration_s: 10", {0, 175, 350}, {{1, 3}}));
+    scenario.flows[0].relays = {2};
+    scenario.flows[0].packet_bytes = 98;
+    scenario.flows[0].load_bps = 3700;
+    const Result result = simulate(scenario);
+    EXPECT_LE(worst_median_delay_s(result), 0.05);
+    EXPECT_LE(result.sent(mac::FrameType::rts), 6);
+    EXPECT_GE(result.totals.flows[0].packets.delivered, 45U);
+}
+
+// Each of 40 nodes must prove itself to each other one.
+TEST(Crowd, TwentyPairsWithAKeyAllStart)
+{
+    Scenario scenario = pairs_in_a_disc(20, 60, 1, 8);
+    scenario.mac.key = mac::Key{1};
+    const Result result = simulate(with_voice(scenario));
+    for (std::size_t flow = 0; flow < scenario.flows.size(); ++flow)
+        EXPECT_GE(result.goodput_bps(flow), 32e3) << flow;
 }
 
 TEST(Crowd, ANewcomerGetsItsShareFromPairsThatHoldEverything)
