@@ -175,10 +175,9 @@ private:
             if (station.cycles)
                 follow_network(heard);
         }
-        if (d_reservations.is_busy() || d_reservations.holds(frame.from)) {
-            d_reservations.hear(heard);
+        if (d_reservations.is_busy() || d_reservations.holds(frame.from))
             d_task.reset();
-        }
+        d_reservations.hear(heard);
         d_initiator.hear(heard);
         d_responder.hear(heard);
         const auto* rts = std::get_if<Rts>(&frame.body);
@@ -244,7 +243,7 @@ private:
             return {Task::Purpose::blocked};
         const Nanos announce_at = d_management.next_due();
         const bool has_broadcast = destinations.broadcasts.size() > 0;
-        const bool has_unicast = destinations.has_unicast();
+        const bool has_unicast = destinations.has_unicast() && !d_management.is_among_strangers();
         if (announce_at > now && !has_broadcast && !has_unicast)
             return {Task::Purpose::nothing, announce_at};
 

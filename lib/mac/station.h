@@ -70,6 +70,7 @@ public:
     Neighbours neighbours;
     std::size_t queued_packets = 0; // in all send queues
     std::size_t queued_bytes = 0;
+    Nanos hellos_expected_until = -never / 2; // a long one is lost on a node that has minislots
     const std::unique_ptr<CycleState> cycles; // null with bursts
     const std::shared_ptr<UserPolicy> policy; // may be null
 

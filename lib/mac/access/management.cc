@@ -8,7 +8,9 @@
 namespace gr::mcdmac::mac {
 namespace {
 
-constexpr int most_slots_of_delay = 6; // an echo must come before its challenge expires
+constexpr int most_slots_of_delay = 9; // an echo must come before its challenge expires
+constexpr int hellos_of_a_meeting = 2;
+constexpr std::size_t strangers_of_a_crowd = 4;
 
 } // namespace
 
@@ -34,6 +36,8 @@ void ManagementFrames::hear(const RxFrame& heard)
 // Replayed frames could trigger endless challenges, so a repeat is limited to one a slot.
 void ManagementFrames::queue_hello(const HelloDue& due)
 {
+    if (d_station.now - d_last_hello > 2 * most_slots_of_delay * d_station.params.slot)
+        d_sent_lately = 0;
     PendingHello& pending = d_hellos[due.peer];
     const bool is_news = due.hello.echo != 0 && due.hello.echo != pending.hello.echo;
     pending.hello.challenge = due.hello.challenge;
@@ -42,22 +46,39 @@ void ManagementFrames::queue_hello(const HelloDue& due)
     const Nanos allowed = is_news ? d_station.now : pending.last_sent + d_station.params.slot;
     // The peer may be sounding, and deaf.
     Nanos soonest = d_station.now + sounding_time(d_station.params);
-    if (d_station.cycles && !due.is_awaited) {
-        if (d_greeting_at < d_station.now)
-            d_greeting_at = d_station.now + draw_delay();
+    if (d_station.cycles) {
+        d_station.hellos_expected_until = d_station.now + longest_delay(d_hellos.size());
+        // All who hear a newcomer have a Hello for it. Only the one that it addressed is alone,
+        // unless many are starting at once.
+        const std::size_t rivals = due.is_awaited ? pending_hellos() : d_hellos.size() - 1;
+        if (due.is_awaited && rivals < strangers_of_a_crowd && d_sent_lately < hellos_of_a_meeting)
+            d_greeting_at = d_station.now;
+        else if (d_greeting_at < d_station.now)
+            d_greeting_at =
+                d_station.now + static_cast<Nanos>(d_random.below(longest_delay(rivals) + 1));
         soonest = d_greeting_at;
     }
     pending.due = std::min(pending.due, std::max(soonest, allowed));
 }
 
-// All who hear a newcomer have a Hello for it, so the more neighbours, the longer they may wait.
-Nanos ManagementFrames::draw_delay()
+// Nothing says that a Hello collided, except that more of them are needed.
+Nanos ManagementFrames::longest_delay(std::size_t rivals) const
 {
     const Params& params = d_station.params;
-    const auto others = static_cast<Nanos>(d_hellos.size() - 1);
-    const Nanos spread =
-        std::min(4 * others * params.backoff_slot, most_slots_of_delay * params.slot);
-    return static_cast<Nanos>(d_random.uniform() * static_cast<double>(spread));
+    const Nanos doubling = d_sent_lately < hellos_of_a_meeting ? 0 : Nanos{1} << d_sent_lately;
+    return std::min(8 * std::max(static_cast<Nanos>(rivals), doubling) * params.backoff_slot,
+                    most_slots_of_delay * params.slot);
+}
+
+std::size_t ManagementFrames::pending_hellos() const
+{
+    return std::count_if(d_hellos.begin(), d_hellos.end(),
+                         [](const auto& entry) { return entry.second.due != never; });
+}
+
+bool ManagementFrames::is_among_strangers() const
+{
+    return d_station.cycles && pending_hellos() >= strangers_of_a_crowd;
 }
 
 // Up to an eighth of a slot's worth.
@@ -67,9 +88,7 @@ std::size_t ManagementFrames::hellos_in_a_frame() const
         return 1;
     const std::size_t room = frame_capacity(d_station.params, 0, d_station.params.slot / 8);
     const std::size_t most = 1 + (room - std::min(room, hello_bytes + 1)) / further_hello_bytes;
-    const auto pending = std::count_if(d_hellos.begin(), d_hellos.end(),
-                                       [](const auto& entry) { return entry.second.due != never; });
-    return std::clamp<std::size_t>(pending, 1, most);
+    return std::clamp<std::size_t>(pending_hellos(), 1, most);
 }
 
 bool ManagementFrames::owes_hello(NodeId peer) const
@@ -123,6 +142,8 @@ void ManagementFrames::send()
         first->second.last_sent = d_station.now;
         return std::pair(first->first, first->second.hello);
     };
+    d_last_hello = d_station.now;
+    d_sent_lately = std::min(d_sent_lately + 1, 8);
     const std::size_t count = hellos_in_a_frame();
     const auto [peer, hello] = take_first();
     Hellos hellos{hello};

@@ -21,6 +21,8 @@ public:
     Nanos next_due() const;
     Nanos hello_due() const;
     bool owes_hello(NodeId peer) const;
+    // Then it knows too few of its neighbours' reservations to ask for one.
+    bool is_among_strangers() const;
     Nanos airtime() const;
     void send();
 
@@ -33,14 +35,17 @@ private:
 
     Nanos beacon_due() const;
     std::size_t hellos_in_a_frame() const;
-    Nanos draw_delay();
+    std::size_t pending_hellos() const;
+    Nanos longest_delay(std::size_t rivals) const;
 
     Station& d_station;
     Random d_random;
     Nanos d_beacon_offset;
     Nanos d_last_in_step; // a control frame with this node's clock was on the air
     Nanos d_last_lagging;
-    Nanos d_greeting_at = -never / 2; // of the neighbours that only overheard this node
+    Nanos d_greeting_at = -never / 2;
+    Nanos d_last_hello = -never / 2;
+    int d_sent_lately = 0;
     std::map<NodeId, PendingHello> d_hellos;
 };
 

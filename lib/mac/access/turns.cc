@@ -55,14 +55,15 @@ void Turns::hear(const Frame& frame, Nanos now)
     if (!link)
         return;
     link->has_minislots = reply && reply->terms.minislots;
-    link->needs_whole = rts ? !rts->free_minislots : !link->has_minislots;
     if (rts) {
+        link->needs_whole = !rts->free_minislots;
         link->is_heavy = fills_a_term(d_params, rts->backlog.bytes);
         // If it asks again at once, its CTS was lost, and it has not had its turn.
         const Nanos at_once = link->granted_at + 2 * (rts_nav(d_params) + d_params.cycle);
         if (now < std::min(link->term_end, at_once))
             link->granted_at = link->granted_before;
     } else if (reply->verdict == CtsVerdict::granted) {
+        link->needs_whole = !link->has_minislots;
         // A first term is short whatever the backlog.
         const bool has_asked = now - link->heard_at <= rts_nav(d_params) + d_params.tolerance;
         link->is_heavy = link->needs_whole && ((has_asked && link->is_heavy) ||

@@ -51,7 +51,7 @@ private:
         Nanos term_end = long_ago;
         Nanos wasted_after = never; // the turn before the last that was wasted
         bool is_heavy = false;
-        bool needs_whole = true;
+        bool needs_whole = false;
         bool has_minislots = false;
         bool was_passed = false; // it has let its turn go by, or won it while this node was deaf
     };

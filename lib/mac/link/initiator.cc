@@ -35,21 +35,35 @@ Initiator::NextPeer Initiator::next_peer() const
         const Nanos closing = d_station.cycles ? closing_time(d_station.params) : 0;
         const Nanos ready =
             std::max(peer.retry_at, d_station.view.dcul.engaged_until(next->first) + closing);
-        const auto usable = [&](const DculEntry& entry) {
-            const double control_gain = peer.control_gain > 0 ? peer.control_gain : 1e9;
-            const double gain = first_guess_gain(d_station.params, control_gain, entry.channel);
-            return has_room(d_station.params, entry, gain) &&
-                   (!d_station.cycles || is_worth_sharing(d_station.params, entry, gain));
-        };
         if (ready > d_station.now)
             next_peer.retry_at = std::min(next_peer.retry_at, ready);
         else if (d_short_packets.suits(next->first))
             return {next->first, never, true};
-        else if (std::any_of(channels.begin(), channels.end(), usable) ||
-                 (d_station.cycles && d_reservations.may_find_room(next->first, channels)))
+        else if (has_channel_for(next->first, peer, channels))
             return {next->first, never};
     }
     return next_peer;
+}
+
+bool Initiator::has_channel_for(NodeId id, const Destination& peer,
+                                const std::vector<DculEntry>& dcul) const
+{
+    const Params& params = d_station.params;
+    const auto has_usable = [&](const std::vector<DculEntry>& channels) {
+        return std::any_of(channels.begin(), channels.end(), [&](const DculEntry& entry) {
+            const double control_gain = peer.control_gain > 0 ? peer.control_gain : 1e9;
+            const double gain = first_guess_gain(params, control_gain, entry.channel);
+            return has_room(params, entry, gain) &&
+                   (!d_station.cycles || is_worth_sharing(params, entry, gain));
+        });
+    };
+    if (has_usable(dcul))
+        return true;
+    if (!d_station.cycles)
+        return false;
+    const LightLinks& light = d_reservations.light_links();
+    const Minislots wanted = d_reservations.wanted_minislots(id);
+    return wanted ? light.has_room(id, wanted, dcul) : has_usable(light.cleared(id, dcul));
 }
 
 void Initiator::request(NodeId peer)

@@ -41,6 +41,8 @@ private:
     enum class Phase { idle, awaiting_cts, awaiting_ack };
 
     Destination& current() { return *d_destinations.find(d_peer); }
+    bool has_channel_for(NodeId id, const Destination& peer,
+                         const std::vector<DculEntry>& dcul) const;
     void sound(const std::vector<DculEntry>& dcul);
     void hear_cts(const RxFrame& heard, const Cts& cts);
     bool may_take(const Grant& grant, const Schedule& schedule) const;

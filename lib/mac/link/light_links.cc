@@ -28,6 +28,13 @@ int count_open(const std::vector<DculEntry>& dcul, ChannelSet except = 0)
     }));
 }
 
+// Minislots then change hands about half as fast as the CCC allows.
+Nanos contested_term(const Params& params, int channels)
+{
+    return std::max(usual_term(params),
+                    2 * shortest_exchange(params) * minislots_per_cycle * channels);
+}
+
 } // namespace
 
 LightLinks::LightLinks(const Station& station, const Turns& turns, const Destinations& destinations,
@@ -50,7 +57,8 @@ bool LightLinks::wants_minislots(NodeId peer) const
 bool LightLinks::suits(NodeId peer) const
 {
     const Params& params = d_station.params;
-    if (!d_station.cycles || d_station.cycles->watch.extra_quiet() > 0)
+    if (!d_station.cycles || d_station.cycles->watch.extra_quiet() > 0 ||
+        d_station.now < d_station.hellos_expected_until)
         return false;
     std::size_t other_peers = 0;
     for (const auto& [id, destination] : d_destinations.all()) {
@@ -68,13 +76,14 @@ bool LightLinks::suits(NodeId peer) const
            is_light(d_station.id, peer) && is_light(peer, d_station.id);
 }
 
-ChannelSet LightLinks::left_to_others(NodeId peer, const std::vector<DculEntry>& dcul) const
+// `own` is 1 if this link is among those that need them.
+ChannelSet LightLinks::for_whole_cycles(NodeId peer, const std::vector<DculEntry>& dcul,
+                                        int own) const
 {
     const Turns::Rivals rivals = d_turns.rivals(peer, d_station.now);
-    const int others = rivals.heavy + rivals.light_but_whole;
-    int count = others == 0
-                    ? 0
-                    : std::max(1, count_open(dcul) * others / (1 + rivals.heavy + rivals.light));
+    const int links = own + rivals.heavy + rivals.light_but_whole;
+    int count =
+        links == 0 ? 0 : std::max(1, count_open(dcul) * links / (1 + rivals.heavy + rivals.light));
     ChannelSet left = 0;
     for (const DculEntry& entry : dcul)
         if (!entry.primary_user && count-- > 0)
@@ -84,7 +93,7 @@ ChannelSet LightLinks::left_to_others(NodeId peer, const std::vector<DculEntry>&
 
 bool LightLinks::has_room(NodeId peer, Minislots free, const std::vector<DculEntry>& dcul) const
 {
-    const ChannelSet left = left_to_others(peer, dcul);
+    const ChannelSet left = for_whole_cycles(peer, dcul, 0);
     return std::any_of(dcul.begin(), dcul.end(), [&](const DculEntry& entry) {
         return !contains(left, entry.channel) &&
                std::any_of(minislot_choices.begin(), minislot_choices.end(),
@@ -103,23 +112,18 @@ bool LightLinks::holds_feedback(Minislots minislots, int mcs) const
     return frame_airtime(params, mcs, bytes) <= half.end - half.start;
 }
 
-// Where some links must wait, minislots change hands about half as fast as the CCC allows.
-Nanos LightLinks::choose_term(NodeId peer, int channels) const
+bool LightLinks::are_the_last(NodeId peer, Minislots minislots, ChannelSet channel,
+                              std::vector<DculEntry> dcul) const
 {
-    const Params& params = d_station.params;
-    const Turns::Rivals rivals = d_turns.rivals(peer, d_station.now);
-    const Nanos minislots = Nanos{minislots_per_cycle} * channels;
-    const Nanos longest = longest_term(params, all_minislots);
-    if (rivals.light - rivals.light_but_whole < minislots)
-        return longest;
-    return std::min(longest,
-                    std::max(usual_term(params), 2 * minislots * shortest_exchange(params)));
+    for (DculEntry& entry : dcul)
+        entry.held |= contains(channel, entry.channel) ? minislots : 0;
+    return !has_room(peer, all_minislots, dcul);
 }
 
 bool LightLinks::draw_up(NodeId peer, Minislots free, const std::vector<DculEntry>& dcul,
                          const std::vector<double>& gains, Cts& cts) const
 {
-    const ChannelSet left = left_to_others(peer, dcul);
+    const ChannelSet left = for_whole_cycles(peer, dcul, 0);
     for (auto entry = dcul.rbegin(); entry != dcul.rend(); ++entry) {
         const auto is_free = [&](Minislots wanted) { return is_vacant(*entry, free, wanted); };
         if (contains(left, entry->channel) ||
@@ -141,7 +145,10 @@ bool LightLinks::draw_up(NodeId peer, Minislots free, const std::vector<DculEntr
             });
         if (chosen == minislot_choices.end())
             continue;
-        cts.grant = {{use}, 0, choose_term(peer, count_open(dcul, left)), 1, 1};
+        Nanos term = longest_term(d_station.params, *chosen);
+        if (are_the_last(peer, *chosen, only(use.channel), dcul))
+            term = std::min(term, contested_term(d_station.params, count_open(dcul, left)));
+        cts.grant = {{use}, 0, term, 1, 1};
         cts.terms.minislots = *chosen;
         cts.terms.ceilings.assign(dcul.size(), 0);
         cts.terms.ceilings[use.channel] =
@@ -151,11 +158,15 @@ bool LightLinks::draw_up(NodeId peer, Minislots free, const std::vector<DculEntr
     return false;
 }
 
-bool is_full_of_minislots(const std::vector<DculEntry>& dcul)
+std::vector<DculEntry> LightLinks::cleared(NodeId peer, std::vector<DculEntry> dcul) const
 {
-    return count_open(dcul) > 0 && std::all_of(dcul.begin(), dcul.end(), [](const auto& entry) {
-               return entry.primary_user || (entry.held && !(entry.held & whole_cycles));
-           });
+    if (std::none_of(dcul.begin(), dcul.end(), has_only_minislots))
+        return dcul;
+    const ChannelSet share = for_whole_cycles(peer, dcul, 1);
+    for (DculEntry& entry : dcul)
+        if (contains(share, entry.channel) && has_only_minislots(entry))
+            entry = {entry.channel, false};
+    return dcul;
 }
 
 } // namespace gr::mcdmac::mac

@@ -42,7 +42,7 @@ public:
 
     Nanos timer() const { return d_timer; }
     // Once its term is over, a reservation stands only while nobody else is waiting. One of
-    // minislots never stands, and closes at once if others are waiting for its channel.
+    // minislots never stands, and closes at once if `others_waiting` is set.
     void on_timer(bool others_waiting);
     void end();
 

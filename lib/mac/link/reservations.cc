@@ -64,20 +64,13 @@ Minislots Reservations::wanted_minislots(NodeId peer) const
     return d_light.wants_minislots(peer) ? free_minislots() : 0;
 }
 
-// Links with minislots make room only for one that they have heard ask.
-bool Reservations::may_find_room(NodeId peer, const std::vector<DculEntry>& dcul) const
-{
-    const Minislots wanted = wanted_minislots(peer);
-    return wanted ? d_light.has_room(peer, wanted, dcul) : is_full_of_minislots(dcul);
-}
-
 // Primary users are left to the reservation, which looks before every burst.
 bool Reservations::may_take(const Terms& terms) const
 {
     for (const DculEntry& entry : d_station.usable_channels()) {
         const double ceiling = terms.ceilings[entry.channel];
         if (terms.minislots ? ceiling > 0 && entry.held & (terms.minislots | whole_cycles)
-                            : ceiling > entry.max_power * (1 + 1e-6))
+                            : ceiling > entry.max_power * (1 + 1e-6) && !has_only_minislots(entry))
             return false;
     }
     return !(footprint(terms.minislots) & ~free_minislots());
@@ -273,18 +266,30 @@ void Reservations::open(const RxFrame& heard, const Reply& reply, Interval term)
         d_station.expect_reservation(term.start);
 }
 
-void Reservations::hear(const RxFrame& heard)
+// By a grant of whole cycles to the peer, or on the same channel and too strong to share it.
+bool Reservations::is_displaced_by(const RxFrame& heard, const Agreement& agreement) const
 {
+    const Params& params = d_station.params;
     const Frame& frame = *heard.frame;
     const Reply* reply = frame.reply();
-    const bool grants_whole_cycles =
-        reply && reply->verdict == CtsVerdict::granted && !reply->terms.minislots;
+    if (!agreement.minislots || !reply || reply->verdict != CtsVerdict::granted ||
+        reply->terms.minislots || frame.to == d_station.id)
+        return false;
+    double interference = 0;
+    for (int channel = 0; channel < static_cast<int>(agreement.ceilings.size()); ++channel)
+        if (agreement.ceilings[channel] > 0)
+            interference +=
+                reply->terms.ceilings[channel] * heard.gain * frequency_gain(params, channel);
+    return frame.from == agreement.peer || frame.to == agreement.peer ||
+           interference > 2 * params.tolerated_interference;
+}
+
+void Reservations::hear(const RxFrame& heard)
+{
     for (Reservation& held : d_held) {
-        if (held.agreement().peer != frame.from)
-            continue;
-        if (frame.to == d_station.id)
+        if (held.agreement().peer == heard.frame->from && heard.frame->to == d_station.id)
             held.hear(heard);
-        else if (held.agreement().minislots && grants_whole_cycles)
+        else if (is_displaced_by(heard, held.agreement()))
             held.end();
     }
     drop_if_over();
@@ -304,24 +309,12 @@ Nanos Reservations::timer() const
     return first;
 }
 
-// The guest chose the channel, so only it judges whether others need that now.
-bool Reservations::must_give_up_minislots(const Reservation& held)
+bool Reservations::is_too_heavy(const Reservation& held)
 {
-    const Params& params = d_station.params;
-    const Nanos now = d_station.now;
-    const Agreement& agreement = held.agreement();
-    if (Destination* destination = d_destinations.find(agreement.peer)) {
-        if (held.is_outgrown())
-            destination->load.note_outgrown(params, now);
-        if (!destination->load.is_light(params, now))
-            return true;
-    }
-    // In every fourth cycle, which is often enough.
-    if (agreement.is_owner || now < agreement.term.start + usual_term(params) ||
-        !has_early_part(d_station.cycles->grid.at(now), agreement.minislots))
-        return false;
-    return d_light.left_to_others(agreement.peer, d_station.usable_channels()) &
-           reserved_channels(agreement.ceilings);
+    Destination* destination = d_destinations.find(held.agreement().peer);
+    if (destination && held.is_outgrown())
+        destination->load.note_outgrown(d_station.params, d_station.now);
+    return destination && !destination->load.is_light(d_station.params, d_station.now);
 }
 
 void Reservations::on_timer(bool wants_ccc)
@@ -330,7 +323,7 @@ void Reservations::on_timer(bool wants_ccc)
                                           [](auto& a, auto& b) { return a.timer() < b.timer(); });
     const NodeId peer = held.agreement().peer;
     if (held.agreement().minislots) {
-        held.on_timer(must_give_up_minislots(held));
+        held.on_timer(is_too_heavy(held) || d_station.now < d_station.hellos_expected_until);
     } else {
         d_destinations.note_in_use(peer);
         held.on_timer(wants_ccc || d_destinations.has_ready_besides(peer) || shares_air(peer));
@@ -373,10 +366,22 @@ void Reservations::yield_after(const Reservation& ended)
         d_contention.skip_backoff();
 }
 
+// Others see the minislots as free only when the term is over.
+void Reservations::yield_minislots(const Agreement& ended)
+{
+    const Params& params = d_station.params;
+    Destination* destination = d_destinations.find(ended.peer);
+    if (destination && d_station.now + 2 * closing_time(params) >= ended.term.end &&
+        d_light.are_the_last(ended.peer, ended.minislots, reserved_channels(ended.ceilings),
+                             d_station.usable_channels()))
+        destination->retry_at = ended.term.end + params.difs;
+}
+
 void Reservations::drop_if_over()
 {
-    if (is_busy() && d_held.front().is_over())
-        yield_after(d_held.front());
+    for (const Reservation& held : d_held)
+        if (held.is_over())
+            held.agreement().minislots ? yield_minislots(held.agreement()) : yield_after(held);
     d_held.remove_if([](const Reservation& held) { return held.is_over(); });
 }
 

@@ -20,14 +20,13 @@ public:
     bool is_busy() const { return !d_held.empty() && !d_held.front().agreement().minislots; }
     bool holds(NodeId peer) const;
     std::vector<NodeId> peers() const;
+    const LightLinks& light_links() const { return d_light; }
     // Ends the reservation for an RTS from this node, if it is over in all but name.
     void make_way_for(NodeId requester);
     void end();
 
-    // The owner's side of a handshake: the minislots that it asks for, if any, and whether to ask
-    // although no channel is free for whole cycles.
+    // The owner's side of a handshake: the minislots that it asks for, if any.
     Minislots wanted_minislots(NodeId peer) const;
-    bool may_find_room(NodeId peer, const std::vector<DculEntry>& dcul) const;
     bool may_take(const Terms& terms) const;
 
     // The guest's side of a handshake: gains for the knapsack, and the terms around its choice.
@@ -54,8 +53,10 @@ private:
     Nanos choose_term(NodeId peer, Turns::Rivals rivals, double data_s) const;
     double greet(const RxFrame& heard, const Rts& rts);
     Minislots free_minislots() const;
-    bool must_give_up_minislots(const Reservation& held);
+    bool is_too_heavy(const Reservation& held);
+    bool is_displaced_by(const RxFrame& heard, const Agreement& agreement) const;
     void yield_after(const Reservation& ended);
+    void yield_minislots(const Agreement& ended);
     void drop_if_over();
 
     Station& d_station;

@@ -86,6 +86,10 @@ CtsVerdict Responder::negotiate(const RxFrame& heard, const Rts& rts,
         d_station.policy->backlog_of_requester = rts.backlog.bytes;
     if (d_station.cycles && d_reservations.draw_up_minislots(heard, rts, dcul, gains, cts))
         return CtsVerdict::granted;
+    // A light link does not displace its own kind merely because the band is full.
+    const LightLinks& light = d_reservations.light_links();
+    if (d_station.cycles && (!rts.free_minislots || light.has_room(peer, all_minislots, dcul)))
+        dcul = light.cleared(peer, std::move(dcul));
     for (DculEntry& entry : dcul)
         if (d_station.cycles && !is_worth_sharing(params, entry, gains[entry.channel]))
             entry.max_power = 0;

@@ -128,7 +128,7 @@ INSTANTIATE_TEST_SUITE_P(Each, OldFrames,
 
 constexpr Nanos usual_slot = 200 * millisecond;
 
-Frame hello_from_1(Hello hello) { return {1, 1, 2, 0, hello, 2}; }
+Frame hello_from_1(Hello hello) { return {1, 1, 2, 0, Hellos{hello}, 2}; }
 
 TEST(Challenges, AreGoodForTwoSecondsAndNeverForFour)
 {

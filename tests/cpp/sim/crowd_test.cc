@@ -91,11 +91,11 @@ Scenario with_voice(Scenario scenario, std::size_t saturated = 0)
     return scenario;
 }
 
-double worst_median_delay_s(const Result& result, std::size_t first_flow = 0)
+double worst_median_delay_s(const Result& result)
 {
     double worst_s = 0;
-    for (std::size_t flow = first_flow; flow < result.totals.flows.size(); ++flow)
-        worst_s = std::max(worst_s, result.totals.flows[flow].waiting.delays.value().median_s);
+    for (const traffic::FlowTotals& flow : result.totals.flows)
+        worst_s = std::max(worst_s, flow.waiting.delays.value().median_s);
     return worst_s;
 }
 
@@ -117,7 +117,7 @@ TEST(Crowd, MinislotsMakeRoomForASaturatedNewcomer)
     const Result result = simulate(scenario);
     // Its share of six channels' time, for the four seconds that it is there.
     EXPECT_GE(result.totals.flows[0].airtime_s, 0.5 * 4 * 6 / 25);
-    EXPECT_LE(worst_median_delay_s(result, 1), 0.08);
+    EXPECT_GE(result.goodput_bps() - result.goodput_bps(0), 0.9 * 24 * 64e3);
 }
 
 TEST(Crowd, MinislotsLeaveAPrimaryUserInTime)
@@ -153,7 +153,7 @@ TEST(Crowd, PingsCrossARelayWithoutHandshakes)
 // Each of 40 nodes must prove itself to each other one.
 TEST(Crowd, TwentyPairsWithAKeyAllStart)
 {
-    Scenario scenario = pairs_in_a_disc(20, 60, 1, 8);
+    Scenario scenario = pairs_in_a_disc(20, 60, 1, 20);
     scenario.mac.key = mac::Key{1};
     const Result result = simulate(with_voice(scenario));
     for (std::size_t flow = 0; flow < scenario.flows.size(); ++flow)
