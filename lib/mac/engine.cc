@@ -153,8 +153,14 @@ private:
 
     void on(const HelloDue& due)
     {
-        d_management.queue_hello(due);
         d_task.reset();
+        if (!d_management.queue_hello(due) || !station.cycles || !due.is_awaited)
+            return;
+        if (d_initiator.is_busy() && d_initiator.last_peer() == due.peer) // in place of a CTS
+            d_initiator.withdraw();
+        if (!is_busy() && contention.may_reply() && !station.ccc_has_user() &&
+            d_management.reply(due.peer))
+            contention.redraw();
     }
 
     void on(const RxFrame& heard)

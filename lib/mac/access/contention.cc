@@ -71,6 +71,8 @@ void Contention::update_nav(const RxFrame& heard)
             until += d_params.turnaround + (time.end - time.start);
     } else if (frame.type() == FrameType::short_packet) {
         until += short_ack_wait(d_params);
+    } else if (const Hello* hello = frame.hello_for(frame.to); hello && d_station.cycles) {
+        until += hello->challenge ? d_params.difs : 0; // until the reply has been sensed
     } else if (frame.type() != FrameType::res) {
         return;
     }

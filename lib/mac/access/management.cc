@@ -34,7 +34,7 @@ void ManagementFrames::hear(const RxFrame& heard)
 }
 
 // Replayed frames could trigger endless challenges, so a repeat is limited to one a slot.
-void ManagementFrames::queue_hello(const HelloDue& due)
+bool ManagementFrames::queue_hello(const HelloDue& due)
 {
     if (d_station.now - d_last_hello > 2 * most_slots_of_delay * d_station.params.slot)
         d_sent_lately = 0;
@@ -48,17 +48,15 @@ void ManagementFrames::queue_hello(const HelloDue& due)
     Nanos soonest = d_station.now + sounding_time(d_station.params);
     if (d_station.cycles) {
         d_station.hellos_expected_until = d_station.now + longest_delay(d_hellos.size());
-        // All who hear a newcomer have a Hello for it. Only the one that it addressed is alone,
-        // unless many are starting at once.
-        const std::size_t rivals = due.is_awaited ? pending_hellos() : d_hellos.size() - 1;
-        if (due.is_awaited && rivals < strangers_of_a_crowd && d_sent_lately < hellos_of_a_meeting)
-            d_greeting_at = d_station.now;
-        else if (d_greeting_at < d_station.now)
+        // All who hear a newcomer have a Hello for it.
+        if (d_greeting_at < d_station.now)
             d_greeting_at =
-                d_station.now + static_cast<Nanos>(d_random.below(longest_delay(rivals) + 1));
+                d_station.now +
+                static_cast<Nanos>(d_random.below(longest_delay(d_hellos.size() - 1) + 1));
         soonest = d_greeting_at;
     }
     pending.due = std::min(pending.due, std::max(soonest, allowed));
+    return allowed <= d_station.now;
 }
 
 // Nothing says that a Hello collided, except that more of them are needed.
@@ -94,7 +92,7 @@ std::size_t ManagementFrames::hellos_in_a_frame() const
 bool ManagementFrames::owes_hello(NodeId peer) const
 {
     const auto found = d_hellos.find(peer);
-    return found != d_hellos.end() && found->second.due <= d_station.now;
+    return found != d_hellos.end() && found->second.due <= std::max(d_station.now, d_greeting_at);
 }
 
 Nanos ManagementFrames::beacon_due() const
@@ -129,27 +127,42 @@ Nanos ManagementFrames::airtime() const
 
 void ManagementFrames::send()
 {
-    const Nanos start = d_station.now + d_station.params.turnaround;
     if (hello_due() > d_station.now) {
-        d_station.send_control(broadcast_id, Beacon{}, start);
+        d_station.send_control(broadcast_id, Beacon{}, d_station.now + d_station.params.turnaround);
         return;
     }
-    const auto take_first = [&] {
+    d_last_hello = d_station.now;
+    d_sent_lately = std::min(d_sent_lately + 1, 8);
+    send_hellos();
+}
+
+bool ManagementFrames::reply(NodeId peer)
+{
+    const Nanos start = d_station.now + d_station.params.turnaround;
+    if (!d_station.may_send({start, start + airtime()}))
+        return false;
+    d_hellos.at(peer).due = -never / 2;
+    send_hellos();
+    return true;
+}
+
+// It goes to a node that is challenged, which replies at once. So a crowd that starts together
+// passes the CCC from node to node, without collisions.
+void ManagementFrames::send_hellos()
+{
+    std::vector<std::pair<NodeId, Hello>> all;
+    for (std::size_t count = hellos_in_a_frame(); count > 0; --count) {
         const auto first = std::min_element(d_hellos.begin(), d_hellos.end(), [](auto& a, auto& b) {
             return a.second.due < b.second.due;
         });
         first->second.due = never;
         first->second.last_sent = d_station.now;
-        return std::pair(first->first, first->second.hello);
-    };
-    d_last_hello = d_station.now;
-    d_sent_lately = std::min(d_sent_lately + 1, 8);
-    const std::size_t count = hellos_in_a_frame();
-    const auto [peer, hello] = take_first();
-    Hellos hellos{hello};
-    while (hellos.others.size() + 1 < count)
-        hellos.others.push_back(take_first());
-    d_station.send_control(peer, std::move(hellos), start);
+        all.emplace_back(first->first, first->second.hello);
+    }
+    std::stable_partition(all.begin(), all.end(),
+                          [](auto& each) { return each.second.challenge != 0; });
+    d_station.send_control(all[0].first, Hellos{all[0].second, {all.begin() + 1, all.end()}},
+                           d_station.now + d_station.params.turnaround);
 }
 
 } // namespace gr::mcdmac::mac

@@ -16,7 +16,7 @@ public:
     ManagementFrames(Station& station, Random random);
 
     void hear(const RxFrame& heard);
-    void queue_hello(const HelloDue& due);
+    bool queue_hello(const HelloDue& due); // false if it may not go yet
 
     Nanos next_due() const;
     Nanos hello_due() const;
@@ -25,6 +25,7 @@ public:
     bool is_among_strangers() const;
     Nanos airtime() const;
     void send();
+    bool reply(NodeId peer); // with its Hello, a turnaround from now; false if there is no time
 
 private:
     struct PendingHello {
@@ -34,6 +35,7 @@ private:
     };
 
     Nanos beacon_due() const;
+    void send_hellos();
     std::size_t hellos_in_a_frame() const;
     std::size_t pending_hellos() const;
     Nanos longest_delay(std::size_t rivals) const;
