@@ -30,7 +30,8 @@ CAPTURES = {"burst": ["mac.access=burst"],
             "cycles": [], "keyed_cycles": ["mac.key_file=net.key"],
             "fading": ["air.fading_coherence_s=0.02", "nodes.1.position_m=[90, 0]"],
             "sounding": ["mac.sounding=true"],
-            "short": ["flows.2.packet_bytes=100", "flows.2.load=2000", "duration_s=6"]}
+            "short": ["flows.2.packet_bytes=100", "flows.2.load=400", "duration_s=6",
+                      "nodes.2.position_m=[0, 30]"]}
 
 
 @pytest.fixture(scope="module")

@@ -133,7 +133,7 @@ void ManagementFrames::send()
     }
     d_last_hello = d_station.now;
     d_sent_lately = std::min(d_sent_lately + 1, 8);
-    send_hellos();
+    send_hellos(false);
 }
 
 bool ManagementFrames::reply(NodeId peer)
@@ -142,13 +142,13 @@ bool ManagementFrames::reply(NodeId peer)
     if (!d_station.may_send({start, start + airtime()}))
         return false;
     d_hellos.at(peer).due = -never / 2;
-    send_hellos();
+    send_hellos(true);
     return true;
 }
 
 // It goes to a node that is challenged, which replies at once. So a crowd that starts together
 // passes the CCC from node to node, without collisions.
-void ManagementFrames::send_hellos()
+void ManagementFrames::send_hellos(bool is_reply)
 {
     std::vector<std::pair<NodeId, Hello>> all;
     for (std::size_t count = hellos_in_a_frame(); count > 0; --count) {
@@ -159,6 +159,9 @@ void ManagementFrames::send_hellos()
         first->second.last_sent = d_station.now;
         all.emplace_back(first->first, first->second.hello);
     }
+    if (const std::size_t first = is_reply;
+        all.size() > first) // or the lowest id would get them all
+        std::swap(all[first], all[first + d_random.below(all.size() - first)]);
     std::stable_partition(all.begin(), all.end(),
                           [](auto& each) { return each.second.challenge != 0; });
     d_station.send_control(all[0].first, Hellos{all[0].second, {all.begin() + 1, all.end()}},

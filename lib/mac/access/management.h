@@ -35,7 +35,7 @@ private:
     };
 
     Nanos beacon_due() const;
-    void send_hellos();
+    void send_hellos(bool is_reply);
     std::size_t hellos_in_a_frame() const;
     std::size_t pending_hellos() const;
     Nanos longest_delay(std::size_t rivals) const;

@@ -62,7 +62,7 @@ bool LightLinks::suits(NodeId peer) const
         return false;
     std::size_t other_peers = 0;
     for (const auto& [id, destination] : d_destinations.all()) {
-        if (!destination.load.is_light(params, d_station.now) ||
+        if (!destination.is_light(params, d_station.now) ||
             (destination.queue.size() > 0 &&
              fills_a_term(params, destination.queue.missing_bytes(term_bytes(params) + 1, 0))))
             return false;

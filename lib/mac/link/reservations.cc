@@ -314,7 +314,7 @@ bool Reservations::is_too_heavy(const Reservation& held)
     Destination* destination = d_destinations.find(held.agreement().peer);
     if (destination && held.is_outgrown())
         destination->load.note_outgrown(d_station.params, d_station.now);
-    return destination && !destination->load.is_light(d_station.params, d_station.now);
+    return destination && !destination->is_light(d_station.params, d_station.now);
 }
 
 void Reservations::on_timer(bool wants_ccc)

@@ -44,6 +44,7 @@ std::optional<DropReason> Destinations::submit(Packet packet)
         broadcasts.push(std::move(packet));
     } else if (Destination* destination = find_or_add(packet.to)) {
         destination->load.add(params, d_station.now, size);
+        destination->has_flood = !destination->is_light(params, d_station.now);
         destination->queue.push(std::move(packet));
     }
     return refusal;

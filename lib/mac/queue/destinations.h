@@ -19,6 +19,12 @@ struct Destination {
     // The last packet that went as a short one, and how often it did.
     std::uint32_t short_sequence = 0;
     int short_tries = 0;
+    bool has_flood = false; // the queue has not been empty since the load was last heavy
+
+    bool is_light(const Params& params, Nanos now) const
+    {
+        return load.is_light(params, now) && !(has_flood && queue.size() > 0);
+    }
 };
 
 // A node's send queues: one for each peer, and one for broadcasts.

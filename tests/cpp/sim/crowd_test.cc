@@ -153,7 +153,7 @@ TEST(Crowd, PingsCrossARelayWithoutHandshakes)
 // Each of 40 nodes must prove itself to each other one.
 TEST(Crowd, TwentyPairsWithAKeyAllStart)
 {
-    Scenario scenario = pairs_in_a_disc(20, 60, 1, 10);
+    Scenario scenario = pairs_in_a_disc(20, 60, 1, 20);
     scenario.mac.key = mac::Key{1};
     const Result result = simulate(with_voice(scenario));
     for (std::size_t flow = 0; flow < scenario.flows.size(); ++flow)
