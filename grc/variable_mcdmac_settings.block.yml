@@ -113,6 +113,11 @@ parameters:
   dtype: int
   default: '1'
   hide: ${ 'all' if source == 'file' else 'part' }
+- id: policy
+  label: Policy
+  dtype: file_open
+  default: ''
+  hide: ${ 'none' if policy else 'part' }
 - id: overrides
   label: Overrides
   dtype: raw
@@ -151,6 +156,9 @@ templates:
                 **({'cycle_s': ${cycle_s}} if ${cycle_s} else {}),
                 'sounding': ${sounding}}}, ${nodes}, ${overrides})
     % endif
+    % if policy():
+    self.${id} = ${id} = ${id}.with_policy(${policy})
+    % endif
 
 documentation: |-
   The band and the MAC settings, stated once for every MCD-MAC block of the flowgraph: put this
@@ -165,6 +173,9 @@ documentation: |-
   packet is acknowledged, the channels are sounded, or the slot is too short. A cycle of 0 is chosen
   to suit the turnaround. The overlap budget is the share of a user's busy time that may be
   overlapped, from 0 to 1. Sounding measures each data channel in the handshake, against fading.
+
+  Policy is a Python file with your own allocate(), sense() or backoff(), which every node with these
+  settings follows. It runs when the flowgraph does, and not when Companion opens it.
 
   Overrides is a list of further scenario keys, such as ['mac.ack=packet', 'mac.key_file=net.key'].
 

@@ -185,3 +185,28 @@ def test_every_block_is_documented_in_one_category(platform):
     assert len(ours) >= 13
     assert {tuple(block.category) for block in ours} == {("MCD-MAC",)}
     assert all(block.documentation[""] for block in ours)
+
+
+@pytest.mark.parametrize("last_line, failure", [
+    ("[True] * 4 + [False] * 2", ""), ("1 / 0", ".py:4: sense() on node 1")])
+def test_nodes_follow_the_policy_file_which_companion_does_not_run(platform, tmp_path, last_line,
+                                                                   failure):
+    policy = tmp_path / "it's \"${1+1}\".py"
+    policy.write_text("open(__file__ + '.ran', 'w').close()\n\n"
+                      f"def sense(window):\n    return {last_line}\n")
+    graph = flowgraph(platform, [
+        (SETTINGS, "variable_mcdmac_settings",
+         {"policy": policy, "duration_s": 0.4, "flows": [{"from": 1, "to": 2}]}),
+        ("air", "mcdmac_medium", {}),
+        *((f"node{each}", "mcdmac_node", {"node_id": each}) for each in (1, 2)),
+    ], [wire for port, node in enumerate(["node1", "node2"]) for wire in (
+        f"air {port} {node} 0", f"{node} 0 air {port}", f"{node} promise air promise")])
+    assert graph.get_error_messages() == []
+    platform.Generator(graph, str(tmp_path)).write()
+    assert not list(tmp_path.glob("*.ran"))
+    top = runpy.run_path(str(tmp_path / "generated.py"))["generated"]()
+    top.run()
+    assert list(tmp_path.glob("*.ran"))
+    assert failure in top.node1.failure() and bool(top.node1.failure()) == bool(failure)
+    used = [channel["airtime_s"] > 0 for channel in json.loads(top.node1.report())["channels"]]
+    assert used == [False] * 4 + [not failure] * 2
