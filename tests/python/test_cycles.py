@@ -154,3 +154,13 @@ def test_sounding_finds_a_hidden_loss_in_the_first_handshake(cli):
         return loopback(cli, *PAIR, duration_s=0.4, air={"channel_loss_db": [0, 8, 0, 8, 0, 0]},
                         mac={"access": "burst", "sounding": sounding})["flows"][0]["delivered"]
     assert delivered(True) > 250 > 2 * delivered(False)
+
+
+def test_voice_flows_share_one_channel_by_minislots_and_leave_it_in_time(cli):
+    flows = [{"from": node, "to": node + 1, "load": 64e3, "packet_bytes": 160} for node in (1, 3)]
+    user = {"channels": [5], "model": "schedule", "snr_db": 5, "on_s": [[1.03, 2]]}
+    report = loopback(cli, [0, 30, 10, 45], flows, duration_s=1.5, primary_users=[user])
+    assert 0 < longest_overlap_s(report) <= 0.03
+    assert report["control"]["res"] <= 8  # whole cycles would need one in every 92 ms, for each
+    for flow in report["flows"]:
+        assert flow["delay_s"]["median"] <= 0.08 and flow["delivered"] >= flow["offered"] - 3
