@@ -113,6 +113,29 @@ def test_the_bandit_learns_which_channels_stay_free(access):
     assert sum(used_s[0::2]) < 0.2 * sum(used_s[1::2])
 
 
+def test_light_links_follow_a_policy_too():
+    calls = {"duration_s": 3,
+             "nodes": [{"id": each, "position_m": [5 * each, 0]} for each in range(1, 9)],
+             "flows": [{"from": each, "to": each + 1, "load": 64e3, "packet_bytes": 160}
+                       for each in (1, 3, 5, 7)]}
+    backlogs = []
+
+    def lower_half(problem):
+        if problem["purpose"] == "handshake":
+            backlogs.append(problem["backlog_bytes"])
+        for channel in problem["channels"][3:]:
+            channel["gain"] = 0
+        return mcdmac.allocate(problem)
+
+    built_in = mcdmac.simulate(calls)
+    echo = dict.fromkeys(["allocate", "sense", "backoff"], lambda question: question["built_in"])
+    assert mcdmac.simulate(calls, policy=echo) == built_in
+    own = mcdmac.simulate(calls, policy={"allocate": lower_half})
+    assert airtimes_s(built_in)[5] > 0 and airtimes_s(own)[3:] == [0, 0, 0]
+    assert own["goodput_bps"] > 0.9 * built_in["goodput_bps"]
+    assert min(backlogs) >= 160
+
+
 def test_stepping_with_the_built_in_answers_gives_the_report_of_simulate():
     asked, delivered = set(), []
     with mcdmac.stepper(PAIR, rules=["allocate", "sense", "backoff"]) as run:
