@@ -22,6 +22,8 @@ nodes: [{{id: 1, position_m: [0, 0]}}, {{id: 2, position_m: [30, 0]}}]
 flows: [{{from: 1, to: 2, load: saturated, packet_bytes: {_PACKET_BYTES}}}]
 """
 _SETTLING_S = 0.6
+# All but the first are a baseline's, whose Node is made of the single blocks.
+_OUR_BLOCKS = ("node_", "channelizer", "energy_", "ccc_", "aggregat", "dcul_")
 
 
 @dataclass(frozen=True)
@@ -84,27 +86,39 @@ def saturated(folder: Path) -> list[Figure]:
                at_most=(1, 0.5))]
 
 
-def in_real_time(folder: Path, seconds: float = 5, slow_motion: float = 1) -> list[Figure]:
-    """The `node` command. Its process also makes the virtual USRP's samples."""
+def _run_in_real_time(flows: str, seconds: float = 5) -> virtual_usrp.Figures:
+    """Two `node` commands. Their processes also make the virtual USRPs' samples."""
+    with Testbed(virtual_usrp.SCENARIO, [virtual_usrp.FREE_CHANNELS, flows]) as bed:
+        nodes = virtual_usrp.start_pair(bed)
+
+        def spent_s() -> tuple[float, float]:
+            return (sum(_threads_cpu_s(node.process.pid, lambda name: name.startswith(_OUR_BLOCKS))
+                        for node in nodes), sum(node.cpu_s() for node in nodes))
+
+        time.sleep(_SETTLING_S)
+        before = spent_s()
+        time.sleep(seconds)
+        own, whole = ((last - first) / seconds for first, last in zip(before, spent_s()))
+        return {"own_cores": own, "cores": whole,
+                "resident_bytes": max(node.resident_bytes() for node in nodes),
+                "goodput_bps": [node.stop() for node in nodes][0]["goodput_bps"]}
+
+
+def real_time_ns_per_bit() -> float:
+    run = _run_in_real_time(virtual_usrp.both_ways("saturated"))
+    if not run["goodput_bps"]:
+        raise RuntimeError("the pair delivered nothing; is the machine busy?")
+    return float(1e9 * run["own_cores"] / run["goodput_bps"])
+
+
+def in_real_time(folder: Path) -> list[Figure]:
     figures = []
     for load, flows in (("idle", "flows=[]"), ("saturated", virtual_usrp.both_ways("saturated"))):
-        with Testbed(virtual_usrp.SCENARIO, [virtual_usrp.FREE_CHANNELS, flows],
-                     slow_motion) as bed:
-            nodes = virtual_usrp.start_pair(bed)
-
-            def spent_s() -> tuple[float, float]:
-                return (sum(_threads_cpu_s(node.process.pid, lambda name: name.startswith("node_"))
-                            for node in nodes), sum(node.cpu_s() for node in nodes))
-
-            time.sleep(_SETTLING_S * slow_motion)
-            before = spent_s()
-            time.sleep(seconds * slow_motion)
-            own, whole = (100 * (last - first) / seconds / len(nodes)
-                          for first, last in zip(before, spent_s()))
-            resident_bytes = max(node.resident_bytes() for node in nodes)
-        figures += [Figure(f"node_percent:{load}", f"node on a virtual USRP, {load}", own,
-                           "% of a core"),
-                    Figure(f"process_percent:{load}", "  with gr-uhd and the virtual USRP", whole,
-                           "% of a core"),
-                    Figure(f"process_mb:{load}", "  memory", resident_bytes / 1e6, "MB")]
-    return figures
+        run = _run_in_real_time(flows)
+        figures += [Figure(f"node_percent:{load}", f"node on a virtual USRP, {load}",
+                           100 * run["own_cores"] / 2, "% of a core"),
+                    Figure(f"process_percent:{load}", "  with gr-uhd and the virtual USRP",
+                           100 * run["cores"] / 2, "% of a core"),
+                    Figure(f"process_mb:{load}", "  memory", run["resident_bytes"] / 1e6, "MB")]
+    return figures + [Figure("node_cost_ratio", "  CPU time for each bit, over the baseline's",
+                             over_baseline(real_time_ns_per_bit), "x", at_most=(1.2, 0.7))]
