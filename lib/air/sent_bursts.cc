@@ -79,6 +79,7 @@ void SentBursts::append(SharedSamples piece, sim::AirRecord& record)
 
 void SentBursts::promise(std::uint64_t bursts, Nanos until)
 {
+    d_promised = std::max(until, d_promised.value_or(until));
     if (!d_pledges.empty() && d_pledges.back().bursts == bursts)
         d_pledges.back().until = std::max(d_pledges.back().until, until);
     else
@@ -86,7 +87,12 @@ void SentBursts::promise(std::uint64_t bursts, Nanos until)
     redeem();
 }
 
-void SentBursts::close() { d_known_until = never; }
+void SentBursts::close() { d_promised = d_known_until = never; }
+
+Nanos SentBursts::audible_until() const
+{
+    return std::min(d_known_until, d_promised.value_or(never));
+}
 
 void SentBursts::redeem()
 {

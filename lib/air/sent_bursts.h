@@ -5,6 +5,7 @@
 
 #include <deque>
 #include <memory>
+#include <optional>
 
 namespace gr::mcdmac::air {
 
@@ -33,6 +34,9 @@ public:
     // Nothing more will come.
     void close();
     Nanos known_until() const { return d_known_until; }
+    // Likewise, but not beyond the latest promise: a burst may reach further than its node has
+    // planned, and the node's own receivers must not hear that before they have the plan.
+    Nanos audible_until() const;
     bool has_begun() const { return d_begun > 0; }
     bool is_late() const { return d_late; } // its latest burst
     bool awaits_promised_burst() const { return !d_pledges.empty(); }
@@ -70,6 +74,7 @@ private:
     std::deque<Stored> d_stored;
     std::deque<Pledge> d_pledges; // that wait for their bursts
     Nanos d_known_until;
+    std::optional<Nanos> d_promised;
     std::uint64_t d_begun = 0;
 
     // The latest burst:

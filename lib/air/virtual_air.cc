@@ -304,7 +304,7 @@ void VirtualAir::knowledge_grew()
 {
     Nanos horizon = never;
     for (const Input& input : d_inputs)
-        horizon = std::min(horizon, input.sent.known_until());
+        horizon = std::min(horizon, input.sent.audible_until());
     d_more_sent.notify_all();
     if (std::exchange(d_horizon, horizon) != horizon)
         d_horizon_moved.notify_all();

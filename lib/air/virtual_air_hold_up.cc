@@ -18,7 +18,7 @@ std::string VirtualAir::hold_up() const
                    " gives no more samples. It must give zeros while it is silent, or end";
     std::size_t last = 0;
     for (std::size_t port = 0; port < ports(); ++port)
-        if (d_inputs[port].sent.known_until() < d_inputs[last].sent.known_until())
+        if (d_inputs[port].sent.audible_until() < d_inputs[last].sent.audible_until())
             last = port;
     return port_hold_up(last);
 }
@@ -62,11 +62,12 @@ std::string VirtualAir::port_hold_up(std::size_t port) const
     if (!input.promised)
         return "no promise has come from " + node + ". Connect its promise to the Medium's, and " +
                rx + " to its input";
-    if (input.sent.awaited() > 0)
+    const bool lacks_samples = input.sent.audible_until() == input.sent.known_until();
+    if (lacks_samples && input.sent.awaited() > 0)
         return "a burst of " + node + " lacks its last " + std::to_string(input.sent.awaited()) +
                " samples. A block before " + tx + " holds them back or lowers the rate: remove it" +
                use_a_link;
-    if (input.sent.awaits_promised_burst())
+    if (lacks_samples && input.sent.awaits_promised_burst())
         return node + " has sent a burst that has not come to " + tx +
                ". The ports are in the order of the scenario's nodes. If a block on the way drops "
                "samples or tags, remove it" +

@@ -46,6 +46,21 @@ TEST(VirtualAir, GoesNoFurtherThanTheEarliestPromise)
     EXPECT_EQ(air.late_bursts(), 0U);
 }
 
+TEST(VirtualAir, ABurstTakesItNoFurtherThanItsNodesPromise)
+{
+    air::VirtualAir air(pair_at(30));
+    const Samples burst(100'000);
+    air.promise(1, 0, 20 * millisecond);
+    air.promise(0, 0, 5 * millisecond);
+    air.begin_burst(0, 6 * millisecond, 125'000);
+    air.send(0, burst.data(), burst.size());
+    const std::size_t heard = drain(air, 0).size();
+    EXPECT_NEAR(heard / 12.5e6, 4.9e-3, 100e-6);
+    EXPECT_TRUE(testing::mentions(air.hold_up(), {"node 1 reads no further"}));
+    air.promise(0, 1, 9 * millisecond);
+    EXPECT_NEAR((heard + drain(air, 0).size()) / 12.5e6, 8.9e-3, 100e-6);
+}
+
 TEST(VirtualAir, DropsAndCountsABurstThatBreaksAPromise)
 {
     Scenario scenario = pair_at(30);
