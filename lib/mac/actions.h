@@ -134,12 +134,15 @@ struct Transmission {
     Grant grant;
 };
 
+enum class CtsVerdict : std::uint8_t;
+
 struct EngineCounters {
     std::uint64_t bursts = 0;
     std::uint64_t cts_timeouts = 0;
     std::uint64_t ack_timeouts = 0;
     std::uint64_t refusals_sent = 0;
     std::uint64_t refusals_heard = 0;
+    CtsVerdict last_refusal{}; // of those
     std::uint64_t segments_lost = 0;
     std::uint64_t acknowledged = 0;
     std::uint64_t delivered = 0;

@@ -31,6 +31,8 @@ void add_hop(FlowTotals& flow, const FlowTotals& hop)
     packets.misdelivered += hop.packets.misdelivered;
     for (std::size_t cause = 0; cause < packets.drops.size(); ++cause)
         packets.drops[cause] += hop.packets.drops[cause];
+    if (hop.packets.offered > 0)
+        flow.attempts = hop.attempts;
     flow.relays.push_back(hop.key.from);
     flow.key.to = hop.key.to;
     flow.payload_bytes = hop.payload_bytes;
@@ -177,11 +179,29 @@ void Ledger::grant(Nanos now, mac::NodeId from, const mac::Transmission& transmi
     link.rate_sum_bps += transmission.rate_bps;
 }
 
+void Ledger::refusal(Nanos now, mac::NodeId from, mac::NodeId to, mac::CtsVerdict verdict)
+{
+    const std::lock_guard lock(d_mutex);
+    if (!covers(now))
+        return;
+    Attempts& attempts = d_links[{from, to}].attempts;
+    ++attempts.refusals;
+    attempts.last_refusal = verdict;
+}
+
 void Ledger::burst(Nanos now, mac::NodeId from, const mac::Burst& burst, Nanos limit)
 {
     const std::lock_guard lock(d_mutex);
     if (!covers(now) || burst.time.start >= limit)
         return;
+    if (burst.type == mac::FrameType::rts)
+        ++d_links[{from, burst.to}].attempts.requests;
+    if (burst.type == mac::FrameType::res)
+        ++d_links[{from, burst.to}].attempts.confirmations;
+    // Only to a node that is known to have asked, since anyone on the air can claim any id.
+    if (burst.type == mac::FrameType::cts)
+        if (const auto asked = d_links.find({burst.to, from}); asked != d_links.end())
+            ++asked->second.attempts.replies;
     const auto length = [&](Interval time) {
         return std::max<Nanos>(0, std::min(time.end, limit) - time.start);
     };
@@ -240,12 +260,18 @@ Totals Ledger::totals(Nanos now) const
         if (d_only_node) // it knows only when the ACK came
             added.waiting.delays.reset();
         const auto found = d_links.find({added.key.from, added.key.to});
+        if (found != d_links.end())
+            added.attempts = found->second.attempts;
+        added.attempts.from = added.key.from;
+        added.attempts.to = added.key.to;
         if (found == d_links.end())
             return added;
         const LinkTotals& link = found->second;
         const Shares& share = shares.at(found->first);
         added.airtime_s = to_seconds(link.airtime) *
                           (share.bytes > 0 ? added.payload_bytes / share.bytes : 1.0 / share.flows);
+        added.attempts.sent_packets = link.airtime > 0;
+        added.attempts.delivered_any = share.bytes > 0;
         added.phy_rate_bps = link.grants ? link.rate_sum_bps / link.grants : 0;
         return added;
     };

@@ -2,6 +2,7 @@
 
 #include "mac/actions.h"
 #include "traffic/delay_log.h"
+#include "traffic/diagnosis.h"
 #include "traffic/flow_key.h"
 #include "traffic/packet_account.h"
 #include "traffic/relay_log.h"
@@ -27,6 +28,7 @@ struct FlowTotals {
     double airtime_s = 0;
     double phy_rate_bps = 0;
     FileState file;
+    Attempts attempts; // on the last hop that its packets reached
     DelayLog::Summary waiting;
     std::vector<mac::NodeId> relays; // with any, the figures are from end to end
 };
@@ -57,6 +59,7 @@ public:
     void outcome(Nanos now, mac::NodeId from, const mac::Outcome& outcome);
     void delivery(Nanos now, const mac::Delivery& delivery);
     void grant(Nanos now, mac::NodeId from, const mac::Transmission& transmission);
+    void refusal(Nanos now, mac::NodeId from, mac::NodeId to, mac::CtsVerdict verdict);
     // Only what is sent before `limit`, on the sender's clock, counts.
     void burst(Nanos now, mac::NodeId from, const mac::Burst& burst, Nanos limit);
     void file_progress(Nanos now, FlowKey key, const FileState& state);
@@ -79,6 +82,7 @@ private:
         Nanos airtime = 0;
         std::uint64_t grants = 0;
         double rate_sum_bps = 0;
+        Attempts attempts;
     };
 
     Flow* flow(FlowKey key);

@@ -84,6 +84,9 @@ void NodeTraffic::offer(mac::Engine& engine, Nanos now)
         engine.submit(std::move(packet));
     if (d_next_arrival <= now)
         offer_arrivals(engine, now);
+    if (const mac::EngineCounters& counters = engine.counters();
+        std::exchange(d_refusals, counters.refusals_heard) != counters.refusals_heard)
+        d_run.ledger().refusal(d_clock.true_time(now), d_id, d_last_asked, counters.last_refusal);
     for (NodeClient* guest : d_guests)
         guest->offer(engine, now);
     // One packet from each flow in turn, so that flows that share a queue share it evenly.
@@ -104,6 +107,8 @@ void NodeTraffic::sent(Nanos now, const mac::Burst& burst)
 {
     Ledger& ledger = d_run.ledger();
     now = d_clock.true_time(now);
+    if (burst.type == mac::FrameType::rts)
+        d_last_asked = burst.to;
     const Nanos limit = ledger.end().limit();
     ledger.burst(now, d_id, burst, limit == never ? never : d_clock.device_time(limit));
     if (ledger.covers(now))

@@ -55,6 +55,8 @@ private:
     Nanos d_now = 0;
     Nanos d_next_arrival = never;
     bool d_may_have_room = true;
+    mac::NodeId d_last_asked = 0;
+    std::uint64_t d_refusals = 0; // that the ledger knows of
 };
 
 } // namespace gr::mcdmac::traffic

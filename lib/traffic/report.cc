@@ -54,6 +54,23 @@ ReportJson channel_report(const Band& band, const Totals& totals, const AirFacts
     return report;
 }
 
+// Null once anything has arrived.
+ReportJson diagnosis_of(const FlowTotals& flow, const Scenario& scenario, const AirFacts& facts,
+                        Nanos duration)
+{
+    const PacketCounts& packets = flow.packets;
+    if (packets.delivered > 0)
+        return nullptr;
+    if (packets.offered == 0) // a radio does not see the far end's offers
+        return flow.spec && duration > 0 && facts.channels.empty()
+                   ? "nothing was offered here, and nothing came from another node"
+                   : "no packet was offered before the end";
+    for (const mac::DropReason reason : {mac::DropReason::bad_size, mac::DropReason::bad_address})
+        if (packets.drops[static_cast<std::size_t>(reason)] == packets.offered)
+            return std::string("every packet was refused: ") + mac::name_of(reason);
+    return diagnose(flow.attempts, scenario, facts.channels, duration);
+}
+
 std::optional<std::string> failure_of(const FlowTotals& flow, bool stalled)
 {
     const std::string route =
@@ -83,6 +100,7 @@ std::string ScenarioRun::report(Nanos now, const AirFacts& facts) const
     std::vector<std::string> failures;
     for (const FlowTotals& flow : totals.flows) {
         flows.push_back(flow_report(flow, duration));
+        flows.back()["diagnosis"] = diagnosis_of(flow, d_scenario, facts, duration);
         if (const auto failure = failure_of(flow, stalled))
             failures.push_back(*failure);
     }

@@ -66,6 +66,13 @@ double ScenarioRun::progress(Nanos now) const
     return std::clamp(size > 0 ? arrived / size : 0, by_time, 1.0);
 }
 
+void ScenarioRun::set_timeline_span(double start_s, double end_s)
+{
+    if (!d_timeline)
+        throw std::logic_error("this run keeps no timeline");
+    d_timeline->set_span({to_nanos(start_s), to_nanos(end_s)});
+}
+
 std::string ScenarioRun::timeline(Nanos now, const sim::PrimaryUsers& primary_users) const
 {
     if (!d_timeline)

@@ -53,6 +53,8 @@ public:
     // The report as JSON. May be called during the run. Its `failures` list has a message for each
     // file that has not arrived whole.
     std::string report(Nanos now, const AirFacts& facts = {}) const;
+    // Before the run, in place of its start. Needs RunOptions::timeline.
+    void set_timeline_span(double start_s, double end_s);
     // What the plot draws, as JSON. Needs RunOptions::timeline.
     std::string timeline(Nanos now, const sim::PrimaryUsers& primary_users) const;
     // Returns once all that has arrived is written, or has failed to be.

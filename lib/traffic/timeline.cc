@@ -17,9 +17,9 @@ constexpr std::size_t most_marks = 200'000;
 } // namespace
 
 Timeline::Timeline(const mac::Params& params)
-    : d_params(params),
-      d_span(std::min(slots_shown * params.slot, std::max(2 * params.listen + 40 * millisecond,
-                                                          turnarounds_shown * params.turnaround)))
+    : d_params(params), d_span{0, std::min(slots_shown * params.slot,
+                                           std::max(2 * params.listen + 40 * millisecond,
+                                                    turnarounds_shown * params.turnaround))}
 {
 }
 
@@ -28,8 +28,8 @@ void Timeline::add_burst(mac::NodeId from, const mac::Burst& burst, const sim::N
     const std::lock_guard lock(d_mutex);
     const Nanos start = clock.true_time(burst.time.start);
     if (d_marks.size() >= most_marks)
-        d_span = std::min(d_span, start);
-    if (start >= d_span)
+        d_span.end = std::min(d_span.end, start);
+    if (start >= d_span.end || clock.true_time(burst.time.end) <= d_span.start)
         return;
     std::map<int, Nanos> ends;
     for (const mac::BurstFrame& frame : burst.frames)
@@ -42,11 +42,14 @@ void Timeline::add_quiet_times(Interval time, const mac::SlotClock& slots,
                                const sim::NodeClock& clock)
 {
     const std::lock_guard lock(d_mutex);
-    if (clock.true_time(time.start) >= d_span)
+    if (d_sensing.size() + d_gaps.size() >= most_marks)
+        d_span.end = std::min(d_span.end, clock.true_time(time.start));
+    if (clock.true_time(time.start) >= d_span.end)
         return;
     const auto add_if_new = [&](std::vector<Interval>& times, Interval quiet) {
         const Nanos start = clock.true_time(quiet.start);
-        if (start < d_span && (times.empty() || start >= times.back().end))
+        if (start < d_span.end && clock.true_time(quiet.end) > d_span.start &&
+            (times.empty() || start >= times.back().end))
             times.push_back({start, clock.true_time(quiet.end)});
     };
     add_if_new(d_sensing, slots.sensing_at(time.end));
@@ -64,7 +67,7 @@ std::string Timeline::json(const Band& band, const sim::PrimaryUsers& primary_us
 {
     using OrderedJson = nlohmann::ordered_json;
     const std::lock_guard lock(d_mutex);
-    const Nanos end = std::min(now, d_span);
+    const Nanos end = std::min(now, d_span.end);
     const auto span = [](Interval time, int channel) {
         return OrderedJson{{"start_s", to_seconds(time.start)},
                            {"end_s", to_seconds(time.end)},
@@ -80,7 +83,7 @@ std::string Timeline::json(const Band& band, const sim::PrimaryUsers& primary_us
 
     OrderedJson primary = OrderedJson::array();
     for (std::size_t channel = 0; channel < band.data_hz.size(); ++channel)
-        for (const Interval& time : primary_users.busy_intervals(channel, {0, end}))
+        for (const Interval& time : primary_users.busy_intervals(channel, {d_span.start, end}))
             primary.push_back(span(time, channel));
 
     std::vector<Mark> marks = d_marks;
@@ -96,7 +99,8 @@ std::string Timeline::json(const Band& band, const sim::PrimaryUsers& primary_us
         burst["type"] = mac::name_of(mark.type);
         bursts.push_back(std::move(burst));
     }
-    return OrderedJson{{"end_s", to_seconds(end)},
+    return OrderedJson{{"start_s", to_seconds(d_span.start)},
+                       {"end_s", to_seconds(end)},
                        {"center_hz", band.center_hz},
                        {"sample_rate_hz", band.sample_rate_hz},
                        {"channel_width_hz", band.channel_width_hz},

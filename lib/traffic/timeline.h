@@ -10,12 +10,16 @@
 
 namespace gr::mcdmac::traffic {
 
-// Who sent what and when, in true time, for as much of a run's start as one picture can show.
+// Who sent what and when, in true time, by default for as much of a run's start as one picture
+// can show.
 // Thread-safe.
 class Timeline
 {
 public:
     explicit Timeline(const mac::Params& params); // which must outlive it
+
+    // Before the run. It ends earlier if it would hold too much.
+    void set_span(Interval span) { d_span = span; }
 
     void add_burst(mac::NodeId from, const mac::Burst& burst, const sim::NodeClock& clock);
     // The sensing period and the gaps that one node keeps in this stretch of its own time.
@@ -34,7 +38,7 @@ private:
 
     const mac::Params& d_params;
     mutable std::mutex d_mutex;
-    Nanos d_span;
+    Interval d_span;
     std::vector<Mark> d_marks;
     std::vector<Interval> d_sensing;
     std::vector<Interval> d_gaps;

@@ -26,6 +26,27 @@ def add_policy(parser: argparse.ArgumentParser) -> None:
                         help="your own allocate(), sense() or backoff(), or a shared library")
 
 
+def add_plot(parser: argparse.ArgumentParser, description: str) -> None:
+    parser.add_argument("--plot", metavar="FILE", help=description)
+    parser.add_argument("--plot-span", metavar=("START", "END"), nargs=2, type=number(0, 1e9),
+                        help="draw only this time, in seconds")
+
+
+def plot_span(args: argparse.Namespace, duration_s: float | None) -> tuple[float, float] | None:
+    """Cut to the duration, if that is known."""
+    if args.plot_span is None:
+        return None
+    start_s, end_s = args.plot_span
+    if args.plot is None:
+        raise ValueError("--plot-span needs --plot")
+    if end_s - start_s < 1e-6:
+        raise ValueError(f"--plot-span: the end, {end_s:g} s, must come after the start")
+    if duration_s is not None and start_s >= duration_s:
+        raise ValueError(f"--plot-span: it starts at {start_s:g} s, but there are only "
+                         f"{duration_s:g} s")
+    return start_s, min(end_s, duration_s or end_s)
+
+
 def find_examples(args: argparse.Namespace) -> None:
     """An input `examples/NAME` that is not there means the example that came with the command."""
     for name in ("scenario", "config", "problem", "policy"):

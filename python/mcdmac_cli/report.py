@@ -8,6 +8,7 @@ from .output import note, print_json
 Report = dict[str, Any]
 
 _MOST_FLOWS_SHOWN = 20
+_MOST_CAUSES_SHOWN = 5
 
 
 def _table(rows: Sequence[Sequence[str]]) -> list[str]:
@@ -51,6 +52,11 @@ def _flow_lines(report: Report) -> list[str]:
     if drops:
         causes = (f"{count} {cause.replace('_', ' ')}" for cause, count in drops.items())
         lines.append(f"Dropped: {', '.join(causes)}.")
+    failed = [flow for flow in flows if flow["diagnosis"]]
+    lines += [f"Nothing arrived from {flow['from']} to {flow['to']}: {flow['diagnosis']}."
+              for flow in failed[:_MOST_CAUSES_SHOWN]]
+    if len(failed) > _MOST_CAUSES_SHOWN:
+        lines.append(f"Nor in {len(failed) - _MOST_CAUSES_SHOWN} more flows; --json says why.")
     return lines
 
 
@@ -71,6 +77,8 @@ def summary(report: Report) -> str:
     lines = [f"{_rate(report['goodput_bps'])} of goodput over {report['simulated_s']:.3f} s", ""]
     if report["flows"]:
         lines += [*_flow_lines(report), ""]
+    else:
+        lines += ["No packet was offered: there is no flow.", ""]
     lines += [*_channel_lines(report), ""]
     busy_s = sum(channel["primary_busy_s"] or 0 for channel in report["channels"])
     overlap_s = sum(channel["primary_overlap_s"] or 0 for channel in report["channels"])

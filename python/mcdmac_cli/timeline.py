@@ -17,7 +17,7 @@ _CYCLES_SHOWN = 8
 class CloseUp:
     start_s: float
     end_s: float
-    overlap: Span | None  # the run's longest
+    overlap: Span | None  # the longest that is shown
 
 
 def _length_s(span: Span) -> float:
@@ -31,10 +31,16 @@ def _overlaps(timeline: Timeline) -> Iterator[Span]:
         starts_s = [burst["start_s"] for burst in bursts]
         last_ends_s = [0, *itertools.accumulate((burst["end_s"] for burst in bursts), max)]
         for user in timeline["primary_users"]:
-            if user["channel"] == channel:
+            # One that was on before the span began is not known to have started then.
+            if user["channel"] == channel and not 0 < timeline["start_s"] == user["start_s"]:
                 end_s = min(user["end_s"], last_ends_s[bisect.bisect_left(starts_s, user["end_s"])])
                 if end_s > user["start_s"]:
                     yield user | {"end_s": end_s}
+
+
+def needs_close_up(timeline: Timeline) -> bool:
+    """Whether it has cycles, and too many of them to be told apart."""
+    return len(timeline["gaps"]) > 2 * _CYCLES_SHOWN
 
 
 def close_up(timeline: Timeline) -> CloseUp:
@@ -50,5 +56,5 @@ def close_up(timeline: Timeline) -> CloseUp:
     else:
         start_s = next((burst["start_s"] for burst in timeline["bursts"]
                         if burst["type"] == "data"), 0) - 3 * cycle_s
-    start_s = max(0, min(start_s, timeline["end_s"] - length_s))
+    start_s = max(timeline["start_s"], min(start_s, timeline["end_s"] - length_s))
     return CloseUp(start_s, min(start_s + length_s, timeline["end_s"]), overlap)

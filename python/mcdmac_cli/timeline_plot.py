@@ -3,6 +3,7 @@
 With cycles, a close-up below shows the gaps, and how soon a channel was left.
 """
 
+import re
 from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
@@ -16,8 +17,9 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from numpy.typing import NDArray
 
+from .output import note
 from .plotting import PathLike, new_figure, save_figure
-from .timeline import Span, Timeline, close_up
+from .timeline import Span, Timeline, close_up, needs_close_up
 
 _CCC = -1
 _PAIR_COLOURS = ("#1f8fff", "#ff8c1a", "#1fbf5f", "#c265ff", "#00c8d7", "#ff6fb5", "#b5b520",
@@ -26,7 +28,8 @@ _SENSING_COLOUR = "#f2cf1d"
 _PRIMARY_COLOUR = "#e8453c"
 # Marker, and height within the CCC in channel widths.
 _HANDSHAKE = {"rts": (">", 0.27), "cts": ("<", 0.0), "res": ("o", -0.27)}
-_SHORT_FRAMES = ("ack", "feedback", "sounding")
+_SHORT_FRAMES = ("ack", "feedback", "sounding", "short_packet", "short_ack")
+_LEGEND_COLUMNS = 7
 _SPECTROGRAM_COLUMNS = 1100
 _SPECTROGRAM_BINS = 256
 _SPECTRA_AVERAGED = 8
@@ -87,10 +90,10 @@ def _bursts_by_pair(timeline: Timeline) -> dict[tuple[int, int], list[Span]]:
     """A reply belongs to the pair that it answers. Either end of a reservation sends feedback."""
     pairs: dict[tuple[int, int], list[Span]] = {
         (burst["from"], burst["to"]): [] for burst in timeline["bursts"]
-        if burst["type"] in ("rts", "data")}
+        if burst["type"] in ("rts", "data", "short_packet")}
     for burst in timeline["bursts"]:
         ends = (burst["from"], burst["to"])
-        if burst["type"] in ("cts", "ack", "feedback") and ends[::-1] in pairs:
+        if burst["type"] in ("cts", "ack", "feedback", "short_ack") and ends[::-1] in pairs:
             ends = ends[::-1]
         if burst["type"] in ("data", *_SHORT_FRAMES, *_HANDSHAKE):
             pairs.setdefault(ends, []).append(burst)
@@ -127,9 +130,9 @@ def _draw_panel(axes: Axes, timeline: Timeline, quiet: list[Span], outlined: boo
     def shown(spans: list[Span]) -> list[Span]:
         return [span for span in spans if span["start_s"] <= end_s and span["end_s"] >= start_s]
 
-    for period in shown(quiet):
-        axes.axvspan(period["start_s"] * 1e3, period["end_s"] * 1e3, color=_SENSING_COLOUR,
-                     linewidth=0.5)
+    axes.broken_barh([(period["start_s"] * 1e3, (period["end_s"] - period["start_s"]) * 1e3)
+                      for period in shown(quiet)], (0, 1), transform=axes.get_xaxis_transform(),
+                     color=_SENSING_COLOUR, linewidth=0.5)
     _draw_boxes(axes, timeline, shown(_announcements(timeline)), 0.84, facecolors="grey",
                 edgecolors="grey", linewidths=0.6)
     for number, bursts in enumerate(_bursts_by_pair(timeline).values()):
@@ -152,21 +155,52 @@ def _label_axes(axes: Axes, timeline: Timeline, start_s: float, end_s: float) ->
              ylabel="channel and its centre (MHz)")
 
 
-def _add_legend(axes: Axes, timeline: Timeline) -> None:
-    keys: list[Artist] = [
-        Patch(color=_SENSING_COLOUR, label="sensing"),
-        Patch(facecolor="none", edgecolor=_PRIMARY_COLOUR, hatch="///", label="primary user"),
-        *(Line2D([], [], marker=marker, linestyle="", color="black", markersize=5,
-                 label=kind.upper()) for kind, (marker, _) in _HANDSHAKE.items())]
-    if _announcements(timeline):
-        keys.append(Line2D([], [], marker="|", linestyle="", color="grey", markersize=10,
-                           label="beacon, broadcast"))
-    pairs = _bursts_by_pair(timeline)
-    if len(pairs) <= len(_PAIR_COLOURS):
-        keys += [Patch(color=_pair_colour(number), label=f"{source} → {destination}")
-                 for number, (source, destination) in enumerate(pairs)]
-    axes.legend(handles=keys, ncol=min(len(keys), 10), loc="lower left", bbox_to_anchor=(0, 1),
-                frameon=False, fontsize=9, handlelength=1.3, handletextpad=0.4, columnspacing=1.1)
+def _legend_keys(timeline: Timeline, has_close_up: bool) -> list[Artist]:
+    """One for each kind of mark that is drawn."""
+    def marker(shape: str, label: str, colour: str = "black", size: float = 5,
+               width: float = 1) -> Line2D:
+        return Line2D([], [], marker=shape, linestyle="", color=colour, markersize=size,
+                      markeredgewidth=width, label=label)
+
+    kinds = {burst["type"] for burst in timeline["bursts"]}
+    keys: list[Artist] = []
+    if timeline["sensing"] or timeline["gaps"]:
+        keys.append(Patch(color=_SENSING_COLOUR, label="sensing"))
+    if timeline["primary_users"]:
+        keys.append(Patch(facecolor="none", edgecolor=_PRIMARY_COLOUR, hatch="///",
+                          label="primary user"))
+    keys += [marker(shape, kind.upper()) for kind, (shape, _) in _HANDSHAKE.items()
+             if kind in kinds]
+    if "data" in kinds:
+        keys.append(marker("|", "data (tall)", size=12, width=7))
+    if short := [re.sub(r"\back\b", "ACK", kind.replace("_", " "))
+                 for kind in _SHORT_FRAMES if kind in kinds]:
+        keys.append(marker("|", f"{', '.join(short)} (low)", size=6, width=4))
+    if announced := sorted({burst["type"] for burst in _announcements(timeline)}):
+        keys.append(marker("|", ", ".join(announced), "grey", 10))
+    if has_close_up:
+        keys.append(Patch(fill=False, linestyle="--", edgecolor="black", label="enlarged below"))
+        if close_up(timeline).overlap:
+            keys.append(Line2D([], [], color=_PRIMARY_COLOUR, linewidth=2.5,
+                               label="longest overlap"))
+    pairs = [f"{source} → {destination}" for source, destination in _bursts_by_pair(timeline)]
+    for number in range(min(len(pairs), len(_PAIR_COLOURS))):
+        first, *others = pairs[number::len(_PAIR_COLOURS)]
+        keys.append(Patch(color=_pair_colour(number),
+                          label=f"{first} and {len(others)} more" if len(others) > 1
+                          else ", ".join([first, *others])))
+    return keys
+
+
+def _add_legend(axes: Axes, keys: list[Artist]) -> None:
+    if not keys:
+        return
+    rows = -(-len(keys) // _LEGEND_COLUMNS)
+    columns = -(-len(keys) // rows)
+    # matplotlib fills columns first, and people read rows.
+    axes.legend(handles=[key for column in range(columns) for key in keys[column::columns]],
+                ncol=columns, loc="lower left", bbox_to_anchor=(0, 1), frameon=False, fontsize=9,
+                handlelength=1.3, handletextpad=0.4, columnspacing=1.1)
 
 
 def _draw_close_up(axes: Axes, whole: Axes, timeline: Timeline, outlined: bool) -> None:
@@ -175,8 +209,8 @@ def _draw_close_up(axes: Axes, whole: Axes, timeline: Timeline, outlined: bool) 
     _draw_panel(axes, timeline, timeline["sensing"] + timeline["gaps"], outlined)
     whole.axvspan(view.start_s * 1e3, view.end_s * 1e3, 0.005, 0.995, fill=False, linestyle="--",
                   edgecolor="white" if outlined else "black", linewidth=1.3, zorder=5)
-    axes.set_title("The dashed part: each cycle has a gap for sensing, bursts of data (tall) and "
-                   "feedback (low)", fontsize=9, loc="left")
+    axes.set_title("The dashed part, with the gap for sensing that each cycle has", fontsize=9,
+                   loc="left")
     if overlap := view.overlap:
         start_ms, end_ms = overlap["start_s"] * 1e3, overlap["end_s"] * 1e3
         level_mhz = _centre_mhz(timeline, overlap["channel"])
@@ -190,16 +224,29 @@ def _draw_close_up(axes: Axes, whole: Axes, timeline: Timeline, outlined: bool) 
 def draw_timeline(timeline: Timeline, path: PathLike, recording: Path | None = None,
                   inputs: Iterable[str] = ()) -> None:
     """`recording` holds the band as cf32_le from time 0, and is drawn beneath."""
-    has_cycles = len(timeline["gaps"]) > 1
-    figure = new_figure(11, 7 if has_cycles else 4.6)
-    panels = list(figure.subplots(1 + has_cycles, squeeze=False)[:, 0])
+    has_close_up = needs_close_up(timeline)
+    figure = new_figure(11, 7.2 if has_close_up else 4.8)
+    panels = list(figure.subplots(1 + has_close_up, squeeze=False)[:, 0])
     whole = panels[0]
-    _label_axes(whole, timeline, 0, timeline["end_s"])
-    # At this scale the gaps, and the outlines of short bursts, would hide all else.
-    _draw_panel(whole, timeline, timeline["sensing"], recording is not None and not has_cycles)
-    _add_legend(whole, timeline)
-    if has_cycles:
+    _label_axes(whole, timeline, timeline["start_s"], timeline["end_s"])
+    # Over many cycles the gaps, and the outlines of short bursts, would hide all else.
+    _draw_panel(whole, timeline, timeline["sensing"] + ([] if has_close_up else timeline["gaps"]),
+                recording is not None and not has_close_up)
+    _add_legend(whole, _legend_keys(timeline, has_close_up))
+    if has_close_up:
         _draw_close_up(panels[1], whole, timeline, recording is not None)
     if recording:
         _draw_spectrograms(panels, timeline, recording)
     save_figure(figure, path, inputs)
+
+
+def draw_span(timeline: Timeline, span: tuple[float, float] | None, path: PathLike,
+              recording: Path | None = None, inputs: Iterable[str] = ()) -> list[str]:
+    """Says so if it shows less than was asked for, and gives the failure if it can show nothing."""
+    end_s = timeline["end_s"]
+    if span and end_s <= span[0]:
+        return [f"{path}: not drawn, since the run ended at {end_s:g} s, before --plot-span"]
+    if span and end_s < span[1] - 1e-6:
+        note(f"the plot ends at {end_s:g} s, with the run or with the most that one plot can hold")
+    draw_timeline(timeline, path, recording, inputs)
+    return []

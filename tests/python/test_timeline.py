@@ -4,11 +4,14 @@ import json
 
 import numpy as np
 import pytest
+from flowgraphs import DEFAULTS, RATE_HZ, source_of
+from gnuradio import gr
 from matplotlib.image import imread
 
 from mcdmac_cli import _core
+from mcdmac_cli.sense_plot import Spectrogram
 from mcdmac_cli.timeline import close_up
-from mcdmac_cli.timeline_plot import draw_timeline
+from mcdmac_cli.timeline_plot import _legend_keys, draw_timeline
 
 SCENARIO = """
 duration_s: 1
@@ -57,3 +60,46 @@ def test_only_cycles_get_a_close_up(tmp_path, override, has_close_up):
     _, timeline = simulate(override)
     draw_timeline(timeline, tmp_path / "plot.png")
     assert (len(imread(tmp_path / "plot.png")) > 500) == has_close_up
+
+
+def test_a_span_late_in_the_run_holds_what_happened_then():
+    scenario = _core.parse_scenario(SCENARIO, ["duration_s=4", "primary_users.0.on_s=[[2, 3.5]]"])
+    simulation = _core.Simulation(scenario, timeline=True)
+    simulation.set_timeline_span(3.1, 3.7)
+    simulation.run(lambda _: None)
+    timeline = json.loads(simulation.timeline())
+    assert (timeline["start_s"], timeline["end_s"]) == (3.1, 3.7)
+    assert timeline["primary_users"] == [{"start_s": 3.1, "end_s": 3.5, "channel": 3}]
+    data = [burst for burst in timeline["bursts"] if burst["type"] == "data"]
+    assert 3.08 < min(burst["start_s"] for burst in data) < 3.12
+    assert 3.5 < min(burst["start_s"] for burst in data if burst["channel"] == 3) < 3.7
+    view = close_up(timeline)
+    assert view.overlap is None and 3.1 <= view.start_s < view.end_s <= 3.7
+
+
+def test_the_legend_names_every_mark():
+    _, timeline = simulate()
+    labels = [key.get_label() for key in _legend_keys(timeline, has_close_up=True)]
+    assert {"sensing", "primary user", "RTS", "CTS", "RES", "data (tall)", "ACK (low)",
+            "enlarged below", "longest overlap", "1 → 2"} <= set(labels)
+    timeline["bursts"] = [{"type": "rts", "from": node, "to": 0} for node in range(1, 18)]
+    labels = [key.get_label() for key in _legend_keys(timeline, has_close_up=False)]
+    assert {"1 → 0 and 2 more", "8 → 0, 16 → 0"} <= set(labels) and "CTS" not in labels
+
+
+def test_a_span_that_cannot_be_drawn_is_refused(cli):
+    (cli.folder / "run.yaml").write_text(SCENARIO)
+    for options, cause in ((["--plot-span", 0, 1], "needs --plot"),
+                           (["--plot", "a.png", "--plot-span", 0.5, 0.2], "after the start"),
+                           (["--plot", "a.png", "--plot-span", 2, 3], "only 1 s")):
+        assert cause in cli.refuses("simulate", "run.yaml", *options)
+    assert not (cli.folder / "a.png").exists()
+
+
+def test_the_spectrogram_of_sense_holds_its_span_alone():
+    time_s = np.arange(250_000) / RATE_HZ
+    top = gr.top_block()
+    spectrogram = Spectrogram(top, source_of(time_s > 0.011), DEFAULTS, 0.010, 0.014)
+    top.run()
+    carrier_db = spectrogram.power_db()[spectrogram.bins // 2]
+    assert np.argmax(carrier_db > -100) / len(carrier_db) == pytest.approx(0.25, abs=0.02)

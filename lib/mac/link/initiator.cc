@@ -159,6 +159,7 @@ void Initiator::hear_cts(const RxFrame& heard, const Cts& cts)
     Destination& peer = current();
     if (cts.verdict != CtsVerdict::granted) {
         ++d_station.counters.refusals_heard;
+        d_station.counters.last_refusal = cts.verdict;
         peer.retry_at = d_station.now + std::min(cts.retry_after, params.slot);
         if (cts.verdict == CtsVerdict::no_channel)
             peer.retry_at = std::min(peer.retry_at, d_station.next_release());

@@ -93,6 +93,11 @@ public:
         return d_parts.run->timeline(d_parts.run->end(), air().primary_users());
     }
 
+    void set_timeline_span(double start_s, double end_s) override
+    {
+        d_parts.run->set_timeline_span(start_s, end_s);
+    }
+
 private:
     const air::VirtualAir& air() const { return air_of(*d_parts.air); }
 

@@ -28,6 +28,7 @@ public:
     // Once the flowgraph has ended: gives the output files their names, and the report as JSON.
     virtual std::string finish() = 0;
     virtual std::string timeline() const = 0;
+    virtual void set_timeline_span(double start_s, double end_s) = 0;
 };
 
 } // namespace gr::mcdmac

@@ -112,6 +112,7 @@ PYBIND11_MODULE(_blocks, module)
         .def("node_counters", &Loopback::node_counters)
         .def("failure", &Loopback::failure)
         .def("finish", &Loopback::finish)
+        .def("set_timeline_span", &Loopback::set_timeline_span)
         .def("timeline", &Loopback::timeline);
 }
 

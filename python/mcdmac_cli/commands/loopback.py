@@ -45,8 +45,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--pcap", metavar="FILE", help="write every frame sent, for Wireshark")
     parser.add_argument("--record", metavar="DIR",
                         help="write what each node sends and receives as SigMF, 8 bytes a sample")
-    parser.add_argument("--plot", metavar="FILE",
-                        help="draw time against channel, over what the first node receives")
+    arguments.add_plot(parser, "draw time against channel, over what the first node receives")
     parser.add_argument("--counters", action="store_true",
                         help="add each node's counters, to find out why a link fails")
     arguments.add_overrides(parser)
@@ -80,13 +79,6 @@ def _check_outputs(args: argparse.Namespace, scenario: _core.Scenario) -> None:
         check_plot_path(args.plot, scenario.inputs, [*scenario.outputs, args.pcap])
 
 
-def _draw(loopback: Any, path: str, folder: str, scenario: _core.Scenario) -> None:
-    from ..timeline_plot import draw_timeline
-
-    draw_timeline(json.loads(loopback.timeline()), path,
-                  Path(folder, f"node{scenario.node_ids[0]}-rx.sigmf-data"), scenario.inputs)
-
-
 def _node_counters(loopback: Any, scenario: _core.Scenario) -> list[dict[str, float]]:
     # tx_bursts trails `bursts` by an amount that depends on the scheduler.
     return [{"id": node_id, **{name: int(value) if value.is_integer() else value
@@ -107,6 +99,7 @@ def run(args: argparse.Namespace) -> int:
         policy = Policy(args.policy)
         scenario, settings = policy.apply(scenario), policy.apply_to_settings(settings)
     _check_outputs(args, scenario)
+    span = arguments.plot_span(args, scenario.stated_duration_s)
     with ExitStack() as cleanup:
         folder = args.record or ""
         if args.plot and not folder:
@@ -115,6 +108,8 @@ def run(args: argparse.Namespace) -> int:
         loopback = _blocks.Loopback(settings, os.fsencode(args.pcap or ""), os.fsencode(folder),
                                     first_receiver_only=not args.record,
                                     timeline=bool(args.plot))
+        if span:
+            loopback.set_timeline_span(*span)
         top.connect(loopback)
         if warning := scenario.noise_warning():
             note(warning)
@@ -122,7 +117,11 @@ def run(args: argparse.Namespace) -> int:
             run_flowgraph(top, [loopback], lambda: show(loopback.progress()))
         result = json.loads(loopback.finish())
         if args.plot:
-            _draw(loopback, args.plot, folder, scenario)
+            from ..timeline_plot import draw_span
+
+            result["failures"] += draw_span(
+                json.loads(loopback.timeline()), span, args.plot,
+                Path(folder, f"node{scenario.node_ids[0]}-rx.sigmf-data"), scenario.inputs)
     if args.counters:
         result["nodes"] = _node_counters(loopback, scenario)
         if not args.json:

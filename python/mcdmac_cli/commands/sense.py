@@ -48,7 +48,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
                         help="a carrier that the receiver makes itself; may be repeated")
     parser.add_argument("--hold-floor", action="store_true",
                         help="as a node does, take even what looks like a rise of gain for a user")
-    parser.add_argument("--plot", metavar="FILE", help="draw the verdicts over the spectrogram")
+    arguments.add_plot(parser, "draw the verdicts over the spectrogram")
     radio_arguments.add_receiver(parser, required=False)
     parser.add_argument("--seconds", type=arguments.number(1e-3, 3600),
                         help="how long to read a radio (default: the scenario's duration_s, or 2)")
@@ -92,12 +92,13 @@ class _Sensor:
         top.msg_connect(self._detector, "windows", self._log, "windows")
         samples = round(duration_s * settings.sample_rate_hz())
         self._snapshots = Snapshots(top, source, settings, samples)
+        span = arguments.plot_span(args, duration_s) or (0, duration_s)
         if args.plot:
             from ..plotting import check_plot_path
             from ..sense_plot import Spectrogram
 
             check_plot_path(args.plot, inputs)
-            self._spectrogram = Spectrogram(top, source, settings, samples)
+            self._spectrogram = Spectrogram(top, source, settings, *span)
 
     @cached_property
     def findings(self) -> Findings:

@@ -18,8 +18,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("scenario", metavar="SCENARIO", help="a scenario file")
     arguments.add_json(parser)
     parser.add_argument("--pcap", metavar="FILE", help="write every frame sent, for Wireshark")
-    parser.add_argument("--plot", metavar="FILE",
-                        help="draw the start of the run as time against channel")
+    arguments.add_plot(parser, "draw the start of the run as time against channel")
     arguments.add_overrides(parser)
     arguments.add_policy(parser)
 
@@ -32,13 +31,16 @@ def run(args: argparse.Namespace) -> int:
         # matplotlib takes longer to import than most runs take.
         from ..plotting import check_plot_path
         check_plot_path(args.plot, scenario.inputs, [args.pcap, *scenario.outputs])
+    span = arguments.plot_span(args, scenario.stated_duration_s)
     simulation = _core.Simulation(scenario, args.pcap or "", args.plot is not None)
+    if span:
+        simulation.set_timeline_span(*span)
     with progress_bar("simulating") as show:
         failure = simulation.run(show)
     result = json.loads(simulation.report())
     if failure:
         result["failures"] = [os.fsdecode(failure)]
     if args.plot is not None:
-        from ..timeline_plot import draw_timeline
-        draw_timeline(json.loads(simulation.timeline()), args.plot)
+        from ..timeline_plot import draw_span
+        result["failures"] += draw_span(json.loads(simulation.timeline()), span, args.plot)
     return report.finish(result, args.json)

@@ -29,6 +29,11 @@ public:
     {
     }
 
+    void set_timeline_span(double start_s, double end_s)
+    {
+        d_run.set_timeline_span(start_s, end_s);
+    }
+
     // To its end, or to a policy's failure, which it gives. Other threads run meanwhile.
     py::bytes run(const py::function& progress)
     {
@@ -79,6 +84,7 @@ void bind_simulation(py::module_& module)
         .def(py::init<Scenario, const std::filesystem::path&, bool, bool>(), py::arg("scenario"),
              py::arg("pcap") = "", py::arg("timeline") = false, py::arg("save_files") = true,
              py::call_guard<py::gil_scoped_release>())
+        .def("set_timeline_span", &Simulation::set_timeline_span)
         .def("run", &Simulation::run)
         .def("report", &Simulation::report)
         .def("timeline", &Simulation::timeline);
