@@ -10,6 +10,7 @@ import threading
 from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import Future, ProcessPoolExecutor, ThreadPoolExecutor
+from concurrent.futures.process import BrokenProcessPool
 from types import SimpleNamespace
 
 from . import _core, arguments
@@ -88,6 +89,9 @@ def simulate_forked(scenario_of: Callable[[int], _core.Scenario], runs: range, j
             futures = (pool.submit(_simulate_in_worker, run) for run in runs)
             yield from _in_order(futures, jobs * _QUEUED_FOR_EACH_JOB,
                                  lambda done: show(done / len(runs)))
+    except BrokenProcessPool:
+        raise RuntimeError("a run's process ended without a result: the policy crashed or exited, "
+                           "or memory ran out") from None
     except BaseException:
         for worker in multiprocessing.active_children():
             worker.kill()

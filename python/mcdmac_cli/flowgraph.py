@@ -7,6 +7,7 @@ from typing import Any, Protocol
 from gnuradio import gr
 
 _POLL_S = 0.1
+_STOPPING_S = 5
 
 
 class Monitored(Protocol):
@@ -41,13 +42,17 @@ def run_flowgraph(top: Any, watched: Sequence[Monitored], poll: Callable[[], Non
     """Calls `poll` now and then, and at the end. Raises RuntimeError with a block's failure."""
     top.start()
     ended = watch_for_end(top)
+    patience_s = None
     try:
         while not ended.wait(_POLL_S) and not any(block.failure() for block in watched):
             poll()
+    except KeyboardInterrupt:
+        patience_s = _STOPPING_S  # a block may be in a policy that never answers
+        raise
     finally:
         if not ended.is_set():
             top.stop()
-            ended.wait()
+            ended.wait(patience_s)
     for block in watched:
         if block.failure():
             raise RuntimeError(block.failure())

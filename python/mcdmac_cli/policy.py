@@ -1,10 +1,13 @@
 """Loads a user's rules for each node, and says where one of them went wrong."""
 
 import codecs
+import gc
+import io
 import os
 import sys
+import weakref
 from collections.abc import Mapping
-from types import CodeType, ModuleType, SimpleNamespace
+from types import CodeType, FunctionType, ModuleType, SimpleNamespace
 from typing import Any
 
 from . import _core
@@ -18,6 +21,26 @@ _LIBRARY_MAGIC = b"\x7fELF"
 
 class PolicyError(RuntimeError):
     """A policy raised an exception or gave a wrong answer, and the run has stopped."""
+
+
+def _flush_files(module: ModuleType) -> None:
+    """Those that its variables lead to. The collector may close a file before its buffer, which
+    loses what was written."""
+    seen, waiting = {id(vars(module))}, list(vars(module).values())
+    while waiting:
+        each = waiting.pop()
+        if id(each) in seen or isinstance(each, ModuleType):
+            continue
+        seen.add(id(each))
+        if isinstance(each, io.IOBase):
+            try:
+                each.flush()
+            except ValueError:  # it is closed
+                pass
+            except OSError as error:
+                note(f"{getattr(each, 'name', 'a file of the policy')}: {error.strerror}")
+        elif not isinstance(each, (type, FunctionType)) or each.__module__ == _MODULE_NAME:
+            waiting.extend(filter(gc.is_tracked, gc.get_referents(each)))
 
 
 class Policy:
@@ -105,6 +128,8 @@ class Policy:
                 raise
             message = f"{line_of(error, self._path) or self._path or 'policy'}: {cause_of(error)}"
             return message.encode(errors="backslashreplace")
+        if self._code is not None and isinstance(holder, ModuleType):
+            weakref.finalize(rules, _flush_files, holder)
         if not any(hasattr(holder, rule) for rule in RULES) and not self._has_warned:
             self._has_warned = True
             note(f"{self._path or 'the policy'} defines none of {', '.join(RULES)}, so the "

@@ -22,6 +22,7 @@ class _WrongAnswer(Exception):
 def _number(value: object, what: str) -> float:
     if type(value) is float:
         return value
+    value = value.tolist() if hasattr(value, "tolist") else value  # as numpy.where() gives
     if isinstance(value, numbers.Real) and not isinstance(value, bool):
         try:
             return float(value)
@@ -111,15 +112,15 @@ class NodeRules:
                  errors: list[BaseException]) -> None:
         self._holder, self._path, self._where, self._errors = holder, path, where, errors
         self._raised_at = ""
-        self.allocate, self.sense, self.backoff = map(self._guarded, RULES)
+        for rule in RULES:
+            if (function := getattr(holder, rule, None)) is not None and not callable(function):
+                raise _WrongAnswer(f"{rule} must be a function, not {reprlib.repr(function)}")
 
-    def _guarded(self, rule: str) -> Callable[[Question], object] | None:
+    def guarded(self, rule: str) -> Callable[[Question], object] | None:
         function: Any = getattr(self._holder, rule, None)
         plain = RULES[rule]
         if function is None:
             return None
-        if not callable(function):
-            raise _WrongAnswer(f"{rule} must be a function, not {reprlib.repr(function)}")
 
         def ask(question: Question) -> object:
             try:

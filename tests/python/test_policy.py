@@ -125,11 +125,31 @@ def test_each_run_of_a_sweep_starts_afresh_and_prints_stay_out_of_the_table(cli)
     assert without["sweep"] != rows[2]["sweep"]
 
 
-@pytest.mark.parametrize("command", ["simulate", "sweep"])
-def test_a_policy_that_never_answers_can_be_interrupted(cli, command):
-    process = cli.start(command, *prepare(cli, """\
+@pytest.mark.parametrize("command", ["simulate", "sweep", "loopback"])
+def test_what_a_policy_logs_to_an_open_file_is_kept(cli, command):
+    finished = cli.run(command, *prepare(cli, """\
+        import csv, sys
+        log = csv.writer(open("log.csv", "a"))
+        def backoff(request):
+            log.writerow(["asked"])
+            sys.stderr.write("asked\\n")
+            return request["built_in"]
+        """))
+    assert (cli.folder / "log.csv").read_text().count("asked") == finished.stderr.count("asked") > 0
+
+
+def test_a_sweep_says_that_its_policy_has_crashed(cli):
+    arguments = prepare(cli, "import os\ndef sense(window):\n    os._exit(0)\n")
+    assert "the policy crashed" in cli.run("sweep", *arguments, status=1).stderr
+
+
+@pytest.mark.parametrize("command, where", [
+    ("simulate", "def sense(window)"), ("sweep", "def sense(window)"),
+    ("loopback", "def sense(window)"), ("loopback", "if True")])
+def test_a_policy_that_never_answers_can_be_interrupted(cli, command, where):
+    process = cli.start(command, *prepare(cli, f"""\
         import pathlib, time
-        def sense(window):
+        {where}:
             pathlib.Path("asked").touch()
             time.sleep(999)
         """))

@@ -59,6 +59,23 @@ def test_a_class_has_an_instance_on_each_node_and_settings_can_carry_it():
     assert [airtime_s > 0 for airtime_s in airtimes_s(report)] == [False] * 5 + [True]
 
 
+def test_numpys_numbers_are_answers():
+    def allocate(problem):
+        return {"channels": [{"rate_bps": np.int64(use["rate_bps"]),
+                              "power": np.where(use["rate_bps"], use["power"], 0)}
+                             for use in problem["built_in"]["channels"]]}
+
+    assert mcdmac.simulate(PAIR, policy={"allocate": allocate}) == mcdmac.simulate(PAIR)
+
+
+def test_a_policys_log_can_be_read_when_simulate_returns(tmp_path):
+    path, log = tmp_path / "mine.py", tmp_path / "log"
+    path.write_text(f"log = open({str(log)!r}, 'a')\n"
+                    "def backoff(request):\n    log.write(str(request['node']))\n    return 1\n")
+    mcdmac.simulate(PAIR, policy=path)
+    assert set(log.read_text()) == {"1", "2"}
+
+
 @pytest.mark.parametrize("rule, answer, cause", [
     ("allocate", None, "a dictionary with 'channels', not None"),
     ("allocate", {"channels": 3}, "'channels' must be a list"),

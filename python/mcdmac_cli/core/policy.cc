@@ -69,9 +69,10 @@ template <typename Request, typename Answer>
 void take_rule(const py::object& rules, const char* name,
                std::function<Answer(const Request&)>& rule)
 {
-    if (rules.attr(name).is_none())
+    py::object guarded = rules.attr("guarded")(name);
+    if (guarded.is_none())
         return;
-    rule = [function = share(rules.attr(name))](const Request& request) {
+    rule = [function = share(std::move(guarded))](const Request& request) {
         const InterpreterLock lock;
         const py::object answer = call(function, to_dict(request));
         if (py::isinstance<py::bytes>(answer))
@@ -131,6 +132,14 @@ void set_policy(Scenario& scenario, policy_factory factory)
 void bind_policy(py::module_& module)
 {
     using Path = std::filesystem::path;
+    // NOLINTNEXTLINE(performance-unnecessary-value-param): pybind11 fixes the signature
+    py::register_exception_translator([](std::exception_ptr error) {
+        try {
+            std::rethrow_exception(error);
+        } catch (const Interrupted&) {
+            PyErr_SetNone(PyExc_KeyboardInterrupt);
+        }
+    });
     module.def("use_rules", [](Scenario& scenario, const py::object& make) {
         set_policy(scenario, [make = share(make)](int node) { return python_rules(make, node); });
     });

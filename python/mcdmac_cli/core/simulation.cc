@@ -43,9 +43,6 @@ public:
             run_to_end(progress);
         } catch (const mac::PolicyError& error) {
             failure = error.what();
-        } catch (const Interrupted&) {
-            PyErr_SetNone(PyExc_KeyboardInterrupt);
-            throw py::error_already_set();
         }
         d_run.close();
         return failure;
