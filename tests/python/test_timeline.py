@@ -1,6 +1,7 @@
 """What --plot draws of cycles."""
 
 import json
+from argparse import Namespace
 
 import numpy as np
 import pytest
@@ -8,10 +9,10 @@ from flowgraphs import DEFAULTS, RATE_HZ, source_of
 from gnuradio import gr
 from matplotlib.image import imread
 
-from mcdmac_cli import _core
+from mcdmac_cli import _core, arguments
 from mcdmac_cli.sense_plot import Spectrogram
 from mcdmac_cli.timeline import close_up
-from mcdmac_cli.timeline_plot import _legend_keys, draw_timeline
+from mcdmac_cli.timeline_plot import _legend_keys, draw_span, draw_timeline
 
 SCENARIO = """
 duration_s: 1
@@ -87,13 +88,18 @@ def test_the_legend_names_every_mark():
     assert {"1 → 0 and 2 more", "8 → 0, 16 → 0"} <= set(labels) and "CTS" not in labels
 
 
-def test_a_span_that_cannot_be_drawn_is_refused(cli):
-    (cli.folder / "run.yaml").write_text(SCENARIO)
-    for options, cause in ((["--plot-span", 0, 1], "needs --plot"),
-                           (["--plot", "a.png", "--plot-span", 0.5, 0.2], "after the start"),
-                           (["--plot", "a.png", "--plot-span", 2, 3], "only 1 s")):
-        assert cause in cli.refuses("simulate", "run.yaml", *options)
-    assert not (cli.folder / "a.png").exists()
+@pytest.mark.parametrize("plot, span, cause", [
+    (None, [0, 1], "needs --plot"), ("a.png", [0.5, 0.2], "after the start"),
+    ("a.png", [2, 3], "only 1 s")])
+def test_a_span_that_cannot_be_drawn_is_refused(plot, span, cause):
+    with pytest.raises(ValueError, match=cause):
+        arguments.plot_span(Namespace(plot=plot, plot_span=span), duration_s=1)
+
+
+def test_a_run_that_ends_before_the_span_gives_a_failure_and_no_plot(tmp_path):
+    _, timeline = simulate("duration_s=0.1")
+    [failure] = draw_span(timeline, (2, 3), tmp_path / "plot.png")
+    assert "ended at 0.1 s" in failure and not list(tmp_path.iterdir())
 
 
 def test_the_spectrogram_of_sense_holds_its_span_alone():
