@@ -37,9 +37,7 @@ def decoders(folder: Path) -> list[Figure]:
                         ("sparse_portable", "    with the portable trellis"),
                         ("viterbi", "    without the sparse decoder"),
                         ("gr_fec", "    by gr-fec's cc_decoder"),
-                        ("volk", "    by VOLK's trellis, without a traceback"),
-                        ("demap", "  of which demapping"),
-                        ("demap_portable", "    with the portable demapper"))]
+                        ("volk", "    by VOLK's trellis, without a traceback"))]
     return figures
 
 

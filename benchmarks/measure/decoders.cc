@@ -18,37 +18,30 @@ namespace {
 using namespace phy::ofdm;
 using SoftBits = CodedBits<std::int8_t>;
 
-// A frame in noise as the demapper gets it: with the channel estimated from its own training, but
-// with a steady carrier, so that nothing need be tracked.
-struct NoisyFrame {
-    NoisyFrame(const Header& header, double noise_power, Random& random, WhiteNoise& noise)
-        : constellation(schemes[header.rate].constellation), spectra(header.data_symbols())
-    {
-        phy::Samples samples(phy::frame_samples(header.rate, header.bytes));
-        phy::Modulator(random.bits())
-            .modulate(header.rate, random_bytes(random, header.bytes).data(), header.bytes,
-                      samples.data());
-        noise.add(samples, noise_power);
-        constexpr int advance = prefix_samples / 2;
-        const SymbolWindow window(0, 1, advance);
-        channel = estimate_channel(samples.data(), {0, window, advance, 1});
-        for (int symbol = 0; symbol < header.data_symbols(); ++symbol)
-            window.transform(samples.data(),
-                             phy::preamble_samples + symbol * phy::symbol_samples + prefix_samples,
-                             spectra[symbol]);
+// A frame in noise as the receiver's demapper gives it: with the channel estimated from its own
+// training, but with a steady carrier, so that nothing need be tracked.
+SoftBits soft_bits_of(const Header& header, double noise_power, Random& random, WhiteNoise& noise)
+{
+    phy::Samples frame(phy::frame_samples(header.rate, header.bytes));
+    phy::Modulator(random.bits())
+        .modulate(header.rate, random_bytes(random, header.bytes).data(), header.bytes,
+                  frame.data());
+    noise.add(frame, noise_power);
+    constexpr int advance = prefix_samples / 2;
+    const SymbolWindow window(0, 1, advance);
+    const Constellation constellation = schemes[header.rate].constellation;
+    const Demapper demapper(estimate_channel(frame.data(), {0, window, advance, 1}), constellation,
+                            phy::fastest_kernels());
+    SoftBits soft{};
+    for (int symbol = 0; symbol < header.data_symbols(); ++symbol) {
+        Symbol spectrum;
+        window.transform(frame.data(),
+                         phy::preamble_samples + symbol * phy::symbol_samples + prefix_samples,
+                         spectrum);
+        demapper.demap(spectrum, 1, &soft[symbol * constellation.coded_bits()]);
     }
-
-    void demap(phy::Kernels kernels, SoftBits& soft) const
-    {
-        const Demapper demapper(channel, constellation, kernels);
-        for (std::size_t symbol = 0; symbol < spectra.size(); ++symbol)
-            demapper.demap(spectra[symbol], 1, &soft[symbol * constellation.coded_bits()]);
-    }
-
-    Constellation constellation;
-    std::vector<Symbol> spectra;
-    ChannelEstimate channel;
-};
+    return soft;
+}
 
 // For gr-fec and VOLK: two bytes for each bit, with 0 for a sure 0, and 128 for what was not sent.
 volk::vector<std::uint8_t> depunctured(const SoftBits& soft, CodeRate code, std::size_t sextets)
@@ -73,12 +66,10 @@ Numbers decoders(const Numbers& settings)
     const std::size_t count = payload_sextets(header.bytes);
     Random random(1);
     WhiteNoise noise(random);
-    std::vector<NoisyFrame> noisy;
     std::vector<SoftBits> ours(frames);
     std::vector<volk::vector<std::uint8_t>> theirs(frames);
     for (int frame = 0; frame < frames; ++frame) {
-        noisy.emplace_back(header, noise_power, random, noise)
-            .demap(phy::fastest_kernels(), ours[frame]);
+        ours[frame] = soft_bits_of(header, noise_power, random, noise);
         theirs[frame] = depunctured(ours[frame], code, count);
     }
 
@@ -91,9 +82,6 @@ Numbers decoders(const Numbers& settings)
                });
     };
 
-    const auto demap_ns = [&](phy::Kernels kernels) {
-        return ns_per_bit([&](int frame) { noisy[frame].demap(kernels, ours[frame]); });
-    };
     // As the receiver does. Both ways include the CRC.
     const auto decode_ns = [&](phy::Kernels kernels, bool sparse) {
         ViterbiDecoder viterbi(kernels);
@@ -134,9 +122,7 @@ Numbers decoders(const Numbers& settings)
                                  decisions.data(), bits, sextet_bits, branches.data());
     };
 
-    return {{"demap_ns", demap_ns(phy::fastest_kernels())},
-            {"demap_portable_ns", demap_ns(phy::Kernels::portable)},
-            {"sparse_ns", decode_ns(phy::fastest_kernels(), true)},
+    return {{"sparse_ns", decode_ns(phy::fastest_kernels(), true)},
             {"sparse_portable_ns", decode_ns(phy::Kernels::portable, true)},
             {"viterbi_ns", decode_ns(phy::fastest_kernels(), false)},
             {"gr_fec_ns", ns_per_bit(with_gr_fec)},

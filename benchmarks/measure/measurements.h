@@ -23,8 +23,7 @@ Numbers modem(const Numbers& settings);
 // Filter bank and modems on full channels at the top rate: channels, air_s, margin_db.
 Numbers chain(const Numbers& settings);
 
-// The time for each bit of our decoders and demappers, and of gr-fec's and VOLK's decoders: rate,
-// bytes, margin_db.
+// The time for each bit of our decoders, and of gr-fec's and VOLK's: rate, bytes, margin_db.
 Numbers decoders(const Numbers& settings);
 
 // The time of our transform over that of its portable twin, FFTW: size.

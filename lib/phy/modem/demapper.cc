@@ -60,7 +60,7 @@ void Demapper::advance_timing()
 }
 
 template <int planes>
-void Demapper::demap_portable(const Symbol& spectrum, Sample correction, std::int8_t* soft) const
+void Demapper::demap_planes(const Symbol& spectrum, Sample correction, std::int8_t* soft) const
 {
     std::array<Sample, data_carriers> slots;
     for (int slot = 0; slot < data_carriers; ++slot)
@@ -93,18 +93,16 @@ void Demapper::demap_portable(const Symbol& spectrum, Sample correction, std::in
 
 void Demapper::demap(const Symbol& spectrum, Sample correction, std::int8_t* soft) const
 {
-#ifdef __x86_64__
-    if (d_kernels == Kernels::avx2)
-        return demap_avx2(spectrum, correction, soft);
-#endif
-    switch (d_constellation.planes()) {
-    case 1:
-        return demap_portable<1>(spectrum, correction, soft);
-    case 2:
-        return demap_portable<2>(spectrum, correction, soft);
-    default:
-        return demap_portable<3>(spectrum, correction, soft);
-    }
+    run_with(d_kernels, [&] {
+        switch (d_constellation.planes()) {
+        case 1:
+            return demap_planes<1>(spectrum, correction, soft);
+        case 2:
+            return demap_planes<2>(spectrum, correction, soft);
+        default:
+            return demap_planes<3>(spectrum, correction, soft);
+        }
+    });
 }
 
 } // namespace gr::mcdmac::phy::ofdm

@@ -28,10 +28,7 @@ private:
     static constexpr float largest_value = INT16_MAX;
 
     template <int planes>
-    void demap_portable(const Symbol& spectrum, Sample correction, std::int8_t* soft) const;
-#ifdef __x86_64__
-    MCDMAC_AVX2 void demap_avx2(const Symbol& spectrum, Sample correction, std::int8_t* soft) const;
-#endif
+    void demap_planes(const Symbol& spectrum, Sample correction, std::int8_t* soft) const;
 
     alignas(32) Axes<float> d_weights{};
     alignas(32) Axes<float> d_timing_step{};
