@@ -21,17 +21,19 @@ end
 
 declare("uint8", "capture.version", "Version")
 declare("bool", "capture.sent", "Sent by the capturing node", 8, nil, 0x01)
-declare("int8", "channel", "Channel (-1 is the CCC)")
+declare("int8", "channel", "Channel (-1 is the CCC, and less a backup)")
 declare("uint8", "rate", "Rate index")
 declare("double", "power_db", "Power (dB)")
 declare("uint16", "capture.node", "Capturing node")
-declare("uint8", "version", "Version", base.DEC, nil, 0xe0)
+declare("bool", "has_backups", "Has backup control channels", 8, nil, 0x80)
+declare("uint8", "version", "Version", base.DEC, nil, 0x60)
 declare("bool", "sealed", "Sealed", 8, nil, 0x10)
 declare("uint8", "type", "Type", base.DEC, TYPE_NAMES, 0x0f)
 declare("uint16", "network", "Network id")
 declare("uint16", "src", "Source")
 declare("uint16", "dst", "Destination")
 declare("uint64", "clock_us", "Network time (us)")
+declare("uint8", "taken_controls", "Taken control channels (bit 0 is the CCC)", base.HEX)
 declare("uint16", "tag", "Exchange tag")
 declare("uint32", "boot", "Boot id", base.HEX)
 declare("uint32", "oldest", "Oldest queued packet")
@@ -438,15 +440,19 @@ local function show_capture_header(cursor, tree)
     local power = cursor:take(2)
     capture:add(fields.power_db, power, power:int() / 100)
     cursor:show(capture, "capture.node", 2)
+    if channel < -1 then
+        return "CCC+" .. -1 - channel
+    end
     return channel < 0 and "CCC" or "ch " .. channel
 end
 
 local function show_frame(cursor, pinfo, tree)
     local place = show_capture_header(cursor, tree)
     local first = cursor:show(tree, "version", 1)
+    tree:add(fields.has_backups, first)
     tree:add(fields.sealed, first)
     tree:add(fields.type, first)
-    local version = first:bitfield(0, 3)
+    local has_backups, version = first:bitfield(0) == 1, first:bitfield(1, 2)
     local sealed, kind = first:bitfield(3, 1) == 1, first:bitfield(4, 4)
     local name, show_body = TYPE_NAMES[kind], assert(SHOW_BODY[version][kind])
 
@@ -456,6 +462,10 @@ local function show_frame(cursor, pinfo, tree)
     pinfo.cols.dst = destination == BROADCAST_ID and "all" or tostring(destination)
     if not ON_DATA_CHANNEL[name] then
         cursor:show(tree, "clock_us", 6)
+    end
+    if has_backups then
+        assert(not ON_DATA_CHANNEL[name])
+        cursor:show(tree, "taken_controls", 1)
     end
 
     cursor.limit = cursor.limit - (sealed and SEAL_BYTES or 0)

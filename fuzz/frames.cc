@@ -217,7 +217,8 @@ private:
     int d_outage = 0; // frames still to be lost
 };
 
-// Bits 0 to 2 choose the kind of network, bit 3 a second radio, and bits 4 to 7, if 1, a key.
+// Bits 0 to 2 choose the kind of network, bit 3 a second radio, and bits 4 to 7, if 1 or 3, a
+// key, and if 2 or 3, two backup control channels.
 Params network_of(std::uint8_t choices)
 {
     static const std::vector<Params> kinds = [] {
@@ -233,8 +234,10 @@ Params network_of(std::uint8_t choices)
     Params params = kinds[choices % kinds.size()];
     params.queue_packets = 200; // so that one flood can fill it
     params.radios = choices & 8 ? 2 : 1;
-    if (choices >> 4 == 1)
+    if (choices >> 4 == 1 || choices >> 4 == 3)
         params.key = Key{};
+    if (choices >> 5 == 1)
+        params.backup_hz = {918.125e6, 919.375e6};
     return params;
 }
 

@@ -13,7 +13,7 @@ using Air = std::multimap<Nanos, std::pair<NodeId, Reception>>; // by end, with 
 
 // What a node's detector finds.
 struct HeardUser {
-    std::uint8_t channels = 0; // a bit for each
+    std::uint8_t channels = 0; // a bit for each; control channels from the top down
     std::uint8_t on_ms = 0;    // at the start of each period
     std::uint8_t off_ms = 0;
     float level = 0; // over the threshold; if it is under 1, the detector does not say
@@ -71,6 +71,8 @@ public:
         d_free_from = burst.time.end + d_params.burst_gap;
         if (const ChannelWatch* watch = d_engine.watch())
             check_harmless(burst, *watch);
+        if (!d_params.backup_hz.empty())
+            check_control(burst);
         std::map<int, double> powers;
         for (BurstFrame& frame : burst.frames) {
             require(frame.bytes.size() <= d_params.framing.max_bytes, "a frame fits the PHY");
@@ -120,12 +122,34 @@ private:
             if (d_user.level >= 1)
                 window.level.push_back(window.busy.back() ? d_user.level : 0.5F);
         }
+        for (std::size_t number = 0;
+             !d_params.backup_hz.empty() && number <= d_params.backup_hz.size(); ++number)
+            window.control_level.push_back(d_user.is_on(7 - number, time.start) ? d_user.level
+                                                                                : 0.5F);
         d_engine.advance(d_now = std::max(d_now, time.end - 1));
+        count_loud_windows(window);
         // A node's own frame on the CCC, or one committed before its clock jumped, deafens it.
         if (!sends_during(time))
             d_last_window = window;
         take(time.end, window);
         d_sensed_until = time.end;
+    }
+
+    void count_loud_windows(const SensingWindow& window)
+    {
+        for (std::size_t number = 0; number < window.control_level.size(); ++number)
+            d_loud_since.at(number) = window.control_level[number] >= 3
+                                          ? std::min(d_loud_since.at(number), window.time.start)
+                                          : never;
+    }
+
+    // A jump of the clock may put off a sensing period, but then nothing is sent for long.
+    void check_control(const Burst& burst) const
+    {
+        const int channel = burst.frames.at(0).channel;
+        require(!is_control_channel(channel) ||
+                    d_loud_since.at(control_number(channel)) > burst.time.start - 3 * d_params.slot,
+                "a control channel with a plain user is left");
     }
 
     bool sends_during(Interval time) const
@@ -140,10 +164,10 @@ private:
     {
         const Interval padded{burst.time.start - d_params.framing.lead,
                               burst.time.end + d_params.framing.tail};
-        if (d_params.radios == 1 || burst.frames.at(0).channel != control_channel)
+        if (d_params.radios == 1 || !is_control_channel(burst.frames.at(0).channel))
             d_sent.push_back(padded);
         for (const BurstFrame& frame : burst.frames) {
-            if (frame.channel == control_channel)
+            if (is_control_channel(frame.channel))
                 continue;
             require(watch.grid().quiet_window(padded.start).start >= padded.end,
                     "no data channel is used in a gap");
@@ -166,7 +190,8 @@ private:
     Nanos d_free_from = 0;
     HeardUser d_user;
     SensingWindow d_last_window;
-    std::vector<Interval> d_sent; // by the radio that senses
+    std::vector<Interval> d_sent;                           // by the radio that senses
+    std::array<Nanos, 3> d_loud_since{never, never, never}; // on each control channel
     std::size_t d_unsettled = 0;
     bool d_delivered = false;
 };

@@ -18,6 +18,11 @@ void check(const Scenario& scenario)
         require(channel_hz > 0 &&
                     std::abs(channel_hz - band.control_hz) > band.channel_width_hz - 1,
                 "data channels keep clear of the CCC");
+    for (int backup = band.first_channel(); backup < control_channel; ++backup)
+        for (int other = backup + 1; other < band.end_channel(); ++other)
+            require(std::abs(band.channel_hz(backup) - band.channel_hz(other)) >
+                        band.channel_width_hz - 1,
+                    "backups keep clear of all other channels");
     require(scenario.air.channel_loss_db.size() == band.data_hz.size(), "a loss for each channel");
     const mac::Params params = mac_params(scenario);
     require(params.slot > params.sensing + 2 * params.turnaround, "a slot has time to send");

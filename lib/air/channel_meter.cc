@@ -38,8 +38,7 @@ ChannelMeter::ChannelMeter(const Band& band, Tuning tuning, Sender sender)
         return static_cast<std::size_t>(std::clamp(std::round(bin), 0.0, size));
     };
     const double reach_hz = band.channel_width_hz / (sender == Sender::node ? 4 : 2);
-    for (int channel = control_channel; channel < static_cast<int>(band.data_hz.size());
-         ++channel) {
+    for (int channel = band.first_channel(); channel < band.end_channel(); ++channel) {
         const std::size_t first = bin_of(band.channel_hz(channel) - reach_hz);
         const std::size_t end = bin_of(band.channel_hz(channel) + reach_hz);
         if (end > first)

@@ -86,7 +86,7 @@ bool Link::lost_control_frame(const Emission& emission, std::int64_t begin, std:
         d_meter.emplace(scenario.band, d_tuning);
     for (const std::int64_t sample : {begin, end}) {
         const std::vector<int>& channels = d_meter->occupied(emission, sample);
-        if (!channels.empty() && channels.front() != control_channel)
+        if (!channels.empty() && !is_control_channel(channels.front()))
             return false;
     }
     return true;

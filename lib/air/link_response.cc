@@ -10,7 +10,7 @@ LinkResponse::LinkResponse(const Radio& radio, const sim::Propagation& propagati
 {
     const Band& band = radio.scenario.band;
     const bool own = sender == radio.node;
-    for (int channel = control_channel; channel < static_cast<int>(band.data_hz.size()); ++channel)
+    for (int channel = band.first_channel(); channel < band.end_channel(); ++channel)
         d_channels.push_back(
             {band.channel_hz(channel), own ? 1 : std::sqrt(propagation.channel_gain(channel))});
     std::sort(d_channels.begin(), d_channels.end(),

@@ -13,12 +13,13 @@ std::vector<float> primary_spectrum(const Radio& radio, const std::vector<double
     const std::int64_t reach = std::llround(primary_occupancy * band.channel_width_hz / bin_hz / 2);
 
     std::vector<float> amplitudes(size);
-    for (std::size_t channel = 0; channel < snrs.size(); ++channel) {
-        if (snrs[channel] == 0)
+    for (int channel = band.first_channel(); channel < band.end_channel(); ++channel) {
+        const double snr = snrs.at(channel - band.first_channel());
+        if (snr == 0)
             continue;
-        const double amplitude = std::sqrt(snrs[channel] * from_db(noise_dbfs) / (2 * reach + 1));
+        const double amplitude = std::sqrt(snr * from_db(noise_dbfs) / (2 * reach + 1));
         const std::int64_t center =
-            std::llround((band.data_hz[channel] - radio.tuning.center_hz) / bin_hz);
+            std::llround((band.channel_hz(channel) - radio.tuning.center_hz) / bin_hz);
         for (std::int64_t bin = std::max(center - reach, -size / 2);
              bin <= std::min(center + reach, size / 2 - 1); ++bin)
             amplitudes[bin < 0 ? bin + size : bin] =
@@ -38,7 +39,7 @@ std::vector<float> segment_fade(const Radio& radio)
 
 PrimarySignal::PrimarySignal(const Radio& radio, const sim::PrimaryUsers& schedule)
     : d_radio(radio), d_schedule(schedule), d_fade(segment_fade(radio)),
-      d_snrs(radio.scenario.band.data_hz.size())
+      d_snrs(radio.scenario.band.end_channel() - radio.scenario.band.first_channel())
 {
 }
 
@@ -76,13 +77,15 @@ void PrimarySignal::find_snrs(std::int64_t segment)
         return;
     // The schedule may be changed while we run, so it is asked again before long.
     d_steady = {time.start, time.end + 10 * millisecond};
-    for (int channel = 0; channel < static_cast<int>(d_snrs.size()); ++channel) {
+    const Band& band = d_radio.scenario.band;
+    for (int channel = band.first_channel(); channel < band.end_channel(); ++channel) {
+        double& snr = d_snrs[channel - band.first_channel()];
         sim::PrimaryUsers::Activity state = d_schedule.drawn_at(channel, time.start, d_radio.node);
         d_steady.end = std::min(d_steady.end, state.until);
-        d_snrs[channel] = state.snr;
+        snr = state.snr;
         while (state.until < time.end) {
             state = d_schedule.drawn_at(channel, state.until, d_radio.node);
-            d_snrs[channel] = std::min(d_snrs[channel], state.snr);
+            snr = std::min(snr, state.snr);
         }
     }
 }

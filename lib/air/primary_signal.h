@@ -10,7 +10,7 @@
 namespace gr::mcdmac::air {
 
 constexpr std::size_t primary_table_blocks = 16;
-// For a NoiseTable of that size, from an SNR for each data channel.
+// For a NoiseTable of that size, from an SNR for each channel from the band's first.
 std::vector<float> primary_spectrum(const Radio& radio, const std::vector<double>& snrs);
 // Two blocks long, for I and for Q. The squares of its halves add up to 1.
 std::vector<float> segment_fade(const Radio& radio);

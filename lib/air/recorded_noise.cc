@@ -28,9 +28,10 @@ RecordedNoise::RecordedNoise(const Scenario& scenario, const Stretch& stretch)
     d_rate_hz = playable_rate_hz(scenario, std::min(d_played_hz, widest_hz));
 
     double reach_hz = 0;
-    // A second radio has the CCC at its own centre.
-    for (int channel = scenario.mac.radios == 2 ? 0 : control_channel;
-         channel < static_cast<int>(band.data_hz.size()); ++channel) {
+    // A second radio has the CCC at its own centre. With backups, the wide one senses it too.
+    for (int channel = scenario.mac.radios == 2 && band.backup_hz.empty() ? 0
+                                                                          : band.first_channel();
+         channel < band.end_channel(); ++channel) {
         d_offsets_hz.push_back(band.channel_hz(channel) - band.center_hz);
         reach_hz = std::max(reach_hz, std::abs(d_offsets_hz.back()) + 0.4 * d_width_hz);
     }

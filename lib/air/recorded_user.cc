@@ -26,11 +26,11 @@ struct Cells {
 std::vector<std::vector<int>> neighbouring_runs(const Band& band, std::vector<int> channels)
 {
     std::sort(channels.begin(), channels.end(),
-              [&](int left, int right) { return band.data_hz[left] < band.data_hz[right]; });
+              [&](int left, int right) { return band.channel_hz(left) < band.channel_hz(right); });
     std::vector<std::vector<int>> runs;
     for (const int channel : channels) {
-        if (runs.empty() ||
-            band.data_hz[channel] - band.data_hz[runs.back().back()] > 1.9 * band.channel_width_hz)
+        if (runs.empty() || band.channel_hz(channel) - band.channel_hz(runs.back().back()) >
+                                1.9 * band.channel_width_hz)
             runs.emplace_back();
         runs.back().push_back(channel);
     }
@@ -101,7 +101,7 @@ std::vector<RecordedUser> RecordedUser::copies(const Scenario& scenario,
     }
     std::vector<RecordedUser> copies;
     for (const std::vector<int>& run : neighbouring_runs(band, spec.channels)) {
-        const double span_hz = band.data_hz[run.back()] - band.data_hz[run.front()];
+        const double span_hz = band.channel_hz(run.back()) - band.channel_hz(run.front());
         const std::size_t most = std::min<double>(
             run.size(), span_hz == 0 ? 1 : 1 + covered_hz / span_hz * (run.size() - 1));
         const std::size_t parts = (run.size() + most - 1) / most;
@@ -120,10 +120,10 @@ RecordedUser::RecordedUser(const Scenario& scenario, const PrimaryUserSpec& spec
     : d_spec(spec), d_stretch(stretch), d_width_hz(scenario.band.channel_width_hz),
       d_channels(std::move(channels))
 {
-    const std::vector<double>& data_hz = scenario.band.data_hz;
-    d_center_hz = (data_hz[d_channels.front()] + data_hz[d_channels.back()]) / 2;
+    const Band& band = scenario.band;
+    d_center_hz = (band.channel_hz(d_channels.front()) + band.channel_hz(d_channels.back())) / 2;
     for (const int channel : d_channels)
-        d_offsets_hz.push_back(data_hz[channel] - d_center_hz);
+        d_offsets_hz.push_back(band.channel_hz(channel) - d_center_hz);
     d_flat_hz = std::min(d_offsets_hz.back() + d_width_hz / 2,
                          stretch.rate_hz() / 2 + std::abs(spec.offset_hz));
     // With room for the resampler's edge, and for one that a block's margins can hold.

@@ -13,9 +13,10 @@ ScheduledSignal::ScheduledSignal(const Radio& radio, std::size_t entry)
       d_fade(segment_fade(radio))
 {
     const PrimaryUserSpec& user = radio.scenario.primary_users[entry];
-    std::vector<double> snrs(radio.scenario.band.data_hz.size());
+    const Band& band = radio.scenario.band;
+    std::vector<double> snrs(band.end_channel() - band.first_channel());
     for (const int channel : user.channels)
-        snrs.at(channel) =
+        snrs.at(channel - band.first_channel()) =
             from_db(user.snr_db) * sim::primary_user_gain(radio.scenario, entry, radio.node);
     d_table.shape(primary_spectrum(radio, snrs));
 }

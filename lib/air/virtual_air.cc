@@ -32,7 +32,7 @@ VirtualAir::VirtualAir(Scenario scenario, const Patches& patches)
       d_turnaround(mac_params(d_scenario).turnaround), d_recordings(load_recordings(d_scenario)),
       d_propagation(d_scenario), d_primary_users(d_scenario, d_recordings.timetables),
       d_ports(d_scenario.nodes.size() * d_radios), d_done_at(d_scenario.nodes.size(), never),
-      d_record(d_primary_users, d_scenario.band.data_hz.size()),
+      d_record(d_primary_users, d_scenario),
       d_end(d_scenario.duration_s ? to_nanos(*d_scenario.duration_s) : never)
 {
     if (d_ports.empty())

@@ -30,7 +30,7 @@ private:
 
     void issue(mac::Burst burst, std::size_t /*radio*/) override
     {
-        const bool on_ccc = burst.frames.front().channel == control_channel;
+        const bool on_ccc = is_control_channel(burst.frames.front().channel);
         message_port_pub(on_ccc ? d_control_port : d_data_port, burst_message(burst));
     }
 

@@ -5,7 +5,8 @@
 #include <pmt/pmt.h>
 
 // The Channelizer's output. An item is one block of the filter bank: a stretch of each data
-// channel in turn, then of the CCC or whatever else is the reference for the noise.
+// channel in turn, then of any backups, and of the CCC or whatever else is the reference for the
+// noise.
 namespace gr::mcdmac {
 
 // Beside these, `rx_time` marks the start and every break, and `virtual_time` is passed on.

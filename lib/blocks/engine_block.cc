@@ -186,7 +186,7 @@ void EngineBlock::drop(std::optional<mac::NodeId> to, std::size_t bytes, const c
 
 void EngineBlock::transmit(mac::Burst burst)
 {
-    const bool on_ccc = burst.frames.front().channel == control_channel;
+    const bool on_ccc = is_control_channel(burst.frames.front().channel);
     const std::size_t radio = on_ccc && d_params.radios == 2 ? 1 : 0;
     ++d_promise.bursts[radio];
     if (d_on_burst)

@@ -149,7 +149,8 @@ private:
 
 pmt::pmt_t air_status_message(const air::VirtualAir& air, Nanos time)
 {
-    const std::vector<sim::ChannelUse> uses = air.channel_use(time);
+    std::vector<sim::ChannelUse> uses = air.channel_use(time);
+    uses.resize(air.scenario().band.data_hz.size()); // without the control channels
     const auto seconds = [&](Nanos sim::ChannelUse::*figure) {
         std::vector<double> each(uses.size());
         std::transform(uses.begin(), uses.end(), each.begin(),

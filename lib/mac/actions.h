@@ -134,6 +134,14 @@ struct Transmission {
     Grant grant;
 };
 
+// Of the control channels, where there are backups.
+struct ControlState {
+    int current = 0; // the control_number() that the node sends on
+    std::uint64_t moves = 0;
+    int taken = 0; // how many are, here or at a neighbour
+    bool all_are_taken = false;
+};
+
 enum class CtsVerdict : std::uint8_t;
 
 struct EngineCounters {

@@ -1,6 +1,7 @@
 #include "mac/engine.h"
 
 #include "common/input_error.h"
+#include "mac/access/control_channels.h"
 #include "mac/access/management.h"
 #include "mac/access/paging.h"
 #include "mac/frames/codec.h"
@@ -39,7 +40,7 @@ public:
           d_responder(station, contention, d_reassembly, d_reservations,
                       allocation_policy(station, policy)),
           d_management(station, random.fork(3)), d_paging(station, random.fork(4)),
-          d_shortest_exchange(shortest_exchange(params))
+          d_notices(station, random.fork(5)), d_shortest_exchange(shortest_exchange(params))
     {
         if (station.policy)
             station.policy->backlog_to = [this](NodeId peer) {
@@ -52,7 +53,7 @@ public:
     Nanos next_timer() const
     {
         return std::min({d_initiator.timer(), d_responder.timer(), d_reservations.timer(),
-                         d_short_packets.timer(), d_paging.timer(), d_wake});
+                         d_short_packets.timer(), d_paging.timer(), d_notices.timer(), d_wake});
     }
 
     void advance(Nanos now)
@@ -69,6 +70,8 @@ public:
                 d_short_packets.on_timer();
             else if (timer == d_paging.timer())
                 page();
+            else if (timer == d_notices.timer())
+                page_notice();
             else
                 contend();
             d_task.reset();
@@ -81,6 +84,8 @@ public:
     {
         station.now = std::max(station.now, time_of(event));
         std::visit([this](const auto& what) { on(what); }, event);
+        if (station.controls)
+            follow_controls();
         plan();
     }
 
@@ -111,7 +116,22 @@ private:
         NodeId peer = 0;
     };
 
-    void on(const Carrier& carrier) { contention.sense(carrier); }
+    void on(const Carrier& carrier)
+    {
+        station.controls ? station.controls->sense(carrier) : contention.sense(carrier);
+    }
+
+    // A reservation that went on without a control channel could never be asked to yield.
+    void follow_controls()
+    {
+        if (const bool busy = station.controls->carrier_busy(); busy != contention.carrier_busy())
+            contention.sense({station.now, busy});
+        d_task.reset();
+        if (station.cycles && station.controls->paging_chance() > 0)
+            d_notices.keep_awake();
+        if (station.controls->all_are_taken())
+            d_reservations.end();
+    }
 
     void on(const CrcError& damaged)
     {
@@ -120,6 +140,16 @@ private:
     }
 
     void on(const WindowSensed& sensed)
+    {
+        if (station.controls)
+            station.controls->take(sensed);
+        if (station.cycles)
+            watch_channels(sensed);
+        if (sensed.ends_period)
+            on(SensingDone{sensed.time, sensed.period_power});
+    }
+
+    void watch_channels(const WindowSensed& sensed)
     {
         const bool was_silenced = station.ccc_has_user();
         station.cycles->watch.take(sensed.window);
@@ -130,8 +160,6 @@ private:
             d_sensing_until = soonest + 2 * cycle;
             station.output.sense_throughout({soonest, d_sensing_until});
         }
-        if (sensed.ends_period)
-            on(SensingDone{sensed.time});
         if (destinations.has_unicast() || was_silenced != station.ccc_has_user())
             d_task.reset();
     }
@@ -153,6 +181,8 @@ private:
 
     void on(const HelloDue& due)
     {
+        if (station.controls && due.news)
+            station.controls->hear(*due.news, false, station.now);
         d_task.reset();
         if (!d_management.queue_hello(due) || !station.cycles || !due.is_awaited)
             return;
@@ -173,6 +203,8 @@ private:
                                           on_ccc ? std::optional(heard.gain) : std::nullopt);
             destinations.note_heard(frame.from);
         }
+        if (station.controls && heard.news)
+            station.controls->hear(*heard.news, true, station.now);
         if (on_ccc) {
             d_task.reset();
             station.note_heard(frame.from);
@@ -216,12 +248,21 @@ private:
 
     void page()
     {
-        if (!d_paging.on_timer() || is_busy())
+        if (!d_paging.on_timer() || is_busy() || station.ccc_has_user())
             return;
         if (const std::optional<NodeId> peer = d_initiator.next_peer().peer) {
             d_initiator.request(*peer);
             contention.redraw();
         }
+    }
+
+    void page_notice()
+    {
+        if (!d_notices.on_timer(station.controls->paging_chance()) || is_busy() ||
+            station.ccc_has_user())
+            return;
+        station.send_control(broadcast_id, Beacon{}, station.now + station.params.turnaround);
+        contention.redraw();
     }
 
     void on_request(const RxFrame& heard, const Rts& rts)
@@ -306,9 +347,9 @@ private:
         if (d_task->purpose == Task::Purpose::short_packet &&
             d_short_packets.tries(d_task->peer) == 0)
             return Turns::Place{};
-        const bool is_urgent =
-            d_task->purpose == Task::Purpose::broadcast ||
-            (d_task->purpose == Task::Purpose::announce && d_management.hello_due() <= station.now);
+        const bool is_urgent = d_task->purpose == Task::Purpose::broadcast ||
+                               (d_task->purpose == Task::Purpose::announce &&
+                                d_management.urgent_due() <= station.now);
         const bool has_rested = station.now - d_last_unasked >= station.params.slot / 4;
         return is_urgent && has_rested ? contention.place_of(broadcast_id) : std::nullopt;
     }
@@ -358,6 +399,7 @@ private:
     Responder d_responder;
     ManagementFrames d_management;
     Paging d_paging;
+    Paging d_notices; // of a user on a control channel
     Nanos d_shortest_exchange;
     std::optional<Task> d_task;
     Nanos d_wake = never;
@@ -387,6 +429,7 @@ std::size_t Engine::room(NodeId to) const { return d_impl->destinations.room(to)
 std::size_t Engine::queued() const { return d_impl->station.queued_packets; }
 const EngineCounters& Engine::counters() const { return d_impl->station.counters; }
 const Neighbours& Engine::neighbours() const { return d_impl->station.neighbours; }
+const ControlChannels* Engine::controls() const { return d_impl->station.controls.get(); }
 const ChannelWatch* Engine::watch() const
 {
     const auto& cycles = d_impl->station.cycles;

@@ -8,6 +8,8 @@
 
 namespace gr::mcdmac::mac {
 
+class ControlChannels;
+
 // The CCC Engine's logic: contention, the handshake, queues and retries.
 //
 // For each event: advance(time_of(event) - 1), bring the View up to date, observe(event).
@@ -35,6 +37,7 @@ public:
 
     // With cycles, what the node knows of each channel's primary user; null with bursts.
     const ChannelWatch* watch() const;
+    const ControlChannels* controls() const; // null without backups
 
 private:
     class Impl;

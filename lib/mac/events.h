@@ -6,12 +6,21 @@
 // What the Listener passes on to the Engine.
 namespace gr::mcdmac::mac {
 
-// A well-formed frame of this network from another node.
+// What a control frame tells of the control channels, in a network with backups.
+struct ControlNews {
+    NodeId from = 0;
+    int heard_on = 0; // a control_number()
+    ControlSet taken = 0;
+};
+
+// A well-formed frame of this network from another node. One on a backup is given as it would have
+// been heard on the CCC.
 struct RxFrame {
     Signal signal;
     std::shared_ptr<const Frame> frame;
     double gain = 0;      // received power over the noise: on the CCC, equation 2
     Nanos clock_lead = 0; // how far the sender's clock was ahead
+    std::optional<ControlNews> news{};
 };
 
 // A frame on a data channel failed its CRC.
@@ -25,11 +34,12 @@ struct SensingDone {
     std::vector<float> power{}; // the mean of its windows'
 };
 
-// With cycles every window is passed on.
+// With cycles, or with backup control channels, every window is passed on.
 struct WindowSensed {
     Nanos time = 0;
     SensingWindow window;
-    bool ends_period = false; // in place of a SensingDone
+    bool ends_period = false;          // in place of a SensingDone
+    std::vector<float> period_power{}; // its `power`, with bursts
 };
 
 // This Hello must be sent to a neighbour.
@@ -37,7 +47,8 @@ struct HelloDue {
     Nanos time = 0;
     NodeId peer = 0;
     Hello hello;
-    bool is_awaited = false; // the neighbour's frame was for this node
+    bool is_awaited = false;           // the neighbour's frame was for this node
+    std::optional<ControlNews> news{}; // of the frame that calls for it
 };
 
 using Event = std::variant<Carrier, RxFrame, CrcError, SensingDone, WindowSensed, HelloDue>;

@@ -63,9 +63,20 @@ Listener::Listener(const Params& params, const Identity& identity, Nanos start)
 
 std::optional<Event> Listener::take(const Reception& reception)
 {
-    const Signal& signal = reception.signal;
+    const int number = control_number(reception.signal.channel);
+    if (number <= 0 || number > static_cast<int>(d_params.backup_hz.size()))
+        return check(reception, reception.signal);
+    // Equation 3, from the backup to the CCC.
+    Signal signal = reception.signal;
+    signal.channel = control_channel;
+    signal.power *= std::pow(d_params.backup_hz[number - 1] / d_params.control_hz, 4);
+    return check(reception, signal);
+}
+
+std::optional<Event> Listener::check(const Reception& reception, const Signal& signal)
+{
     if (!reception.intact) {
-        if (signal.channel == control_channel)
+        if (is_control_channel(signal.channel))
             return std::nullopt;
         return CrcError{{signal.time, signal.channel, signal.power, usable_ratio(signal.snr)}};
     }
@@ -87,16 +98,20 @@ std::optional<Event> Listener::take(const Reception& reception)
     if (!admit(frame.get(), signal))
         return std::nullopt;
 
+    std::optional<ControlNews> news;
+    if (frame->taken_controls)
+        news = {frame->from, control_number(reception.signal.channel), *frame->taken_controls};
     if (d_anti_replay && counter) {
         const auto [freshness, hello] = d_anti_replay->check(*frame, *counter, signal.time.start);
         d_counters.replayed += freshness == Freshness::replayed;
         d_counters.unproven += freshness == Freshness::unproven;
         if (hello)
-            return HelloDue{signal.time.end, frame->from, *hello, frame->to == d_id};
+            return HelloDue{signal.time.end, frame->from, *hello, frame->to == d_id, news};
         if (freshness != Freshness::fresh)
             return std::nullopt;
     }
     RxFrame heard = learn_from(std::move(frame), signal);
+    heard.news = news;
     // The anti-replay window knows the sender's clock only as it was last heard. It may have
     // jumped to the network's since.
     if (d_params.key && heard.frame->type() == FrameType::broadcast &&
@@ -119,10 +134,12 @@ bool Listener::has_other_version(const Reception& reception)
 {
     const Frame* parsed = reception.parsed.get();
     const std::optional<FrameOrigin> origin =
-        parsed ? FrameOrigin{parsed->version, parsed->network_id, parsed->from}
+        parsed ? FrameOrigin{flagged_version(*parsed), parsed->network_id, parsed->from}
                : peek_origin(reception.bytes);
+    const bool is_flagged =
+        !d_params.backup_hz.empty() && is_control_channel(reception.signal.channel);
     if (!origin || origin->network_id != d_params.network_id || origin->version == 0 ||
-        origin->version == frame_version(d_params) ||
+        origin->version == frame_version(d_params) + (is_flagged ? backups_version_flag : 0) ||
         (d_params.sounding && peek_type(reception.bytes) == FrameType::sounding))
         return false;
     ++d_counters.other_version;
@@ -137,7 +154,7 @@ bool Listener::admit(const Frame* frame, const Signal& signal)
         ++d_counters.other_network;
     else if (frame && frame->from == d_id)
         ++d_counters.own;
-    else if (!frame || !fits_network(d_params, *frame) ||
+    else if (!frame || !fits_network(d_params, *frame) || signal.channel < control_channel ||
              signal.channel >= static_cast<int>(d_params.data_hz.size()) ||
              on_control_channel(frame->type()) != (signal.channel == control_channel))
         ++d_counters.malformed;
@@ -229,6 +246,9 @@ std::optional<Event> Listener::take(const SensingWindow& window)
     }
     if (d_params.access == Access::cycles)
         return WindowSensed{window.time.end, window, occupancy.has_value()};
+    if (!d_params.backup_hz.empty())
+        return WindowSensed{window.time.end, window, occupancy.has_value(),
+                            occupancy ? d_vote.mean_power() : std::vector<float>{}};
     if (!occupancy)
         return std::nullopt;
     return SensingDone{window.time.end, d_vote.mean_power()};

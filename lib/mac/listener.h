@@ -34,6 +34,7 @@ public:
     const ListenerCounters& counters() const { return d_counters; }
 
 private:
+    std::optional<Event> check(const Reception& reception, const Signal& signal);
     bool has_other_version(const Reception& reception);
     RxFrame refuse_late_broadcast(RxFrame heard);
     void follow_feedback(RxFrame& heard);

@@ -69,6 +69,7 @@ struct Params {
     int radios = 1;
 
     double control_hz = 0;
+    std::vector<double> backup_hz;
     std::vector<double> data_hz;
     std::vector<Mcs> mcs_table; // ascending; control frames use the first
     Framing framing;

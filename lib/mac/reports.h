@@ -28,10 +28,11 @@ struct Reception {
     std::shared_ptr<const Frame> parsed;
 };
 
-// Carrier sense on the CCC changed.
+// Carrier sense on a control channel changed.
 struct Carrier {
     Nanos time = 0;
     bool busy = false;
+    int channel = control_channel;
 };
 
 // One window of the energy detector, reported at its end. Windows may run back to back all the
@@ -47,6 +48,8 @@ struct SensingWindow {
     bool follows_gaps = false; // the detector places a window in each cycle's gap
     // Each channel's power over its noise floor, for a user's policy. May be empty.
     std::vector<float> power{};
+    // In a band with backups: the level of each control channel, the CCC's first.
+    std::vector<float> control_level{};
 };
 
 } // namespace gr::mcdmac::mac

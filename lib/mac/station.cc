@@ -1,5 +1,6 @@
 #include "mac/station.h"
 
+#include "mac/access/control_channels.h"
 #include "mac/frames/codec.h"
 #include "mac/policy/user_policy.h"
 #include "mac/security/sealing.h"
@@ -24,6 +25,9 @@ Station::Station(const Params& params, const Identity& identity, Nanos start, co
                  ? std::make_unique<CycleState>(this->params, view.clock, start)
                  : nullptr),
       policy(params.make_policy ? std::make_shared<UserPolicy>(*this, ~identity.seed) : nullptr),
+      controls(params.backup_hz.empty()
+                   ? nullptr
+                   : std::make_shared<ControlChannels>(this->params, view.clock, start)),
       d_session(identity.session),
       d_transmitter_free(start + params.listen), d_last_control{start, start},
       d_nav_unknown_until(start)
@@ -41,6 +45,13 @@ bool Station::may_send(Interval time) const
 {
     const Interval period = sending_period(time.start);
     return time.start >= std::max(d_transmitter_free, period.start) && time.end <= period.end;
+}
+
+bool Station::ccc_has_user() const
+{
+    const bool has_wide_user = cycles ? cycles->watch.ccc_has_user() : view.dcul.ccc_has_user();
+    return controls ? !controls->may_send() || (has_wide_user && controls->current() == 0)
+                    : has_wide_user;
 }
 
 std::vector<DculEntry> Station::usable_channels() const
@@ -120,8 +131,10 @@ void Station::expect_reservation(Nanos start)
 Bytes Station::encode(NodeId to, Body body, Nanos start)
 {
     const int version = std::holds_alternative<Sounding>(body) ? 2 : frame_version(params);
-    const Frame frame{params.network_id, id,     to, view.clock.network_time(start),
-                      std::move(body),   version};
+    Frame frame{params.network_id, id,     to, view.clock.network_time(start),
+                std::move(body),   version};
+    if (controls && on_control_channel(frame.type()))
+        frame.taken_controls = controls->taken_here();
     ++counters.frames_by_type[static_cast<int>(frame.type())];
     return encode_frame(frame);
 }
@@ -131,8 +144,11 @@ Interval Station::send_control(NodeId to, Body body, Nanos start, int mcs)
     const FrameType type = type_of(body);
     Bytes bytes = encode(to, std::move(body), start);
     const Interval time{start, start + frame_airtime(params, mcs, bytes.size())};
+    if (controls && ccc_has_user())
+        return d_last_control = time;
+    const int channel = nth_control_channel(controls ? controls->use_for(type, now) : 0);
     Burst burst{time, type, to, {}};
-    burst.frames.push_back({control_channel, mcs, 1, time, std::move(bytes)});
+    burst.frames.push_back({channel, mcs, 1, time, std::move(bytes)});
     issue(std::move(burst));
     return d_last_control = time;
 }
@@ -159,6 +175,8 @@ void Station::issue(Burst burst)
             seal_frame(*params.key, {d_session, d_sealed++}, frame.bytes);
     if (cycles && (params.radios == 1 || !on_control_channel(burst.type)))
         cycles->watch.note_own_burst(burst.time);
+    if (controls)
+        controls->note_own_burst(burst.time);
     d_transmitter_free = burst.time.end + params.burst_gap;
     ++counters.bursts;
     output.transmit(std::move(burst));

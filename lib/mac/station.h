@@ -7,6 +7,8 @@
 
 namespace gr::mcdmac::mac {
 
+class ControlChannels;
+
 // The last two different nodes that were heard: enough to tell if any but the peer was.
 class RecentNodes
 {
@@ -73,6 +75,7 @@ public:
     Nanos hellos_expected_until = -never / 2; // a long one is lost on a node that has minislots
     const std::unique_ptr<CycleState> cycles; // null with bursts
     const std::shared_ptr<UserPolicy> policy; // may be null
+    const std::shared_ptr<ControlChannels> controls; // null without backups
 
     Nanos transmitter_free() const { return d_transmitter_free; }
     Interval last_control() const { return d_last_control; }
@@ -81,10 +84,7 @@ public:
     Interval sending_period(Nanos time) const;
     bool may_send(Interval time) const;
     // Then the node sends nothing at all.
-    bool ccc_has_user() const
-    {
-        return cycles ? cycles->watch.ccc_has_user() : view.dcul.ccc_has_user();
-    }
+    bool ccc_has_user() const;
 
     // The DCUL, tightened where this node may have missed a reservation, and for its image.
     std::vector<DculEntry> usable_channels() const;
@@ -110,6 +110,7 @@ public:
     // A reservation may begin then.
     void expect_reservation(Nanos start);
 
+    // With backups, it is withheld if no control channel may be used.
     Interval send_control(NodeId to, Body body, Nanos start, int mcs = 0);
     BurstFrame data_frame(NodeId to, Body body, const GrantedChannel& granted, Interval time);
     void send_data(NodeId to, FrameType type, std::vector<BurstFrame> frames);

@@ -1,6 +1,7 @@
 #include "node/ccc_engine.h"
 
 #include "common/deadline.h"
+#include "mac/access/control_channels.h"
 #include "phy/waveform.h"
 
 #include <gnuradio/mcdmac/policy.h>
@@ -105,7 +106,7 @@ void CccEngine::transmit(mac::Burst burst)
     burst.time.shift(-d_offset);
     for (mac::BurstFrame& frame : burst.frames)
         frame.time.shift(-d_offset);
-    d_plan.bursts.push_back({burst.time, burst.frames.front().channel == control_channel});
+    d_plan.bursts.push_back({burst.time, is_control_channel(burst.frames.front().channel)});
 
     constexpr Nanos longest_wait_for_event = 2 * second;
     d_unconfirmed.push_back(burst.time.start - burst_lead);
@@ -166,6 +167,12 @@ std::map<mac::NodeId, mac::Neighbour> CccEngine::neighbours() const
     return rows;
 }
 
+mac::ControlState CccEngine::control_state() const
+{
+    const mac::ControlChannels* controls = d_driver ? d_driver->engine().controls() : nullptr;
+    return controls ? controls->state() : mac::ControlState{};
+}
+
 Counters CccEngine::counters() const
 {
     const auto engine = d_driver ? d_driver->engine().counters() : mac::EngineCounters{};
@@ -173,23 +180,32 @@ Counters CccEngine::counters() const
     double limited = 0;
     for (std::size_t channel = 0; watch && channel < d_params.data_hz.size(); ++channel)
         limited += watch->state(channel, d_now).allowed_share < 1;
-    return {{"device_time_s", to_seconds(device_now())},
-            {"slot_start_s", to_seconds(device_time(d_view.clock.slot_start(d_now)))},
-            {"queued_packets", d_driver ? d_driver->engine().queued() : d_early_packets.size()},
-            {"acknowledged_packets", engine.acknowledged},
-            {"received_packets", engine.delivered},
-            {"bursts", engine.bursts},
-            {"late_bursts", d_late_bursts},
-            {"underflows", d_underflows},
-            {"rts_sent", engine.sent(mac::FrameType::rts)},
-            {"cts_sent", engine.sent(mac::FrameType::cts)},
-            {"cts_timeouts", engine.cts_timeouts},
-            {"ack_timeouts", engine.ack_timeouts},
-            {"refusals_sent", engine.refusals_sent},
-            {"refusals_heard", engine.refusals_heard},
-            {"lost_segments", engine.segments_lost},
-            {"late_policy_answers", engine.late_policy_answers},
-            {"channels_over_budget", limited}};
+    Counters counters{
+        {"device_time_s", to_seconds(device_now())},
+        {"slot_start_s", to_seconds(device_time(d_view.clock.slot_start(d_now)))},
+        {"queued_packets", d_driver ? d_driver->engine().queued() : d_early_packets.size()},
+        {"acknowledged_packets", engine.acknowledged},
+        {"received_packets", engine.delivered},
+        {"bursts", engine.bursts},
+        {"late_bursts", d_late_bursts},
+        {"underflows", d_underflows},
+        {"rts_sent", engine.sent(mac::FrameType::rts)},
+        {"cts_sent", engine.sent(mac::FrameType::cts)},
+        {"cts_timeouts", engine.cts_timeouts},
+        {"ack_timeouts", engine.ack_timeouts},
+        {"refusals_sent", engine.refusals_sent},
+        {"refusals_heard", engine.refusals_heard},
+        {"lost_segments", engine.segments_lost},
+        {"late_policy_answers", engine.late_policy_answers},
+        {"channels_over_budget", limited}};
+    if (!d_params.backup_hz.empty()) {
+        const mac::ControlState control = control_state();
+        counters.insert(counters.end(), {{"control_channel", control.current},
+                                         {"control_moves", control.moves},
+                                         {"taken_control_channels", control.taken},
+                                         {"all_control_channels_taken", control.all_are_taken}});
+    }
+    return counters;
 }
 
 } // namespace gr::mcdmac

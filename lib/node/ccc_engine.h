@@ -42,6 +42,7 @@ public:
     // No sample of a burst that has yet to be issued will be earlier than this.
     Nanos silent_until() const;
     std::uint64_t late_bursts() const { return d_late_bursts; }
+    mac::ControlState control_state() const;
     Counters counters() const;
     // Times are the device's.
     std::map<mac::NodeId, mac::Neighbour> neighbours() const;

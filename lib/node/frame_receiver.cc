@@ -9,27 +9,34 @@ namespace gr::mcdmac {
 FrameReceiver::FrameReceiver(const Band& band, ReportSource source, Callbacks callbacks)
     : ChannelReader(band, source, std::move(callbacks)),
       d_is_control(source == ReportSource::control),
-      d_demodulators(d_is_control ? 1 : band.data_hz.size())
+      d_demodulators(d_is_control ? band.control_channels() : band.data_hz.size())
 {
+}
+
+// The control channels' streams end with the CCC's.
+int FrameReceiver::channel_of(std::size_t index) const
+{
+    return static_cast<int>(index) - (d_is_control ? static_cast<int>(channels()) : 0);
 }
 
 void FrameReceiver::demodulate(const phy::Sample* const* streams, std::size_t count)
 {
     for (std::size_t index = 0; index < channels(); ++index) {
+        const int channel = channel_of(index);
         d_demodulators[index].push(streams[index], count, d_found);
         for (phy::ReceivedFrame& found : d_found.frames)
             d_frames.push_back({{time_at(found.start), time_at(found.end)},
-                                d_is_control ? control_channel : static_cast<int>(index),
+                                channel,
                                 found.rate,
                                 found.power,
                                 false,
                                 found.snr,
                                 found.intact,
                                 std::move(found.bytes),
-                                own_noise()});
+                                own_noise(index)});
         if (d_is_control)
             for (const phy::CarrierChange& change : d_found.carrier)
-                report(mac::Carrier{time_at(change.position), change.busy});
+                report(mac::Carrier{time_at(change.position), change.busy, channel});
         d_found.frames.clear();
         d_found.carrier.clear();
     }
@@ -78,7 +85,7 @@ Counters FrameReceiver::counters() const
 
 CccReceiver::CccReceiver(const Band& band, bool control_radio, Callbacks callbacks)
     : FrameReceiver(band, ReportSource::control, std::move(callbacks)),
-      d_stream(band.data_hz.size()), d_control_radio(control_radio)
+      d_stream(band.data_hz.size()), d_control_radio(control_radio), d_idle_powers(channels())
 {
 }
 
@@ -88,19 +95,22 @@ std::int64_t CccReceiver::read(const phy::ChannelBlock& block)
     constexpr std::size_t remembered_blocks = 127;
     demodulate(block.streams + d_stream, block.count);
     count_mirrored(block.mirrored_frames);
-    if (d_control_radio && !carrier_busy() && !block.damaged)
-        d_idle_powers.push_back(phy::energy_of(block.streams[d_stream], block.count) /
-                                static_cast<float>(block.count));
-    if (d_idle_powers.size() > remembered_blocks)
-        d_idle_powers.pop_front();
+    for (std::size_t index = 0; d_control_radio && index < channels(); ++index) {
+        std::deque<float>& powers = d_idle_powers[index];
+        if (!carrier_busy(index) && !block.damaged)
+            powers.push_back(phy::energy_of(block.streams[d_stream + index], block.count) /
+                             static_cast<float>(block.count));
+        if (powers.size() > remembered_blocks)
+            powers.pop_front();
+    }
     return block.end();
 }
 
-double CccReceiver::own_noise() const
+double CccReceiver::own_noise(std::size_t index) const
 {
-    if (d_idle_powers.empty())
+    std::vector<float> powers(d_idle_powers[index].begin(), d_idle_powers[index].end());
+    if (powers.empty())
         return 0;
-    std::vector<float> powers(d_idle_powers.begin(), d_idle_powers.end());
     const auto median = powers.begin() + powers.size() / 2;
     std::nth_element(powers.begin(), median, powers.end());
     return *median;
@@ -108,8 +118,9 @@ double CccReceiver::own_noise() const
 
 void CccReceiver::interrupt()
 {
-    if (carrier_busy())
-        report(mac::Carrier{time_at(position()), false});
+    for (std::size_t index = 0; index < channels(); ++index)
+        if (carrier_busy(index))
+            report(mac::Carrier{time_at(position()), false, channel_of(index)});
     skip_to(0);
 }
 

@@ -8,7 +8,7 @@
 
 namespace gr::mcdmac {
 
-// Demodulates the CCC, or all the data channels, and reports their frames.
+// Demodulates all the control channels, or all the data channels, and reports their frames.
 class FrameReceiver : public ChannelReader
 {
 public:
@@ -23,10 +23,11 @@ protected:
     // Abandons the frames in progress. The next samples will begin at `position`.
     void skip_to(std::int64_t position);
     void count_mirrored(int frames) { d_mirrored_frames += frames; }
-    bool carrier_busy() const { return d_demodulators.front().busy(); }
+    bool carrier_busy(std::size_t index) const { return d_demodulators[index].busy(); }
+    int channel_of(std::size_t index) const;
     std::size_t channels() const { return d_demodulators.size(); }
     // For PhyFrame::noise.
-    virtual double own_noise() const { return 0; }
+    virtual double own_noise(std::size_t /*index*/) const { return 0; }
 
 private:
     bool d_is_control;
@@ -37,7 +38,7 @@ private:
     std::vector<PhyFrame> d_frames;
 };
 
-// Also reports the CCC's carrier.
+// Also reports their carriers.
 class CccReceiver final : public FrameReceiver
 {
 public:
@@ -48,11 +49,11 @@ public:
 private:
     std::int64_t read(const phy::ChannelBlock& block) override;
     void interrupt() override;
-    double own_noise() const override;
+    double own_noise(std::size_t index) const override;
 
     std::size_t d_stream;
     bool d_control_radio;
-    std::deque<float> d_idle_powers; // of the latest blocks
+    std::vector<std::deque<float>> d_idle_powers; // of each channel's latest blocks
 };
 
 // Skips the node's own bursts, since a radio hears itself.

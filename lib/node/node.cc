@@ -1,5 +1,7 @@
 #include "node/node.h"
 
+#include "mac/frames/codec.h"
+
 #include <utility>
 
 namespace gr::mcdmac {
@@ -8,12 +10,19 @@ namespace {
 std::string other_version_message(const mac::ListenerCounters& refused, const mac::Params& params)
 {
     const int version = refused.other_version_number;
+    const int access = version & ~mac::backups_version_flag;
+    if (access == mac::frame_version(params))
+        return "node " + std::to_string(refused.other_version_node) +
+               (params.backup_hz.empty()
+                    ? " names backup control channels, and this node none"
+                    : " names no backup control channels, and this node does") +
+               ": give all nodes the same band.backup_control_hz";
     return "node " + std::to_string(refused.other_version_node) + " sends frames of version " +
            std::to_string(version) + ", and this node takes only version " +
            std::to_string(mac::frame_version(params)) +
-           (version == 1 ? ": it has 'mac.access: burst' or an older release, so set that here too"
-            : version == 2 ? ": give all nodes the same mac.access and mac.sounding"
-                           : ": it runs a newer release");
+           (access == 1   ? ": it has 'mac.access: burst' or an older release, so set that here too"
+            : access == 2 ? ": give all nodes the same mac.access and mac.sounding"
+                          : ": it runs a newer release");
 }
 
 } // namespace
@@ -59,6 +68,11 @@ void Node::take(ReportBatch reports)
     const mac::ListenerCounters refused = d_manager.refused();
     if (refused.other_version > 0 && !std::exchange(d_named_other_version, true) && d_warning)
         d_warning(other_version_message(refused, d_manager.params()));
+    if (!d_named_silence && d_engine.control_state().all_are_taken && d_warning) {
+        d_named_silence = true;
+        d_warning("every control channel has a user, here or at a neighbour, so the node is "
+                  "silent until one is free");
+    }
 }
 
 Counters Node::counters() const

@@ -33,6 +33,7 @@ private:
 
     std::function<void(const std::string&)> d_warning;
     bool d_named_other_version = false;
+    bool d_named_silence = false;
     DculManager d_manager;
     CccEngine d_engine;
     ChannelReader::Callbacks d_to_manager;

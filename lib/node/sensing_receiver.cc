@@ -118,7 +118,7 @@ void SensingReceiver::report_windows()
                        sensed.power.begin(), std::divides());
         report(mac::SensingWindow{time, sensed.noise, std::move(sensed.busy), sensed.covers_ccc,
                                   std::move(sensed.level), d_plan && d_plan->has_gaps(),
-                                  std::move(sensed.power)});
+                                  std::move(sensed.power), std::move(sensed.control_level)});
         d_reported = sensed.end;
         d_noise = sensed.noise;
         ++d_count;

@@ -84,6 +84,9 @@ private:
             for (const Field& channel :
                  global.need("mcdmac:data_channels_hz").items(0, max_data_channels))
                 plan.data_hz.push_back(channel.number(any_frequency));
+            if (const auto backups = global.find("mcdmac:backup_control_hz"))
+                for (const Field& channel : backups->items(0, max_backup_channels))
+                    plan.backup_hz.push_back(channel.number(any_frequency));
             d_metadata.channels = std::move(plan);
         });
     }

@@ -15,6 +15,7 @@ struct ChannelPlan {
     double width_hz = 0;
     double control_hz = 0;
     std::vector<double> data_hz;
+    std::vector<double> backup_hz{};
 };
 
 // Bytes that are no samples, before the sample with this index.

@@ -67,6 +67,8 @@ void Writer::commit()
         global["mcdmac:channel_width_hz"] = d_channels->width_hz;
         global["mcdmac:control_hz"] = d_channels->control_hz;
         global["mcdmac:data_channels_hz"] = d_channels->data_hz;
+        if (!d_channels->backup_hz.empty())
+            global["mcdmac:backup_control_hz"] = d_channels->backup_hz;
     }
     const Json capture{{"core:sample_start", 0}, {"core:frequency", d_center_hz}};
     d_meta.write("{\n\"global\": " + dump(global) + ",\n\"captures\": [" + dump(capture) +

@@ -5,8 +5,8 @@
 
 namespace gr::mcdmac::sections {
 
-const std::vector<std::string> band_keys{"center_hz", "sample_rate_hz", "channel_width_hz",
-                                         "control_hz", "data_channels"};
+const std::vector<std::string> band_keys{"center_hz",  "sample_rate_hz",    "channel_width_hz",
+                                         "control_hz", "backup_control_hz", "data_channels"};
 
 namespace {
 
@@ -47,6 +47,7 @@ private:
         d_section.number("sample_rate_hz", d_band.sample_rate_hz, {1e4, 1e9, Unit::hertz});
         d_section.number("channel_width_hz", d_band.channel_width_hz, {1e4, 1e8, Unit::hertz});
         d_section.number("control_hz", d_control_hz, radio_frequency);
+        read_backups();
         d_band.data_hz.clear();
         const auto channels = d_section.find("data_channels");
         if (channels && channels->is_list()) {
@@ -57,6 +58,15 @@ private:
         } else if (channels) {
             d_count = channels->whole({1, max_data_channels}, "a list of centre frequencies");
         }
+    }
+
+    void read_backups()
+    {
+        if (const auto backups = d_section.find("backup_control_hz"))
+            d_backups =
+                backups->is_list() ? backups->items(0, max_backup_channels) : std::vector{*backups};
+        for (const Field& backup : d_backups)
+            d_band.backup_hz.push_back(backup.number(radio_frequency));
     }
 
     // The paper takes all channels to be alike. Just below the CCC they nearly are, and no rate
@@ -85,6 +95,7 @@ private:
             const double center_hz = d_band.center_hz + (step + 0.5) * width_hz;
             const auto is_hit = [&](double other_hz) { return overlap(center_hz, other_hz); };
             if (!(d_control_hz && is_hit(*d_control_hz)) &&
+                std::none_of(d_band.backup_hz.begin(), d_band.backup_hz.end(), is_hit) &&
                 std::none_of(d_band.data_hz.begin(), d_band.data_hz.end(), is_hit))
                 grid.push_back(center_hz);
         }
@@ -109,9 +120,10 @@ private:
         const std::size_t count =
             d_count.value_or(std::clamp<std::size_t>(grid.size(), 1, default_data_channels));
         if (count > grid.size())
-            d_section.refuse("data_channels", std::to_string(count) + " do not fit; at most " +
-                                                  std::to_string(grid.size()) +
-                                                  " lie beside the CCC in " + room);
+            d_section.refuse("data_channels",
+                             std::to_string(count) + " do not fit; at most " +
+                                 std::to_string(grid.size()) + " lie beside the CCC" +
+                                 (d_backups.empty() ? "" : " and its backups") + " in " + room);
         d_band.data_hz.assign(grid.begin(), grid.begin() + count);
     }
 
@@ -123,35 +135,51 @@ private:
     [[noreturn]] void refuse_channel(int channel, const std::string& what) const
     {
         const std::string message = in_hertz(d_band.channel_hz(channel)) + " " + what;
+        if (channel < control_channel)
+            d_backups[control_number(channel) - 1].refuse(message);
         if (channel != control_channel && !d_listed.empty())
             d_listed[channel].refuse(message);
         d_section.refuse(channel == control_channel ? "control_hz" : "data_channels", message);
     }
 
+    // Of two that overlap, the later one is blamed.
     void check() const
     {
-        const double reach_hz = (d_band.sample_rate_hz - d_band.channel_width_hz) / 2;
-        for (int channel = control_channel; channel < static_cast<int>(d_band.data_hz.size());
-             ++channel) {
-            const double center_hz = d_band.channel_hz(channel);
-            const bool is_control = channel == control_channel;
-            if (center_hz < d_band.channel_width_hz)
-                refuse_channel(channel, "is too near 0 Hz for a channel; raise center_hz");
-            if (!d_paper && !(is_control && d_own_control_radio) &&
-                std::abs(center_hz - d_band.center_hz) > reach_hz + rounding_hz)
-                refuse_channel(channel, "is outside the band; center_hz and sample_rate_hz allow " +
-                                            in_hertz(d_band.center_hz - reach_hz) + " to " +
-                                            in_hertz(d_band.center_hz + reach_hz) +
-                                            (is_control ? ", and mac.radios: 2 allows any" : ""));
-            for (int other = control_channel; other < channel; ++other)
-                if (overlap(center_hz, d_band.channel_hz(other)))
-                    refuse_channel(channel,
+        std::vector<int> channels;
+        for (int channel = control_channel; channel < d_band.end_channel(); ++channel)
+            channels.push_back(channel);
+        for (int number = 1; number < d_band.control_channels(); ++number)
+            channels.push_back(nth_control_channel(number));
+        for (auto channel = channels.begin(); channel != channels.end(); ++channel) {
+            check_place(*channel);
+            for (auto other = channels.begin(); other != channel; ++other)
+                if (overlap(d_band.channel_hz(*channel), d_band.channel_hz(*other)))
+                    refuse_channel(*channel,
                                    std::string("overlaps the ") +
-                                       (other == control_channel ? "control" : "data") +
-                                       " channel at " + in_hertz(d_band.channel_hz(other)) +
+                                       (is_control_channel(*other) ? "control" : "data") +
+                                       " channel at " + in_hertz(d_band.channel_hz(*other)) +
                                        "; keep centres " + in_hertz(d_band.channel_width_hz) +
                                        " or more apart");
         }
+    }
+
+    void check_place(int channel) const
+    {
+        const double reach_hz = (d_band.sample_rate_hz - d_band.channel_width_hz) / 2;
+        const double center_hz = d_band.channel_hz(channel);
+        const bool may_be_anywhere = channel == control_channel && d_backups.empty();
+        if (center_hz < d_band.channel_width_hz)
+            refuse_channel(channel, "is too near 0 Hz for a channel; raise center_hz");
+        if (d_paper || (may_be_anywhere && d_own_control_radio) ||
+            std::abs(center_hz - d_band.center_hz) <= reach_hz + rounding_hz)
+            return;
+        const std::string note = may_be_anywhere ? ", and mac.radios: 2 allows any"
+                                 : is_control_channel(channel) && d_own_control_radio
+                                     ? "; with backups, the wide radio senses all control channels"
+                                     : "";
+        refuse_channel(channel, "is outside the band; center_hz and sample_rate_hz allow " +
+                                    in_hertz(d_band.center_hz - reach_hz) + " to " +
+                                    in_hertz(d_band.center_hz + reach_hz) + note);
     }
 
     Section d_section;
@@ -161,6 +189,7 @@ private:
     std::optional<double> d_control_hz;
     std::optional<std::size_t> d_count;
     std::vector<Field> d_listed;
+    std::vector<Field> d_backups;
 };
 
 } // namespace

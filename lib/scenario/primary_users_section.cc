@@ -9,12 +9,13 @@ namespace {
 
 using Model = PrimaryUserSpec::Model;
 
-std::vector<int> read_channel_list(const std::optional<Field>& field, const Band& band)
+// Of `count` channels. Without a field, all of them.
+std::vector<int> read_channel_list(const std::optional<Field>& field, int count)
 {
     std::vector<int> channels;
-    const input::Range known{0, band.data_hz.size() - 1.0};
+    const input::Range known{0, count - 1.0};
     if (!field || field->is("all")) {
-        channels.resize(band.data_hz.size());
+        channels.resize(count);
         std::iota(channels.begin(), channels.end(), 0);
     } else if (!field->is_list()) {
         channels.push_back(field->whole(known, "a list of them, or all"));
@@ -62,10 +63,16 @@ void refuse_keys_of_other_models(const Section& section, Model model)
 
 PrimaryUserSpec read_primary_user(const Field& field, const std::string& folder, Scenario& scenario)
 {
-    const Section section(field, {"channels", "model", "busy", "snr_db", "mean_busy_s", "on_s",
-                                  "file", "offset_hz", "squelch_db", "position_m"});
+    const Section section(field,
+                          {"channels", "control_channels", "model", "busy", "snr_db", "mean_busy_s",
+                           "on_s", "file", "offset_hz", "squelch_db", "position_m"});
     PrimaryUserSpec user;
-    user.channels = read_channel_list(section.find("channels"), scenario.band);
+    const auto controls = section.find("control_channels");
+    if (const auto data = section.find("channels"); data || !controls)
+        user.channels = read_channel_list(data, scenario.band.end_channel());
+    if (controls)
+        for (const int number : read_channel_list(controls, scenario.band.control_channels()))
+            user.channels.push_back(nth_control_channel(number));
     section.choice<Model>("model", user.model, {"slotted", "markov", "schedule", "recording"});
     refuse_keys_of_other_models(section, user.model);
     section.number("busy", user.busy, share);

@@ -135,6 +135,7 @@ mac::Params mac_params(const Scenario& scenario)
     params.key = spec.key;
     params.make_policy = spec.make_policy;
     params.control_hz = scenario.band.control_hz;
+    params.backup_hz = scenario.band.backup_hz;
     params.data_hz = scenario.band.data_hz;
     params.radios = spec.radios.value_or(params.radios);
     params.ack = spec.ack.value_or(params.ack);

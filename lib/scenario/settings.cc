@@ -48,6 +48,7 @@ double settings::sample_rate_hz() const { return d_scenario->band.sample_rate_hz
 double settings::center_hz() const { return d_scenario->band.center_hz; }
 double settings::channel_width_hz() const { return d_scenario->band.channel_width_hz; }
 double settings::control_hz() const { return d_scenario->band.control_hz; }
+std::vector<double> settings::backup_control_hz() const { return d_scenario->band.backup_hz; }
 std::vector<double> settings::data_channels_hz() const { return d_scenario->band.data_hz; }
 std::vector<int> settings::node_ids() const
 {

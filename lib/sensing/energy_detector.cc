@@ -38,7 +38,8 @@ public:
     Judge(const Band& band, const DetectorSettings& settings)
         : d_window_samples(checked_window_samples(band, settings)),
           d_data_channels(band.data_hz.size()), d_hears_ccc(phy::in_band(band, band.control_hz)),
-          d_look_ahead(settings.look_ahead), d_holding(settings.look_ahead),
+          d_has_backups(d_hears_ccc && !band.backup_hz.empty()), d_look_ahead(settings.look_ahead),
+          d_holding(settings.look_ahead),
           d_threshold(independent_samples(d_window_samples), settings.false_alarm,
                       settings.spec.margin_db),
           d_floor(band, settings.spec, d_threshold.least_spread(),
@@ -183,23 +184,31 @@ private:
         }
         const CommonGain gain = d_floor.gain_of(levels, true);
         window.noise = d_floor.of(levels.size() - 1);
-        for (std::size_t channel = 0; channel < d_data_channels; ++channel) {
-            const Measurement common = gain.apart_from(levels[channel]);
-            const double floor = d_floor.of(channel) * std::exp(common.value);
+        const bool is_measured = window.complete && !measured.risen;
+        const auto floor_and_threshold = [&](std::size_t stream) {
+            const Measurement common = gain.apart_from(levels[stream]);
+            const double floor = d_floor.of(stream) * std::exp(common.value);
             // A channel that has just been occupied gets no allowance for unsteady noise.
             const double spread =
-                d_floor.is_occupied(channel)
+                d_floor.is_occupied(stream)
                     ? d_threshold.least_spread()
                     : std::sqrt(std::pow(d_floor.spread().own, 2) + common.variance);
+            return std::pair{floor, d_threshold.over_floor(spread) * floor + leakage};
+        };
+        for (std::size_t channel = 0; channel < d_data_channels; ++channel) {
+            const auto [floor, threshold] = floor_and_threshold(channel);
             const double power = measured.powers[channel];
             window.power.push_back(static_cast<float>(power));
             window.floor.push_back(static_cast<float>(floor));
-            const double threshold = d_threshold.over_floor(spread) * floor + leakage;
-            const bool is_measured = window.complete && !measured.risen;
             window.busy.push_back(!is_measured || power > threshold);
             if (is_measured)
                 window.level.push_back(static_cast<float>(power / threshold));
         }
+        for (std::size_t stream = levels.size(); d_has_backups && stream-- > d_data_channels;)
+            window.control_level.push_back(
+                is_measured ? static_cast<float>(measured.powers[stream] /
+                                                 floor_and_threshold(stream).second)
+                            : unmeasured_level);
         window.covers_ccc =
             d_hears_ccc && std::count(window.busy.begin(), window.busy.end(), false) == 0 &&
             (measured.risen || measured.powers.back() > d_floor.ceiling_of(levels.size() - 1));
@@ -209,6 +218,7 @@ private:
     double d_window_samples;
     std::size_t d_data_channels;
     bool d_hears_ccc;
+    bool d_has_backups;
     bool d_look_ahead;
     bool d_holding;
     Threshold d_threshold;

@@ -33,6 +33,8 @@ struct SensedWindow {
     bool covers_ccc = false;  // every channel is busy, and the CCC is in the band and has risen too
     // The power over the threshold. Empty where the verdicts do not follow from it.
     std::vector<float> level{};
+    // In a band with backups: the same of each control channel, the CCC's first.
+    std::vector<float> control_level{};
 };
 
 // What the noise of the whole band has done.

@@ -47,7 +47,7 @@ private:
         int elapsed;
         double total_power;
         bool blocked; // a strong signal may have compressed the receiver
-        std::bitset<max_data_channels + 1> occupied;
+        std::bitset<max_data_channels - lowest_channel> occupied;
         double own_spread; // as it was known then; infinite until the level was sure
     };
 

@@ -47,29 +47,32 @@ std::vector<Interval> united(std::vector<Interval> times, const std::vector<Inte
 
 } // namespace
 
-AirRecord::AirRecord(const PrimaryUsers& primary_users, std::size_t data_channels)
-    : d_primary_users(primary_users), d_channels(data_channels)
+AirRecord::AirRecord(const PrimaryUsers& primary_users, const Scenario& scenario)
+    : d_primary_users(primary_users), d_data_channels(scenario.band.end_channel())
 {
+    const int controls = has_contested_control(scenario) ? scenario.band.control_channels() : 0;
+    for (int index = 0; index < d_data_channels + controls; ++index)
+        d_channels.emplace_back().channel =
+            index < d_data_channels ? index : nth_control_channel(index - d_data_channels);
 }
 
 void AirRecord::add(int channel, Interval time)
 {
-    if (channel != control_channel)
-        extend_or_add(d_channels.at(channel).open, time);
+    if (const std::size_t index = listed_at(channel, d_data_channels); index < d_channels.size())
+        extend_or_add(d_channels[index].open, time);
 }
 
 void AirRecord::add_primary(int channel, Interval time)
 {
-    if (channel != control_channel)
-        extend_or_add(d_channels.at(channel).measured_busy, time);
+    if (const std::size_t index = listed_at(channel, d_data_channels); index < d_channels.size())
+        extend_or_add(d_channels[index].measured_busy, time);
 }
 
 void AirRecord::settle(Nanos now)
 {
     if (now <= d_settled)
         return;
-    for (std::size_t channel = 0; channel < d_channels.size(); ++channel) {
-        auto& [use, open, last_busy, measured_busy] = d_channels[channel];
+    for (auto& [channel, use, open, last_busy, measured_busy] : d_channels) {
         std::vector<Interval> busy = d_primary_users.busy_intervals(channel, {d_settled, now});
         if (!measured_busy.empty())
             busy = united(std::move(busy), measured_busy, {d_settled, now});

@@ -14,25 +14,28 @@ struct ChannelUse {
     Nanos longest_overlap = 0;
 };
 
-// What really happened on each data channel, in true time. Not thread-safe.
+// What really happened on each channel, in true time. Not thread-safe.
 class AirRecord
 {
 public:
-    // `primary_users` must outlive the record.
-    AirRecord(const PrimaryUsers& primary_users, std::size_t data_channels);
+    // `primary_users` must outlive the record. It keeps the control channels only if they are
+    // contested.
+    AirRecord(const PrimaryUsers& primary_users, const Scenario& scenario);
 
-    // A node sends on the channel. Any order will do; the CCC and settled time are ignored.
+    // A node sends on the channel. Any order will do; settled time is ignored.
     void add(int channel, Interval time);
     // Likewise for a primary user that is known only by its samples.
     void add_primary(int channel, Interval time);
     // Nothing more will be added before `now`, and the run lasts at least that long. Calling this
     // now and then keeps memory flat.
     void settle(Nanos now);
-    // From 0 to `end`, which is not before the settled time.
+    // From 0 to `end`, which is not before the settled time. The data channels come first, and then
+    // the control channels by their numbers.
     std::vector<ChannelUse> use(Nanos end) const;
 
 private:
     struct ChannelLog {
+        int channel = 0;
         ChannelUse settled;
         std::vector<Interval> open;
         Interval last_busy{0, -1};
@@ -40,6 +43,7 @@ private:
     };
 
     const PrimaryUsers& d_primary_users;
+    int d_data_channels;
     std::vector<ChannelLog> d_channels;
     Nanos d_settled = 0;
 };

@@ -58,14 +58,22 @@ double primary_user_gain(const Scenario& scenario, std::size_t entry, std::size_
     return std::pow(nearest_m / distance_m(scenario.nodes[node]), 4);
 }
 
+bool has_contested_control(const Scenario& scenario)
+{
+    for (const PrimaryUserSpec& user : scenario.primary_users)
+        if (std::any_of(user.channels.begin(), user.channels.end(), is_control_channel))
+            return true;
+    return !scenario.band.backup_hz.empty();
+}
+
 double PrimaryUsers::gain(std::size_t entry, Hearer hearer) const
 {
     return hearer && !d_gains[entry].empty() ? d_gains[entry][*hearer] : 1;
 }
 
 PrimaryUsers::PrimaryUsers(const Scenario& scenario, const std::vector<Timetable>& recorded)
-    : d_gains(scenario.primary_users.size()), d_users(scenario.band.data_hz.size()),
-      d_timetables(d_users.size())
+    : d_first_channel(scenario.band.first_channel()), d_gains(scenario.primary_users.size()),
+      d_users(scenario.band.end_channel() - d_first_channel), d_timetables(d_users.size())
 {
     using Model = PrimaryUserSpec::Model;
     const Nanos slot = mac_params(scenario).slot;
@@ -78,14 +86,16 @@ PrimaryUsers::PrimaryUsers(const Scenario& scenario, const std::vector<Timetable
         const auto on = std::make_shared<const std::vector<Interval>>(spec.on);
         for (const int channel : spec.channels)
             if (spec.model == Model::schedule)
-                d_timetables.at(channel).push_back({channel, on, 0, from_db(spec.snr_db), index});
+                d_timetables.at(channel - d_first_channel)
+                    .push_back({channel, on, 0, from_db(spec.snr_db), index});
             else if (spec.model != Model::recording)
-                d_users.at(channel).push_back({random.fork(index).fork(channel), slotted,
-                                               slotted ? slot : markov_period(spec), spec.busy,
-                                               from_db(spec.snr_db), index});
+                d_users.at(channel - d_first_channel)
+                    .push_back({random.fork(index).fork(channel), slotted,
+                                slotted ? slot : markov_period(spec), spec.busy,
+                                from_db(spec.snr_db), index});
     }
     for (const Timetable& timetable : recorded)
-        d_timetables.at(timetable.channel).push_back(timetable);
+        d_timetables.at(timetable.channel - d_first_channel).push_back(timetable);
 }
 
 PrimaryUsers::OnOffDraw PrimaryUsers::latest_choice(const User& user, Nanos time)
@@ -121,9 +131,7 @@ double PrimaryUsers::busy_share(const User& user, Nanos time) const
 PrimaryUsers::Activity PrimaryUsers::at(int channel, Nanos time, Hearer hearer) const
 {
     Activity state = drawn_at(channel, time, hearer);
-    if (channel == control_channel)
-        return state;
-    for (const Timetable& timetable : d_timetables[channel]) {
+    for (const Timetable& timetable : d_timetables[channel - d_first_channel]) {
         const Activity own = state_of(timetable, time);
         state = {state.snr + own.snr * gain(timetable.entry, hearer),
                  std::min(state.until, own.until)};
@@ -134,9 +142,7 @@ PrimaryUsers::Activity PrimaryUsers::at(int channel, Nanos time, Hearer hearer) 
 PrimaryUsers::Activity PrimaryUsers::drawn_at(int channel, Nanos time, Hearer hearer) const
 {
     Activity state;
-    if (channel == control_channel)
-        return state;
-    for (const User& user : d_users[channel]) {
+    for (const User& user : d_users[channel - d_first_channel]) {
         const OnOffDraw choice = latest_choice(user, time);
         if (choice.draw < busy_share(user, choice.time))
             state.snr += user.snr * gain(user.entry, hearer);

@@ -13,6 +13,9 @@ namespace gr::mcdmac::sim {
 // the fourth power of the distance. 1 everywhere for a user without a position.
 double primary_user_gain(const Scenario& scenario, std::size_t entry, std::size_t node);
 
+// Whether the control channels have backups or users, and so are worth sensing and reporting.
+bool has_contested_control(const Scenario& scenario);
+
 // When the primary users are on, in true time from the start of the run. Every answer is computed
 // from the scenario alone, so queries may come in any order and from separate processes.
 class PrimaryUsers
@@ -37,7 +40,6 @@ public:
     // The busy times of recordings come from their samples, so the caller gives them.
     explicit PrimaryUsers(const Scenario& scenario, const std::vector<Timetable>& recorded = {});
 
-    // The CCC is always idle.
     Activity at(int channel, Nanos time, Hearer hearer = {}) const;
     // Of the slotted and Markov users alone.
     Activity drawn_at(int channel, Nanos time, Hearer hearer = {}) const;
@@ -72,8 +74,9 @@ private:
 
     double gain(std::size_t entry, Hearer hearer) const;
 
+    int d_first_channel;
     std::vector<std::vector<double>> d_gains; // for each entry with a position, at each node
-    std::vector<std::vector<User>> d_users;   // for each data channel
+    std::vector<std::vector<User>> d_users;   // for each channel, from the first
     std::vector<std::vector<Timetable>> d_timetables; // likewise
     std::deque<BusyChange> d_changes;
 };

@@ -3,10 +3,13 @@
 namespace gr::mcdmac::sim {
 
 Propagation::Propagation(const Scenario& scenario)
-    : d_basic_snr(mac_params(scenario).mcs_table.front().snr), d_channel_gain{1}
+    : d_basic_snr(mac_params(scenario).mcs_table.front().snr), d_channel_gain(-lowest_channel, 1)
 {
     const Band& band = scenario.band;
     const std::vector<double>& loss_db = scenario.air.channel_loss_db;
+    for (int channel = band.first_channel(); channel < control_channel; ++channel)
+        d_channel_gain[channel - lowest_channel] =
+            std::pow(band.control_hz / band.channel_hz(channel), 4);
     for (std::size_t channel = 0; channel < band.data_hz.size(); ++channel)
         d_channel_gain.push_back(std::pow(band.control_hz / band.data_hz[channel], 4) *
                                  (channel < loss_db.size() ? from_db(-loss_db[channel]) : 1));

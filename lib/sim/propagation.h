@@ -26,7 +26,7 @@ public:
     double snr_at(double distance_m) const { return snr_at_square(distance_m * distance_m); }
     double range_m(double snr) const; // its inverse, but for the near field
     // Equation 3 and `channel_loss_db`, relative to the CCC.
-    double channel_gain(int channel) const { return d_channel_gain[channel - control_channel]; }
+    double channel_gain(int channel) const { return d_channel_gain[channel - lowest_channel]; }
 
     const std::array<double, 2>& position_m(std::size_t node) const { return d_positions_m[node]; }
     double distance_m(std::size_t from, std::size_t to) const;

@@ -31,6 +31,16 @@ std::string refusal_cause(mac::CtsVerdict verdict)
     }
 }
 
+// The record lists the control channels after the data channels, if they are contested.
+bool users_held_control(const Scenario& scenario, const std::vector<sim::ChannelUse>& channels,
+                        Nanos duration)
+{
+    const std::size_t data_channels = scenario.band.data_hz.size();
+    return channels.size() > data_channels &&
+           std::all_of(channels.begin() + data_channels, channels.end(),
+                       [&](const sim::ChannelUse& use) { return 2 * use.primary_busy > duration; });
+}
+
 std::string silence_cause(const Scenario& scenario, const std::vector<sim::ChannelUse>& channels,
                           Nanos duration)
 {
@@ -55,6 +65,10 @@ std::string diagnose(const Attempts& attempts, const Scenario& scenario,
         if (const Nanos ready = ready_at(scenario, id); duration <= ready)
             return "the run is too short: " + node_name(id) + " is off or only listens until " +
                    std::to_string(ready / millisecond) + " ms";
+    if (attempts.confirmations == 0 && attempts.refusals == 0 &&
+        users_held_control(scenario, channels, duration))
+        return "primary users held every control channel for most of the run; name a free one in "
+               "band.backup_control_hz";
     if (attempts.to == mac::broadcast_id)
         return attempts.sent_packets ? "no node heard the broadcasts of " + from
                                      : from + " never found the control channel free";

@@ -67,7 +67,8 @@ Ledger::Ledger(const Scenario& scenario, std::optional<mac::NodeId> only_node)
     : d_only_node(only_node), d_routes(flow_routes(scenario)),
       d_end(scenario, awaited_files(scenario, only_node), only_node.has_value())
 {
-    d_sent.sent_time.resize(scenario.band.data_hz.size());
+    d_data_channels = scenario.band.end_channel();
+    d_sent.sent_time.resize(d_data_channels + scenario.band.control_channels());
     for (std::size_t index = 0; index < d_routes.size(); ++index) {
         const Route& route = d_routes[index];
         RelayLog* const relay_log =
@@ -108,6 +109,7 @@ void Ledger::node_started(Nanos now, mac::NodeId node)
     const std::lock_guard lock(d_mutex);
     if (!covers(now))
         return;
+    d_control.start(now, node);
     for (auto each = d_flows.lower_bound({node}); each != d_flows.end() && each->first.from == node;
          ++each) {
         each->second.account.sender_restarted();
@@ -210,8 +212,14 @@ void Ledger::burst(Nanos now, mac::NodeId from, const mac::Burst& burst, Nanos l
         burst.type == mac::FrameType::short_packet)
         d_links[{from, burst.to}].airtime += length(burst.time);
     for (const mac::BurstFrame& frame : burst.frames)
-        if (frame.channel != control_channel)
-            d_sent.sent_time[frame.channel] += length(frame.time);
+        d_sent.sent_time[listed_at(frame.channel, d_data_channels)] += length(frame.time);
+}
+
+void Ledger::control_changed(Nanos now, mac::NodeId node, ControlLog::Place place)
+{
+    const std::lock_guard lock(d_mutex);
+    if (covers(now))
+        d_control.note(now, node, place);
 }
 
 void Ledger::file_progress(Nanos now, FlowKey key, const FileState& state)
@@ -252,6 +260,7 @@ Totals Ledger::totals(Nanos now) const
     }
 
     Totals totals = d_sent;
+    totals.control = d_control.summary(now);
     const auto totals_of = [&](const Flow& entry) {
         FlowTotals added = entry.totals;
         added.packets = entry.account.counts();

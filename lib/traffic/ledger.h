@@ -1,6 +1,7 @@
 #pragma once
 
 #include "mac/actions.h"
+#include "traffic/control_log.h"
 #include "traffic/delay_log.h"
 #include "traffic/diagnosis.h"
 #include "traffic/flow_key.h"
@@ -36,7 +37,9 @@ struct FlowTotals {
 struct Totals {
     std::vector<FlowTotals> flows; // the scenario's in its order, then the others
     std::map<mac::FrameType, std::uint64_t> bursts;
-    std::vector<Nanos> sent_time; // on each data channel, summed over nodes
+    // Summed over nodes: on each data channel, and then on each control channel.
+    std::vector<Nanos> sent_time;
+    ControlLog::Summary control;
 
     double goodput_bps(Nanos duration) const;
 };
@@ -62,6 +65,7 @@ public:
     void refusal(Nanos now, mac::NodeId from, mac::NodeId to, mac::CtsVerdict verdict);
     // Only what is sent before `limit`, on the sender's clock, counts.
     void burst(Nanos now, mac::NodeId from, const mac::Burst& burst, Nanos limit);
+    void control_changed(Nanos now, mac::NodeId node, ControlLog::Place place);
     void file_progress(Nanos now, FlowKey key, const FileState& state);
     // It ends the flow at its next progress, and fails it even if all of it has arrived.
     void file_unsaved(FlowKey key, const std::string& cause);
@@ -97,6 +101,8 @@ private:
     std::deque<RelayLog> d_relay_logs;
     std::map<FlowKey, LinkTotals> d_links; // port 0
     Totals d_sent;
+    int d_data_channels = 0;
+    ControlLog d_control;
 };
 
 } // namespace gr::mcdmac::traffic

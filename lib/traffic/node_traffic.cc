@@ -1,5 +1,6 @@
 #include "traffic/node_traffic.h"
 
+#include "mac/access/control_channels.h"
 #include "traffic/pcap_writer.h"
 #include "traffic/timeline.h"
 
@@ -80,6 +81,12 @@ void NodeTraffic::offer_arrivals(mac::Engine& engine, Nanos now)
 
 void NodeTraffic::offer(mac::Engine& engine, Nanos now)
 {
+    if (const mac::ControlChannels* controls = engine.controls()) {
+        const auto place =
+            controls->all_are_taken() ? std::nullopt : std::optional(controls->current());
+        if (std::exchange(d_control, place) != place)
+            d_run.ledger().control_changed(d_clock.true_time(now), d_id, place);
+    }
     for (mac::Packet& packet : std::exchange(d_to_relay, {}))
         engine.submit(std::move(packet));
     if (d_next_arrival <= now)

@@ -2,6 +2,7 @@
 
 #include "node/client.h"
 #include "sim/node_clock.h"
+#include "traffic/control_log.h"
 #include "traffic/file_receiver.h"
 #include "traffic/flow_source.h"
 #include "traffic/run.h"
@@ -52,6 +53,7 @@ private:
     std::vector<FileReceiver> d_receivers;
     std::map<FlowKey, FlowKey> d_next_hops; // of the flows that it relays
     std::vector<mac::Packet> d_to_relay;    // until the next offer()
+    ControlLog::Place d_control = 0;
     Nanos d_now = 0;
     Nanos d_next_arrival = never;
     bool d_may_have_room = true;

@@ -37,15 +37,16 @@ ReportJson flow_report(const FlowTotals& flow, Nanos duration)
 }
 
 ReportJson channel_report(const Band& band, const Totals& totals, const AirFacts& facts,
-                          std::size_t channel)
+                          int channel)
 {
-    ReportJson report{{"center_hz", band.data_hz[channel]},
-                      {"airtime_s", to_seconds(totals.sent_time[channel])},
+    const std::size_t index = listed_at(channel, band.end_channel());
+    ReportJson report{{"center_hz", band.channel_hz(channel)},
+                      {"airtime_s", to_seconds(totals.sent_time[index])},
                       {"primary_busy_s", nullptr},
                       {"primary_overlap_s", nullptr},
                       {"longest_overlap_s", nullptr}};
-    if (channel < facts.channels.size()) {
-        const sim::ChannelUse& use = facts.channels[channel];
+    if (index < facts.channels.size()) {
+        const sim::ChannelUse& use = facts.channels[index];
         report["airtime_s"] = to_seconds(use.airtime);
         report["primary_busy_s"] = to_seconds(use.primary_busy);
         report["primary_overlap_s"] = to_seconds(use.primary_overlap);
@@ -105,15 +106,25 @@ std::string ScenarioRun::report(Nanos now, const AirFacts& facts) const
             failures.push_back(*failure);
     }
     ReportJson channels = ReportJson::array();
-    for (std::size_t channel = 0; channel < d_scenario.band.data_hz.size(); ++channel)
+    for (int channel = 0; channel < d_scenario.band.end_channel(); ++channel)
         channels.push_back(channel_report(d_scenario.band, totals, facts, channel));
     std::uint64_t bursts = 0;
     for (const auto& [type, count] : totals.bursts)
         bursts += count;
 
-    const ReportJson control{{"rts", totals.bursts[mac::FrameType::rts]},
-                             {"cts", totals.bursts[mac::FrameType::cts]},
-                             {"res", totals.bursts[mac::FrameType::res]}};
+    ReportJson control{{"rts", totals.bursts[mac::FrameType::rts]},
+                       {"cts", totals.bursts[mac::FrameType::cts]},
+                       {"res", totals.bursts[mac::FrameType::res]}};
+    if (sim::has_contested_control(d_scenario)) {
+        control["moves"] = totals.control.moves;
+        control["silent_s"] = to_seconds(totals.control.silent);
+        for (int number = 0; number < d_scenario.band.control_channels(); ++number) {
+            ReportJson channel =
+                channel_report(d_scenario.band, totals, facts, nth_control_channel(number));
+            channel["nodes"] = totals.control.nodes[number];
+            control["channels"].push_back(std::move(channel));
+        }
+    }
     // File names need not be UTF-8.
     return ReportJson{{"simulated_s", to_seconds(duration)},
                       {"goodput_bps", totals.goodput_bps(duration)},

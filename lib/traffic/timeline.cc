@@ -82,7 +82,7 @@ std::string Timeline::json(const Band& band, const sim::PrimaryUsers& primary_us
     };
 
     OrderedJson primary = OrderedJson::array();
-    for (std::size_t channel = 0; channel < band.data_hz.size(); ++channel)
+    for (int channel = band.first_channel(); channel < band.end_channel(); ++channel)
         for (const Interval& time : primary_users.busy_intervals(channel, {d_span.start, end}))
             primary.push_back(span(time, channel));
 
@@ -105,6 +105,7 @@ std::string Timeline::json(const Band& band, const sim::PrimaryUsers& primary_us
                        {"sample_rate_hz", band.sample_rate_hz},
                        {"channel_width_hz", band.channel_width_hz},
                        {"control_hz", band.control_hz},
+                       {"backup_hz", band.backup_hz},
                        {"data_hz", band.data_hz},
                        {"sensing", spans(d_sensing)},
                        {"gaps", spans(d_gaps)},

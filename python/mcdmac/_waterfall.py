@@ -28,6 +28,8 @@ class Waterfall(QtWidgets.QWidget):
         self._low_hz = settings.center_hz() - self._rate_hz * (0.5 + 0.5 / BINS)
         data_hz = settings.data_channels_hz()
         self._names = {settings.control_hz(): "CCC",
+                       **{hz: f"CCC+{number}"
+                          for number, hz in enumerate(settings.backup_control_hz(), 1)},
                        **{hz: str(number) for number, hz in enumerate(data_hz)}}
         bins_hz = self._low_hz + (np.arange(BINS) + 0.5) * self._rate_hz / BINS
         away = np.abs(bins_hz[:, None] - np.array(data_hz)) / settings.channel_width_hz()

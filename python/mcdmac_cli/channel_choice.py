@@ -1,7 +1,7 @@
 """Which channels `sense` and `decode` listen to in a recording."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from .recording import in_hertz
@@ -34,29 +34,35 @@ class Channels:
     data_hz: list[float]
     origin: str  # for the user: how they were chosen
     first: int = 0  # the number of the first data channel
+    backup_hz: list[float] = field(default_factory=list)
 
     def within(self, span: Span) -> "Channels":
         """Leaves out those that the span does not hold. The data channels must be in order."""
         held = [span.covers(center_hz, self.width_hz) for center_hz in self.data_hz]
         has_control = self.control_hz is not None and span.covers(self.control_hz, self.width_hz)
+        has_backups = has_control and all(span.covers(hz, self.width_hz) for hz in self.backup_hz)
         return replace(self, control_hz=self.control_hz if has_control else None,
+                       backup_hz=self.backup_hz if has_backups else [],
                        data_hz=[hz for hz, is_held in zip(self.data_hz, held) if is_held],
                        first=held.index(True) if any(held) else 0)
 
     def all_hz(self) -> list[float]:
-        return self.data_hz + ([] if self.control_hz is None else [self.control_hz])
+        control_hz = [] if self.control_hz is None else [self.control_hz]
+        return self.data_hz + self.backup_hz + control_hz
 
 
 def of_scenario(settings: Any, span: Span, control_will_do: bool) -> Channels:
     """With `control_will_do`, a recording of a second radio serves for the CCC alone."""
     whole = Channels(settings.channel_width_hz(), settings.control_hz(),
-                     settings.data_channels_hz(), "as the scenario states")
+                     settings.data_channels_hz(), "as the scenario states",
+                     backup_hz=settings.backup_control_hz())
     held = whole.within(span)
     missing = [str(number) for number, hz in enumerate(whole.data_hz) if hz not in held.data_hz]
     if control_will_do and settings.radios() == 2 and held.control_hz is not None:
         control_radio = Span(settings.control_radio_center_hz(),
                              settings.control_radio_sample_rate_hz())
-        if missing or span == control_radio:
+        if missing or span == control_radio != Span(settings.center_hz(),
+                                                    settings.sample_rate_hz()):
             return replace(held, data_hz=[], first=0)
     if missing:
         low_hz, high_hz = min(whole.data_hz), max(whole.data_hz)
@@ -76,7 +82,8 @@ def of_recording(description: Any, center_hz: float) -> Channels | None:
         return None
     moved_hz = center_hz - (description.center_hz() or center_hz)
     return Channels(plan.width_hz, plan.control_hz + moved_hz,
-                    [hz + moved_hz for hz in plan.data_hz], "as the recording states")
+                    [hz + moved_hz for hz in plan.data_hz], "as the recording states",
+                    backup_hz=[hz + moved_hz for hz in plan.backup_hz])
 
 
 def dividing(span: Span, width_hz: float | None) -> Channels:

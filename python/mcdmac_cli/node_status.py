@@ -21,17 +21,20 @@ _ADVICE = {
                            "receive gain that does not suit sensing.noise_dbfs",
     "other_version_frames": "frames were of another version, the last of version "
                             "{other_version:.0f} from node {other_version_node:.0f}: give all "
-                            "nodes the same release, mac.access and mac.sounding",
+                            "nodes the same release, mac.access, mac.sounding and "
+                            "band.backup_control_hz",
     "late_policy_answers": "answers of the policy came too late, and the built-in rule stood in: "
                            "it has a quarter of mac.turnaround_s",
     "channels_over_budget": "channels ended in limited use, to keep within mac.max_overlap: their "
                             "primary users come and go too fast",
+    "control_moves": "moves between control channels, for users on them; the node ended on "
+                     "number {control_channel:.0f}, where the CCC is 0",
 }
 
 
 def describe_faults(counters: Counters) -> list[str]:
     return [f"{counters[name]:.0f} {advice.format(**counters)}"
-            for name, advice in _ADVICE.items() if counters[name]]
+            for name, advice in _ADVICE.items() if counters.get(name)]
 
 
 def describe_neighbours(table: Table) -> list[str]:
@@ -87,6 +90,10 @@ class StatusLine:
         if counters["other_version_frames"]:
             line = ("node {other_version_node:.0f} sends version {other_version:.0f} | "
                     .format(**counters) + line)
+        if counters.get("all_control_channels_taken"):
+            line = f"silent: every control channel has a user | {line}"
+        elif backup := counters.get("control_channel"):
+            line = f"on CCC+{backup:.0f} | {line}"
         if rise_db := counters["unexplained_rise_db"]:
             line = f"silent: the band is {rise_db:.0f} dB up | {line}"
         if table := self._neighbours():

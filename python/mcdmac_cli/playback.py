@@ -106,7 +106,7 @@ class Playback:
         outside_hz = bank.center_hz + 2 * bank.rate_hz
         control_hz = outside_hz if channels.control_hz is None else channels.control_hz
         return _blocks.with_band(scenario, bank.center_hz, bank.rate_hz, channels.width_hz,
-                                 control_hz, channels.data_hz)
+                                 control_hz, channels.data_hz, channels.backup_hz)
 
     def settings_with(self, overrides: list[str]) -> Any:
         return self._retuned(

@@ -60,10 +60,33 @@ def _flow_lines(report: Report) -> list[str]:
     return lines
 
 
+def control_name(number: int) -> str:
+    return f"CCC+{number}" if number else "CCC"
+
+
+def _control_lines(control: Report) -> list[str]:
+    """Nothing unless the control channels have backups or users."""
+    channels = control.get("channels", [])
+    lines = []
+    if control.get("moves"):
+        places = (f"{channel['nodes']} on {control_name(number)}"
+                  for number, channel in enumerate(channels) if channel["nodes"])
+        lines.append(f"Moves between control channels: {control['moves']}; nodes at the end: "
+                     f"{', '.join(places) or 'none free to send'}.")
+    if control.get("silent_s"):
+        lines.append(f"A node was silent for {control['silent_s']:.3f} s, because every control "
+                     "channel had a user.")
+    if len(channels) == 1 and channels[0]["primary_busy_s"]:
+        lines.append("The CCC had a user, which nodes avoid only with band.backup_control_hz.")
+    return lines
+
+
 def _channel_lines(report: Report) -> list[str]:
     rows = [["channel", "centre", "airtime", "primary user", "overlap", "longest overlap"]]
-    for number, channel in enumerate(report["channels"]):
-        rows.append([str(number), f"{channel['center_hz'] / 1e6:.3f} MHz",
+    named = [(control_name(number), channel)
+             for number, channel in enumerate(report["control"].get("channels", []))]
+    for name, channel in [*named, *enumerate(report["channels"])]:
+        rows.append([str(name), f"{channel['center_hz'] / 1e6:.3f} MHz",
                      _share(channel["airtime_s"], report["simulated_s"]),
                      _share(channel["primary_busy_s"], report["simulated_s"]),
                      _milliseconds(channel["primary_overlap_s"]),
@@ -88,7 +111,7 @@ def summary(report: Report) -> str:
     control = report["control"]
     lines.append(f"{control['rts']} RTS, {control['cts']} CTS, {control['res']} RES; "
                  f"{report['bursts']} bursts, {report['late_bursts']} late.")
-    return "\n".join(lines)
+    return "\n".join(lines + _control_lines(control))
 
 
 def finish(report: Report, as_json: bool) -> int:

@@ -19,6 +19,7 @@ from numpy.typing import NDArray
 
 from .output import note
 from .plotting import PathLike, new_figure, save_figure
+from .report import control_name
 from .timeline import Span, Timeline, close_up, needs_close_up
 
 _CCC = -1
@@ -36,7 +37,9 @@ _SPECTRA_AVERAGED = 8
 
 
 def _centre_mhz(timeline: Timeline, channel: int) -> float:
-    return float(timeline["control_hz"] if channel == _CCC else timeline["data_hz"][channel]) / 1e6
+    # Control channels count down from -1, and so from the end of this list.
+    centres_hz = [*timeline["data_hz"], *timeline["backup_hz"][::-1], timeline["control_hz"]]
+    return float(centres_hz[channel]) / 1e6
 
 
 def _draw_boxes(axes: Axes, timeline: Timeline, spans: list[Span], height: float,
@@ -110,9 +113,11 @@ def _draw_pair(axes: Axes, timeline: Timeline, bursts: list[Span], colour: str,
         _draw_boxes(axes, timeline, data, 0.84, facecolors="none", edgecolors=colour)
     _draw_boxes(axes, timeline, short, 0.4, facecolors=colour, edgecolors=colour, linewidths=0.6)
     for kind, (marker, height) in _HANDSHAKE.items():
-        times_ms = [burst["start_s"] * 1e3 for burst in bursts if burst["type"] == kind]
-        level_mhz = (timeline["control_hz"] + height * timeline["channel_width_hz"]) / 1e6
-        axes.plot(times_ms, [level_mhz] * len(times_ms), marker, color=colour, markersize=4.5)
+        frames = [burst for burst in bursts if burst["type"] == kind]
+        above_mhz = height * timeline["channel_width_hz"] / 1e6
+        axes.plot([frame["start_s"] * 1e3 for frame in frames],
+                  [_centre_mhz(timeline, frame["channel"]) + above_mhz for frame in frames],
+                  marker, color=colour, markersize=4.5)
 
 
 def _pair_colour(number: int) -> str:
@@ -143,9 +148,9 @@ def _draw_panel(axes: Axes, timeline: Timeline, quiet: list[Span], outlined: boo
 
 
 def _label_axes(axes: Axes, timeline: Timeline, start_s: float, end_s: float) -> None:
-    channels = range(_CCC, len(timeline["data_hz"]))
+    channels = range(_CCC - len(timeline["backup_hz"]), len(timeline["data_hz"]))
     centres_mhz = [_centre_mhz(timeline, channel) for channel in channels]
-    names = [f"{'CCC' if channel == _CCC else channel} ({centre:.3f})"
+    names = [f"{control_name(_CCC - channel) if channel <= _CCC else channel} ({centre:.3f})"
              for channel, centre in zip(channels, centres_mhz)]
     step = 1 + len(names) // 20
     axes.set_yticks(centres_mhz[::step], names[::step])

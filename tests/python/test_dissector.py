@@ -31,7 +31,9 @@ CAPTURES = {"burst": ["mac.access=burst"],
             "fading": ["air.fading_coherence_s=0.02", "nodes.1.position_m=[90, 0]"],
             "sounding": ["mac.sounding=true"],
             "short": ["flows.2.packet_bytes=100", "flows.2.load=400", "duration_s=6",
-                      "nodes.2.position_m=[0, 30]"]}
+                      "nodes.2.position_m=[0, 30]"],
+            "backups": ["mac.key_file=net.key", "band.backup_control_hz=[919.375e6]",
+                        "primary_users=[{control_channels: [0], busy: 1}]"]}
 
 
 @pytest.fixture(scope="module")
@@ -145,6 +147,12 @@ def test_a_frame_written_from_the_manual_reads_back(dissect, tmp_path):
         "1", "0", "1", "1,0"]
 
 
+def test_frames_on_a_backup_say_that_the_ccc_is_taken(captures):
+    control = [frame for frame in captures["backups"] if frame["clock_us"]]
+    assert {frame["channel"] for frame in control} == {"-2"}
+    assert {int(frame["taken_controls"], 16) for frame in control} == {1}
+
+
 def test_frames_that_contradict_themselves_are_malformed(dissect, tmp_path):
     ends = "0001 0001 0002"
     frames = dissect(write_capture(
@@ -154,9 +162,10 @@ def test_frames_that_contradict_themselves_are_malformed(dissect, tmp_path):
         f"45 {ends} 09 0001 80 40 00 0000 00 0000 0000 00 00",  # feedback longer than the frame
         f"45 {ends} 09 0001 80 0a 00 0000 00 0000 0000 00 01 55",  # a report outside the feedback
         f"44 {ends} 09 0001 02 0001 00 0009 0000 0009 0002 00 0001 0000 aa",  # a chunk too long
+        f"c5 {ends} 01 09 0001 00",  # an ACK that tells of control channels
         f"2a {ends} 0001 0000",  # a sounding of version 1
         f"65 {ends} 09 0001 00"))  # version 3
-    assert [bool(frame["malformed"]) for frame in frames] == [False] + [True] * 6
+    assert [bool(frame["malformed"]) for frame in frames] == [False] + [True] * 7
 
 
 @pytest.mark.parametrize("capture, length", [("burst", 20), ("cycles", 18)])

@@ -77,6 +77,16 @@ def test_both_kinds_of_node_send_and_deliver_the_same(snr_db, seed, mac):
     assert run(wire_by_hand, settings) == (reports, grants)
 
 
+def test_both_kinds_of_node_move_to_a_backup_alike():
+    settings = mcdmac.settings.from_text(json.dumps({
+        "duration_s": 0.7, "band": {"backup_control_hz": [919.375e6]}, "mac": {"access": "burst"},
+        "nodes": [{"id": 1}, {"id": 2, "position_m": [100, 0]}], "flows": [{"from": 1, "to": 2}],
+        "primary_users": [{"control_channels": [0], "model": "schedule", "on_s": [[0.3, 1]]}]}))
+    reports, grants = run(wire_node, settings)
+    assert reports[0]["control"]["channels"][1]["airtime_s"] > 0
+    assert run(wire_by_hand, settings) == (reports, grants)
+
+
 def test_without_feedback_single_blocks_pay_for_their_longer_gaps_and_no_more():
     # Their detector cannot follow the gaps, so each gap is 1.6 ms longer.
     node, by_hand = (run(wire, scenario(10, 3))[0][1]["flows"][0]["delivered"]

@@ -38,6 +38,7 @@ public:
     double center_hz() const;
     double channel_width_hz() const;
     double control_hz() const;
+    std::vector<double> backup_control_hz() const;
     std::vector<double> data_channels_hz() const;
 
     //! In the scenario's order, which is that of the Medium's ports.

@@ -29,7 +29,7 @@ OutgoingBurst read_burst(const pmt::pmt_t& message)
     for (const pmt::pmt_t& item : fields.items("frames")) {
         auto [frame, bytes] = read_pdu(item);
         burst.frames.push_back(
-            {static_cast<int>(frame.integer("channel", control_channel, max_data_channels - 1)),
+            {static_cast<int>(frame.integer("channel", lowest_channel, max_data_channels - 1)),
              static_cast<int>(frame.integer("rate", 0, phy::rates.size() - 1)),
              frame.real("power", 0, 2), std::move(bytes)});
     }

@@ -19,6 +19,8 @@ Dictionary describe_window(const mac::SensingWindow& window)
         message.put("level", pmt::init_f32vector(window.level.size(), window.level));
     if (!window.power.empty())
         message.put("over_floor", pmt::init_f32vector(window.power.size(), window.power));
+    if (const std::vector<float>& level = window.control_level; !level.empty())
+        message.put("control_level", pmt::init_f32vector(level.size(), level));
     if (window.follows_gaps)
         message.flag("follows_gaps", true);
     return message.put("busy", pmt::init_u8vector(busy.size(), busy))
@@ -33,6 +35,7 @@ pmt::pmt_t report_to_pmt(const Report& report)
     if (const auto* carrier = std::get_if<mac::Carrier>(&report))
         return Dictionary()
             .flag("carrier", carrier->busy)
+            .integer("channel", carrier->channel)
             .integer("time_ns", carrier->time)
             .message();
     if (const auto* frame = std::get_if<PhyFrame>(&report))
@@ -46,7 +49,10 @@ Report read_report(const pmt::pmt_t& message, int data_channels)
         return read_frame(message, data_channels);
     const Fields fields(message);
     if (fields.has("carrier"))
-        return mac::Carrier{fields.nanos("time_ns"), fields.flag("carrier")};
+        return mac::Carrier{fields.nanos("time_ns"), fields.flag("carrier"),
+                            fields.has("channel") ? static_cast<int>(fields.integer(
+                                                        "channel", lowest_channel, control_channel))
+                                                  : control_channel};
     return read_window(message, data_channels);
 }
 
@@ -85,7 +91,7 @@ PhyFrame read_frame(const pmt::pmt_t& message, int data_channels)
     PhyFrame frame;
     frame.time.start = fields.nanos("start_ns");
     frame.time.end = fields.integer("end_ns", frame.time.start, frame.time.start + 60 * second);
-    frame.channel = fields.integer("channel", control_channel, data_channels - 1);
+    frame.channel = fields.integer("channel", lowest_channel, data_channels - 1);
     frame.mcs = fields.integer("rate", 0, phy::rates.size() - 1);
     frame.power = fields.real("power", 0, finite);
     frame.sent = fields.flag("sent");
@@ -101,7 +107,9 @@ PhyFrame read_frame(const pmt::pmt_t& message, int data_channels)
 
 pmt::pmt_t window_message(Interval time, const sensing::SensedWindow& sensed)
 {
-    return describe_window({time, sensed.noise, sensed.busy, sensed.covers_ccc, sensed.level})
+    mac::SensingWindow window{time, sensed.noise, sensed.busy, sensed.covers_ccc, sensed.level};
+    window.control_level = sensed.control_level;
+    return describe_window(window)
         .put("power", pmt::init_f32vector(sensed.power.size(), sensed.power))
         .put("floor", pmt::init_f32vector(sensed.floor.size(), sensed.floor))
         .message();
@@ -128,7 +136,9 @@ mac::SensingWindow read_window(const pmt::pmt_t& message, int data_channels)
             fields.flag("covers_ccc"),
             for_each_channel("level"),
             fields.flag("follows_gaps"),
-            for_each_channel("over_floor")};
+            for_each_channel("over_floor"),
+            fields.has("control_level") ? pmt::f32vector_elements(fields.at("control_level"))
+                                        : std::vector<float>{}};
 }
 
 pmt::pmt_t to_pmt(const ReportBatch& batch)

@@ -1,5 +1,6 @@
 #include "mac/access/management.h"
 
+#include "mac/access/control_channels.h"
 #include "mac/frames/codec.h"
 #include "mac/timing/schedule.h"
 
@@ -108,7 +109,12 @@ Nanos ManagementFrames::beacon_due() const
     return d_station.view.clock.next_slot(quiet_since) + d_beacon_offset;
 }
 
-Nanos ManagementFrames::next_due() const { return std::min(beacon_due(), hello_due()); }
+Nanos ManagementFrames::next_due() const { return std::min(beacon_due(), urgent_due()); }
+
+Nanos ManagementFrames::urgent_due() const
+{
+    return std::min(hello_due(), d_station.controls ? d_station.controls->notice_due() : never);
+}
 
 Nanos ManagementFrames::hello_due() const
 {

@@ -20,6 +20,7 @@ public:
 
     Nanos next_due() const;
     Nanos hello_due() const;
+    Nanos urgent_due() const; // that, or the notice of a control channel's user
     bool owes_hello(NodeId peer) const;
     // Then it knows too few of its neighbours' reservations to ask for one.
     bool is_among_strangers() const;

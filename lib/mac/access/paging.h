@@ -20,14 +20,22 @@ public:
         schedule();
     }
 
+    // As if it had heard of such a pair.
+    void keep_awake()
+    {
+        d_until = d_station.now + slots_remembered * d_station.params.slot;
+        if (d_timer == never)
+            schedule();
+    }
+
     Nanos timer() const { return d_timer; }
 
-    // Whether an RTS may be committed now. Only every other chance is taken, as others page too.
-    bool on_timer()
+    // Whether a frame may be committed now. Not every chance is taken, as others page too.
+    bool on_timer(double chance = 0.5)
     {
         const Nanos start = d_station.now + d_station.params.turnaround;
         schedule();
-        return d_random.chance(0.5) && d_station.may_send({start, start});
+        return d_random.chance(chance) && d_station.may_send({start, start});
     }
 
 private:

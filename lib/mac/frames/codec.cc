@@ -156,6 +156,8 @@ void frame_fields(Wire& wire, AnyFrame& frame)
     wire.field(frame.to, 2);
     if (on_control_channel(frame.type()))
         wire.coded(frame.clock, 6, clock_code, clock_from_code);
+    if (frame.taken_controls)
+        wire.field(*frame.taken_controls, 1);
     std::visit([&](auto& body) { body_fields(wire, body, frame.version); }, frame.body);
 }
 
@@ -210,6 +212,8 @@ bool is_valid(const Frame& frame)
     return !frame.reply() || is_valid(*frame.reply());
 }
 
+bool tells_taken_controls(const Bytes& bytes) { return bytes[0] >> 5 & backups_version_flag; }
+
 } // namespace
 
 Bytes encode_frame(const Frame& frame)
@@ -218,7 +222,7 @@ Bytes encode_frame(const Frame& frame)
     const auto* segment = std::get_if<Segment>(&frame.body);
     bytes.reserve(segment ? segment_header_bytes + segment->payload.size() + seal_bytes : 64);
     FieldWriter wire{bytes};
-    wire.field(frame.version << 5 | static_cast<int>(frame.type()), 1);
+    wire.field(flagged_version(frame) << 5 | static_cast<int>(frame.type()), 1);
     frame_fields(wire, frame);
     return bytes;
 }
@@ -228,9 +232,11 @@ std::optional<Frame> parse_frame(const Bytes& bytes)
     const std::optional<FrameType> type = peek_type(bytes);
     if (!type || bytes[0] & sealed_flag)
         return std::nullopt;
-    const int version = bytes[0] >> 5;
+    const int version = peek_version(bytes);
     const bool is_aggregate = version > 1 && (type == FrameType::data || type == FrameType::ack);
     Frame frame{0, 0, 0, 0, is_aggregate ? Aggregate{} : empty_body(*type), version};
+    if (tells_taken_controls(bytes))
+        frame.taken_controls = 0;
     FieldReader wire{bytes, 1};
     frame_fields(wire, frame);
     if (wire.position != bytes.size() || frame.from == broadcast_id || frame.type() != type ||
@@ -242,13 +248,19 @@ std::optional<Frame> parse_frame(const Bytes& bytes)
     return frame;
 }
 
+int peek_version(const Bytes& bytes)
+{
+    return bytes.size() < header_bytes ? 0 : bytes[0] >> 5 & ~backups_version_flag;
+}
+
 std::optional<FrameType> peek_type(const Bytes& bytes)
 {
-    const int version = bytes.size() < header_bytes ? 0 : bytes[0] >> 5;
+    const int version = peek_version(bytes);
     if (version < 1 || version > newest_version)
         return std::nullopt;
     const auto type = static_cast<FrameType>(bytes[0] & 0x0f);
-    if (type < FrameType::rts || type > (version > 1 ? FrameType::short_ack : FrameType::hello))
+    if (type < FrameType::rts || type > (version > 1 ? FrameType::short_ack : FrameType::hello) ||
+        (tells_taken_controls(bytes) && !on_control_channel(type)))
         return std::nullopt;
     return type;
 }
@@ -266,13 +278,13 @@ std::size_t payload_offset(const Bytes& bytes, std::size_t size)
 {
     const std::optional<FrameType> type = peek_type(bytes);
     if (type == FrameType::broadcast)
-        return std::min(size, broadcast_header_bytes);
+        return std::min(size, broadcast_header_bytes + tells_taken_controls(bytes));
     if (type == FrameType::short_packet)
-        return std::min(size, short_packet_header_bytes);
+        return std::min(size, short_packet_header_bytes + tells_taken_controls(bytes));
     if (type != FrameType::data)
         return size;
-    return std::min(size,
-                    bytes[0] >> 5 > 1 ? aggregate_payload_offset(bytes) : segment_header_bytes);
+    return std::min(size, peek_version(bytes) > 1 ? aggregate_payload_offset(bytes)
+                                                  : segment_header_bytes);
 }
 
 std::optional<FrameOrigin> peek_origin(const Bytes& bytes)

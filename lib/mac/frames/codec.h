@@ -5,6 +5,9 @@
 namespace gr::mcdmac::mac {
 
 constexpr std::uint8_t sealed_flag = 0x10; // in the first byte
+// Added to the version of a control frame whose header ends in Frame::taken_controls. The sizes
+// below leave that byte out.
+constexpr int backups_version_flag = 4;
 constexpr std::size_t seal_bytes = 8 + 6 + 16;
 
 constexpr std::size_t header_bytes = 7;
@@ -49,12 +52,17 @@ constexpr std::size_t ccc_feedback_bytes(std::size_t channels)
 }
 std::size_t feedback_bytes(const Feedback& feedback); // what it adds to an aggregate
 
+inline int flagged_version(const Frame& frame)
+{
+    return frame.version + (frame.taken_controls ? backups_version_flag : 0);
+}
 Bytes encode_frame(const Frame& frame);
 
 // Nothing for a malformed frame, an unknown version, or one that is still sealed.
 std::optional<Frame> parse_frame(const Bytes& bytes);
 
 // These also work on sealed frames.
+int peek_version(const Bytes& bytes); // as in Frame
 std::optional<FrameType> peek_type(const Bytes& bytes);
 std::size_t segment_payload_bytes(const Bytes& bytes);
 // Where the payload begins, of a frame that has `size` bytes without its seal; `size` if it has
@@ -63,7 +71,7 @@ std::size_t payload_offset(const Bytes& bytes, std::size_t size);
 
 // Who sent a frame of any version, since all begin alike.
 struct FrameOrigin {
-    int version = 0;
+    int version = 0; // with its flag
     std::uint16_t network_id = 0;
     NodeId from = 0;
 };

@@ -223,6 +223,8 @@ constexpr bool on_control_channel(FrameType type)
     return type != FrameType::data && type != FrameType::ack && type != FrameType::sounding;
 }
 
+using ControlSet = std::uint8_t; // a bit for each control_number()
+
 struct Frame {
     std::uint16_t network_id = 0;
     NodeId from = 0;
@@ -230,6 +232,8 @@ struct Frame {
     Nanos clock = 0; // on the CCC: network time at the frame's start
     Body body;
     int version = 1;
+    // In the control frames of a network with backups: those on which the sender hears a user.
+    std::optional<ControlSet> taken_controls{};
 
     FrameType type() const { return type_of(body); }
     const Feedback* feedback() const

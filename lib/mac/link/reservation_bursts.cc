@@ -67,7 +67,7 @@ bool Reservation::send_on_ccc(const Cycle& cycle, Interval time, Feedback feedba
     // Past half a minislot the peer is sending, and deaf.
     const std::size_t bytes = control_header_bytes + 1 + feedback_bytes(feedback);
     int mcs = 0;
-    while (d_agreement.minislots && time.start + frame_airtime(d_params, mcs, bytes) > time.end)
+    while (d_agreement.minislots && time.start + control_airtime(d_params, bytes, mcs) > time.end)
         if (++mcs == static_cast<int>(d_params.mcs_table.size()))
             return false;
     d_station.send_control(

@@ -37,7 +37,7 @@ Key derive_key(const Key& shared, KeyUse use)
 // Frames of version 1 are sealed with the shared key itself.
 Key cipher_key(const Key& shared, const Bytes& frame)
 {
-    return frame[0] >> 5 == 1 ? shared : derive_key(shared, KeyUse::cipher);
+    return peek_version(frame) == 1 ? shared : derive_key(shared, KeyUse::cipher);
 }
 
 void put_number(Bytes& bytes, SessionCounter number)

@@ -44,9 +44,9 @@ std::size_t channel_capacity(const Params& params, int mcs, Nanos time)
 
 } // namespace
 
-Nanos control_airtime(const Params& params, std::size_t frame_bytes)
+Nanos control_airtime(const Params& params, std::size_t frame_bytes, int mcs)
 {
-    return frame_airtime(params, 0, frame_bytes);
+    return frame_airtime(params, mcs, frame_bytes + !params.backup_hz.empty());
 }
 
 Nanos frame_airtime(const Params& params, int mcs, std::size_t frame_bytes)

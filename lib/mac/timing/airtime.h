@@ -6,8 +6,9 @@ namespace gr::mcdmac::mac {
 
 constexpr double paper_ack_bits = 112;
 
-// Sizes are before sealing. `mcs` is an index into Params::mcs_table.
-Nanos control_airtime(const Params& params, std::size_t frame_bytes);
+// Sizes are before sealing, and before the byte that backups add to a control frame.
+// `mcs` is an index into Params::mcs_table.
+Nanos control_airtime(const Params& params, std::size_t frame_bytes, int mcs = 0);
 Nanos segment_airtime(const Params& params, int mcs, std::size_t payload_bytes);
 Nanos frame_airtime(const Params& params, int mcs, std::size_t frame_bytes);
 Nanos ack_airtime(const Params& params, const Grant& grant);

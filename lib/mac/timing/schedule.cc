@@ -90,7 +90,7 @@ Nanos short_ack_wait(const Params& params)
 
 Nanos sounding_step(const Params& params)
 {
-    return params.burst_gap + control_airtime(params, sounding_bytes);
+    return params.burst_gap + frame_airtime(params, 0, sounding_bytes);
 }
 
 Nanos sounding_time(const Params& params)

@@ -20,7 +20,7 @@ void copy_with_limited_peaks(const Sample* from, std::size_t count, Sample* samp
 
 std::string frame_problem(const Band& band, const OutgoingFrame& frame)
 {
-    if (frame.channel < control_channel || frame.channel >= static_cast<int>(band.data_hz.size()) ||
+    if (frame.channel < band.first_channel() || frame.channel >= band.end_channel() ||
         !in_band(band, band.channel_hz(frame.channel)))
         return "channel " + std::to_string(frame.channel) + " is not in this radio's band";
     if (frame.rate < 0 || frame.rate >= static_cast<int>(rates.size()))
@@ -36,13 +36,13 @@ std::string frame_problem(const Band& band, const OutgoingFrame& frame)
 
 std::string burst_problem(const Band& band, const std::vector<OutgoingFrame>& frames)
 {
-    std::array<double, max_data_channels + 1> powers{};
+    std::array<double, max_data_channels - lowest_channel> powers{};
     double total = 0;
     for (const OutgoingFrame& frame : frames) {
         std::string problem = frame_problem(band, frame);
         if (!problem.empty())
             return problem;
-        double& power = powers.at(frame.channel - control_channel);
+        double& power = powers.at(frame.channel - lowest_channel);
         total += std::max(frame.power - power, 0.0);
         power = std::max(frame.power, power);
     }
@@ -54,10 +54,10 @@ std::string burst_problem(const Band& band, const std::vector<OutgoingFrame>& fr
 BurstRenderer::BurstRenderer(const Band& band, std::uint64_t seed)
     : d_band(band), d_plan(require_plan(band)), d_channel_fft(d_plan.size, Fft::Direction::forward),
       d_wide_fft(d_plan.wide(d_plan.size), Fft::Direction::inverse), d_modulator(seed),
-      d_lanes(band.data_hz.size() + 1), d_mixed(d_plan.size), d_channel_bins(d_plan.size),
-      d_wide_bins(d_plan.wide(d_plan.size)), d_wide(d_wide_bins.size())
+      d_lanes(band.end_channel() - band.first_channel()), d_mixed(d_plan.size),
+      d_channel_bins(d_plan.size), d_wide_bins(d_plan.wide(d_plan.size)), d_wide(d_wide_bins.size())
 {
-    int channel = control_channel;
+    int channel = band.first_channel();
     for (Lane& lane : d_lanes) {
         const double center_hz = band.channel_hz(channel++);
         if (in_band(band, center_hz))
@@ -86,7 +86,7 @@ std::size_t BurstRenderer::start(std::vector<OutgoingFrame> frames)
     std::fill(d_wide_bins.begin(), d_wide_bins.end(), Sample{});
     std::size_t longest = 0;
     for (OutgoingFrame& frame : frames) {
-        Lane& lane = d_lanes[frame.channel - control_channel];
+        Lane& lane = d_lanes[frame.channel - d_band.first_channel()];
         lane.length += frame_samples(frame.rate, frame.bytes.size());
         longest = std::max(longest, lane.length);
         lane.frames.push_back(std::move(frame));

@@ -29,6 +29,7 @@ std::optional<double> spare_center_hz(const Band& band)
 std::vector<double> listening_centers_hz(const Band& band)
 {
     std::vector<double> centers_hz = band.data_hz;
+    centers_hz.insert(centers_hz.end(), band.backup_hz.rbegin(), band.backup_hz.rend());
     if (in_band(band, band.control_hz))
         centers_hz.push_back(band.control_hz);
     else if (const std::optional<double> spare_hz = spare_center_hz(band))
@@ -46,8 +47,10 @@ Channelizer::Channelizer(const Band& band, const std::vector<double>& centers_hz
     const double gain = 1.0 / static_cast<double>(d_wide.size());
     for (const double center_hz : centers_hz)
         d_filters.emplace_back(band, center_hz, gain);
-    if (!centers_hz.empty() && centers_hz.back() == band.control_hz)
+    if (!centers_hz.empty() && centers_hz.back() == band.control_hz) {
         d_mirror.emplace(band, gain);
+        d_control_streams = std::min<std::size_t>(band.control_channels(), streams());
+    }
     for (const AlignedSamples& output : d_outputs)
         d_streams.push_back(output.data() + d_plan.margin);
     reset();
@@ -129,8 +132,8 @@ void Channelizer::make_streams(const Sample* wide, Demand demand, ChannelBlock& 
     if (demand == Demand::none || d_filters.empty())
         return;
     d_wide_fft(wide, d_wide_bins.data());
-    for (std::size_t stream = demand == Demand::all ? 0 : streams() - 1; stream < streams();
-         ++stream) {
+    for (std::size_t stream = demand == Demand::all ? 0 : streams() - d_control_streams;
+         stream < streams(); ++stream) {
         d_filters[stream].extract(d_wide_bins.data(), d_channel_bins.data());
         d_channel_fft(d_channel_bins.data(), d_outputs[stream].data());
         d_filters[stream].mix_down(d_outputs[stream].data(), d_position - d_plan.margin);

@@ -20,7 +20,8 @@ struct ChannelBlock {
     std::int64_t end() const { return first + static_cast<std::int64_t>(count); }
 };
 
-// Which streams of a block anyone will read. The last is the CCC, where that is in the band.
+// Which streams of a block anyone will read. The last is the CCC, where that is in the band,
+// and its backups count as part of it.
 enum class Demand { none, last_stream, all };
 
 struct ChannelizerCounters {
@@ -29,8 +30,9 @@ struct ChannelizerCounters {
     std::uint64_t blanked_samples = 0; // part of an impulse, and taken as zero
 };
 
-// The centres that a listening node needs: each data channel, then the reference for the noise.
-// That is the CCC; or, if the CCC is outside the band, an unused stretch; or else missing.
+// The centres that a listening node needs: each data channel, the backup control channels from the
+// last to the first, then the reference for the noise. That is the CCC; or, if the CCC is outside
+// the band, an unused stretch; or else missing.
 std::vector<double> listening_centers_hz(const Band& band);
 
 // Splits a wide stream into channels, each sampled at its width, with a gain of 1 and no delay:
@@ -73,6 +75,7 @@ private:
     Fft d_channel_fft;
     std::vector<ChannelFilter> d_filters;
     std::optional<MirrorWatch> d_mirror; // if the last stream is the CCC
+    std::size_t d_control_streams = 1;
     Asker d_asker;
     AlignedSamples d_wide;
     ImpulseBlanker d_blanker;

@@ -38,13 +38,16 @@ MoarStyle::Costs moar_costs(const mac::Params& params)
 
 EventAir::EventAir(traffic::ScenarioRun& run, Watcher* watcher)
     : d_run(run), d_scenario(run.scenario()), d_params(mac_params(d_scenario)), d_watcher(watcher),
-      d_links(d_scenario), d_primary_users(d_scenario),
-      d_record(d_primary_users, d_params.data_hz.size()),
+      d_links(d_scenario), d_primary_users(d_scenario), d_record(d_primary_users, d_scenario),
       d_spectrum(d_scenario, d_params, d_links, d_primary_users),
       d_carrier_delay(carrier_delay(d_scenario)), d_nodes(d_scenario.nodes.size()),
-      d_carriers(d_links, control_channel), d_senses_carrier(d_nodes.size()),
       d_timers(d_nodes.size())
 {
+    d_senses_control = has_contested_control(d_scenario);
+    for (int number = 0; number < d_scenario.band.control_channels(); ++number)
+        d_carriers.push_back({{d_links, nth_control_channel(number)},
+                              std::vector<std::uint8_t>(d_nodes.size()),
+                              {}});
     if (d_params.access == mac::Access::cycles)
         d_detector.emplace(to_seconds(d_params.window) * d_scenario.band.channel_width_hz,
                            d_params.false_alarm);
@@ -111,7 +114,7 @@ void EventAir::handle(const AirEvent& event)
     mac::BurstFrame& frame = flight.burst.frames[event.index];
     if (event.kind() == AirEventKind::carrier)
         return change_carrier(flight, frame, true);
-    if (frame.channel == control_channel) {
+    if (is_control_channel(frame.channel)) {
         end_control_frame(flight, frame);
         change_carrier(flight, frame, false);
     } else {
@@ -137,7 +140,8 @@ void EventAir::start(std::size_t index)
     node.losses = Random(random.bits());
     node.policy_noise = Random(random.bits());
     node.started_at = d_now;
-    d_senses_carrier[index] = false;
+    for (ControlCarriers& carriers : d_carriers)
+        carriers.sensed[index] = false;
     node.window = {};
 
     SimulatedNode::Wiring wiring{
@@ -196,7 +200,7 @@ void EventAir::launch(std::size_t from, mac::Burst burst)
         const mac::BurstFrame& frame = frames[index];
         const Interval time = true_time(from, frame.time);
         schedule(time.end, AirEventKind::frame_end, index, flight);
-        if (frame.channel == control_channel && is_noticed(time))
+        if (is_control_channel(frame.channel) && is_noticed(time))
             schedule(time.start + d_carrier_delay, AirEventKind::carrier, index, flight);
         // Frames that follow each other on one channel are one signal.
         if (index + 1 == frames.size() || frames[index + 1].channel != frame.channel) {

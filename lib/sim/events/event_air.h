@@ -49,6 +49,11 @@ private:
         Nanos started_at = never;
         Interval window; // the next to be sensed, on its own clock
     };
+    struct ControlCarriers {
+        CarrierLevels levels;             // of frames that have lasted long enough to be noticed
+        std::vector<std::uint8_t> sensed; // as each node was last told
+        std::vector<std::size_t> changes; // senders whose neighbours have yet to be told
+    };
     struct BurstOnAir {
         std::size_t from = 0;
         mac::Burst burst;
@@ -85,12 +90,14 @@ private:
     bool receive(std::size_t node, std::size_t from, const mac::BurstFrame& frame, Interval time,
                  mac::Reception& reception);
     void change_carrier(const BurstOnAir& flight, const mac::BurstFrame& frame, bool is_on);
-    void sense_carrier(std::size_t around, double load);
+    void sense_carrier(int channel, std::size_t around, double load);
     void plan_sensing(std::size_t node, Nanos after);
     void sense_channels(std::size_t node);
     void judge(std::size_t node, Interval time, mac::SensingWindow& window);
     double sensed_snr_at(std::size_t node);
-    void measure(std::size_t node, mac::SensingWindow& window);
+    double measure(std::size_t node, std::vector<float>* powers);
+    float control_level(std::size_t node);
+    void sense_control(std::size_t node, Interval time, mac::SensingWindow& window);
 
     traffic::ScenarioRun& d_run;
     const Scenario& d_scenario;
@@ -107,9 +114,8 @@ private:
 
     std::vector<NodeState> d_nodes;
     std::unordered_map<mac::NodeId, std::size_t> d_index_of;
-    CarrierLevels d_carriers; // of control frames that have lasted long enough to be noticed
-    std::vector<std::uint8_t> d_senses_carrier; // as each node was last told
-    std::vector<std::size_t> d_carrier_changes; // senders whose neighbours have yet to be told
+    std::vector<ControlCarriers> d_carriers; // by control_number()
+    bool d_senses_control = false;
     std::deque<BurstOnAir> d_flights;
     std::vector<BurstOnAir*> d_free_flights;
     mac::SensingWindow d_window; // kept for its memory

@@ -10,6 +10,7 @@ namespace {
 
 // Other nodes' signals that reach the noise look like a primary user to an energy detector.
 constexpr double sensed_snr = 1;
+constexpr float wide_user_level = 2; // about the rise that a detector no longer takes for noise
 
 } // namespace
 
@@ -22,8 +23,10 @@ void EventAir::end_control_frame(BurstOnAir& flight, mac::BurstFrame& frame)
     else if (std::optional<mac::Frame> parsed = mac::parse_frame(frame.bytes))
         reception.parsed = std::make_shared<const mac::Frame>(std::move(*parsed));
 
-    d_spectrum.focus(control_channel, time, flight.from, flight.from, d_links.reach_m());
-    const double faintest = 0.99 * d_params.mcs_table.front().snr / d_links.highest_fade();
+    d_spectrum.focus(frame.channel, time, flight.from, flight.from, d_links.reach_m());
+    const double faintest =
+        0.99 * d_params.mcs_table.front().snr /
+        (d_links.highest_fade() * d_links.propagation().channel_gain(frame.channel));
     for (const auto& [node, mean_snr] : d_links.near(flight.from)) {
         if (mean_snr < faintest || !receive(node, flight.from, frame, time, reception))
             continue;
@@ -62,7 +65,7 @@ bool EventAir::receive(std::size_t index, std::size_t from, const mac::BurstFram
     if (!meets(sinr, header_snr) || d_spectrum.deaf(index, frame.channel, time))
         return false;
     const AirSpec& air = d_scenario.air;
-    const double loss = frame.channel == control_channel ? air.control_loss : air.data_loss;
+    const double loss = is_control_channel(frame.channel) ? air.control_loss : air.data_loss;
     if (loss > 0 && node.losses.chance(loss))
         return false;
 
@@ -81,37 +84,42 @@ bool EventAir::receive(std::size_t index, std::size_t from, const mac::BurstFram
 void EventAir::change_carrier(const BurstOnAir& flight, const mac::BurstFrame& frame, bool is_on)
 {
     const ChannelSignal carrier{true_time(flight.from, frame.time), flight.from, frame.power};
+    auto& [levels, sensed, changes] = d_carriers[control_number(frame.channel)];
     if (is_noticed(carrier.time))
-        is_on ? d_carriers.add(carrier) : d_carriers.remove(carrier);
-    if (d_carrier_changes.empty() || d_links.has_cutoff()) // or else every node is near them all
-        d_carrier_changes.push_back(flight.from);
+        is_on ? levels.add(carrier) : levels.remove(carrier);
+    if (changes.empty() || d_links.has_cutoff()) // or else every node is near them all
+        changes.push_back(flight.from);
     // Frames that end together are all handed over before the channel falls idle.
     if (!d_events.empty() && d_events.top().time == d_now &&
         d_events.top().kind() == AirEventKind::frame_end &&
         on_control_channel(d_events.top().flight->burst.type))
         return;
-    const double load = d_spectrum.load(control_channel, {d_now - 1, d_now});
-    for (const std::size_t from : d_carrier_changes)
-        sense_carrier(from, load);
-    d_carrier_changes.clear();
+    for (int channel = d_scenario.band.first_channel(); is_control_channel(channel); ++channel) {
+        std::vector<std::size_t>& senders = d_carriers[control_number(channel)].changes;
+        const double load = d_spectrum.load(channel, {d_now - 1, d_now});
+        for (const std::size_t from : senders)
+            sense_carrier(channel, from, load);
+        senders.clear();
+    }
 }
 
-void EventAir::sense_carrier(std::size_t around, double load)
+void EventAir::sense_carrier(int channel, std::size_t around, double load)
 {
+    auto& [levels, sensed, changes] = d_carriers[control_number(channel)];
     const double threshold = d_params.mcs_table.front().snr;
     for (const Links::NearNode& near : d_links.near(around)) {
         const std::size_t index = near.node;
-        const double snr = d_carriers.snr(index);
+        const double snr = levels.snr(index);
         // Distant carriers alone are never enough, since nothing would tell the node of their end.
         const bool busy = (snr > 0) & meets(snr + d_spectrum.far_carriers(index, load), threshold);
-        if (busy == static_cast<bool>(d_senses_carrier[index]))
+        if (busy == static_cast<bool>(sensed[index]))
             continue;
         NodeState& node = d_nodes[index];
-        if (!node.station || (busy && d_spectrum.deaf(index, control_channel, {d_now, d_now + 1})))
+        if (!node.station || (busy && d_spectrum.deaf(index, channel, {d_now, d_now + 1})))
             continue;
-        d_senses_carrier[index] = busy;
+        sensed[index] = busy;
         const Nanos now = node.clock.device_time(d_now);
-        node.station->take(mac::Carrier{now, busy}, now);
+        node.station->take(mac::Carrier{now, busy, channel}, now);
         update_timer(index);
     }
 }
@@ -161,19 +169,43 @@ double EventAir::sensed_snr_at(std::size_t index)
 }
 
 // With cycles, a window is short enough for its statistics to matter, so they are the detector's.
-void EventAir::measure(std::size_t index, mac::SensingWindow& window)
+double EventAir::measure(std::size_t index, std::vector<float>* powers)
 {
     const AirSpec& air = d_scenario.air;
     Random& random = d_nodes[index].losses;
     const double signal = sensed_snr_at(index);
     double level = d_detector->level(signal, random);
-    if (d_params.make_policy)
-        window.power.push_back(static_cast<float>(level * d_detector->threshold()));
+    if (powers)
+        powers->push_back(static_cast<float>(level * d_detector->threshold()));
     const double error = signal > 0 ? air.missed_detection : air.false_detection;
     if (error > 0 && random.chance(error))
         level = signal > 0 ? 0 : std::max(level, 1.01);
-    window.busy.push_back(level > 1);
-    window.level.push_back(static_cast<float>(level));
+    return level;
+}
+
+// With bursts a window is a whole sensing period, and an error is a faint verdict.
+float EventAir::control_level(std::size_t index)
+{
+    if (d_detector)
+        return static_cast<float>(measure(index, nullptr));
+    const AirSpec& air = d_scenario.air;
+    const Spectrum::Level users = d_spectrum.from_primary_users(index);
+    const double nodes = d_spectrum.mean_from_nodes(index);
+    const bool occupied = users.peak > d_faintest_user || nodes >= sensed_snr;
+    const bool wrong =
+        d_nodes[index].losses.chance(occupied ? air.missed_detection : air.false_detection);
+    return occupied == wrong ? 0 : static_cast<float>(1.01 + users.mean + nodes);
+}
+
+void EventAir::sense_control(std::size_t index, Interval time, mac::SensingWindow& window)
+{
+    window.control_level.clear();
+    for (int number = 0; number < d_scenario.band.control_channels(); ++number) {
+        d_spectrum.focus(nth_control_channel(number), time, index, index);
+        window.control_level.push_back(control_level(index));
+    }
+    window.covers_ccc = window.control_level.front() > wide_user_level &&
+                        std::count(window.busy.begin(), window.busy.end(), false) == 0;
 }
 
 void EventAir::sense_channels(std::size_t index)
@@ -194,8 +226,16 @@ void EventAir::sense_channels(std::size_t index)
     if (!d_detector || !d_spectrum.deaf(index, 0, time)) {
         for (std::size_t channel = 0; channel < d_params.data_hz.size(); ++channel) {
             d_spectrum.focus(channel, time, index, index);
-            d_detector ? measure(index, window) : judge(index, time, window);
+            if (d_detector) {
+                const double level = measure(index, d_params.make_policy ? &window.power : nullptr);
+                window.busy.push_back(level > 1);
+                window.level.push_back(static_cast<float>(level));
+            } else {
+                judge(index, time, window);
+            }
         }
+        if (d_senses_control)
+            sense_control(index, time, window);
         if (d_watcher)
             d_watcher->sensed(index, window);
         node.station->take(window, window.time.end);

@@ -21,12 +21,16 @@ Links::Links(const Scenario& scenario)
     double loudest = 0;
     for (const NodeSpec& node : scenario.nodes)
         loudest = std::max(loudest, d_tx_gain.emplace_back(from_db(node.tx_gain_db)));
-    double best_channel = 1;
+    double best_control = 1;
+    for (int channel = scenario.band.first_channel(); channel < control_channel; ++channel)
+        best_control = std::max(best_control, d_propagation.channel_gain(channel));
+    double best_channel = best_control;
     for (std::size_t channel = 0; channel < scenario.band.data_hz.size(); ++channel)
         best_channel = std::max(best_channel, d_propagation.channel_gain(channel));
 
     const double header_snr = mac_params(scenario).mcs_table.front().snr;
-    d_reach_m = 1.01 * d_propagation.range_m(header_snr / (loudest * highest_fade()));
+    d_reach_m =
+        1.01 * d_propagation.range_m(header_snr / (loudest * best_control * highest_fade()));
     const double cutoff_db = scenario.air.cutoff_db.value_or(
         nodes() > most_nodes_without_cutoff ? default_cutoff_db : -HUGE_VAL);
     if (std::isfinite(cutoff_db))

@@ -19,23 +19,25 @@ double share_of(Interval whole, Interval part)
 Spectrum::Spectrum(const Scenario& scenario, const mac::Params& params, const Links& links,
                    const PrimaryUsers& primary_users)
     : d_links(links), d_primary_users(primary_users), d_interference(scenario.air.interference),
-      d_two_radios(params.radios == 2), d_memory(2 * params.sensing),
-      d_channels(params.data_hz.size() + 1, {SignalGrid(links), {}, d_memory}),
+      d_two_radios(params.radios == 2), d_contested(has_contested_control(scenario)),
+      d_memory(2 * params.sensing), d_first_channel(scenario.band.first_channel()),
+      d_channels(scenario.band.end_channel() - d_first_channel, {SignalGrid(links), {}, d_memory}),
       d_couplings{FarCoupling(links), FarCoupling(links)}, d_sending(2 * scenario.nodes.size()),
-      d_steady(scenario.nodes.size() * params.data_hz.size())
+      d_steady(scenario.nodes.size() * d_channels.size())
 {
-    d_channels.front().memory = 0; // no window looks at the CCC
+    if (!d_contested)
+        d_channels.front().memory = 0; // no window looks at the CCC
 }
 
 std::size_t Spectrum::radio(std::size_t node, int channel) const
 {
-    return 2 * node + (d_two_radios && channel == control_channel);
+    return 2 * node + (d_two_radios && is_control_channel(channel));
 }
 
 void Spectrum::add(Nanos now, int channel, const ChannelSignal& emission)
 {
     const Nanos length = emission.time.end - emission.time.start;
-    Channel& used = d_channels[channel - control_channel];
+    Channel& used = d_channels[channel - d_first_channel];
     used.memory = std::max(used.memory, length);
     used.signals.add(emission, now - used.memory);
     if (d_links.has_cutoff()) {
@@ -59,7 +61,7 @@ void Spectrum::add(Nanos now, int channel, const ChannelSignal& emission)
 
 double Spectrum::load(int channel, Interval time)
 {
-    Channel& used = d_channels[channel - control_channel];
+    Channel& used = d_channels[channel - d_first_channel];
     return d_links.has_cutoff() ? used.load.mean(time, time.end - used.memory) : 0;
 }
 
@@ -67,7 +69,7 @@ void Spectrum::focus(int channel, Interval time, std::size_t except_from, std::s
                      double radius_m)
 {
     d_channel = channel;
-    d_background = channel == control_channel ? 1 : 1 + d_interference;
+    d_background = is_control_channel(channel) ? 1 : 1 + d_interference;
     d_time = time;
     d_load = load(channel, time);
     d_overlapping.clear();
@@ -76,7 +78,7 @@ void Spectrum::focus(int channel, Interval time, std::size_t except_from, std::s
         return;
 
     const double distance_m = d_links.cutoff_m() + radius_m;
-    d_channels[channel - control_channel].signals.around(
+    d_channels[channel - d_first_channel].signals.around(
         around, distance_m, [&](const ChannelSignal& other) {
             if (!overlap(other.time, time) ||
                 d_links.propagation().distance_m2(other.from, around) > distance_m * distance_m)
@@ -92,9 +94,9 @@ void Spectrum::focus(int channel, Interval time, std::size_t except_from, std::s
 Spectrum::Level Spectrum::from_primary_users(std::size_t receiver)
 {
     Level level;
-    if (d_channel == control_channel)
+    if (d_channel == control_channel && !d_contested)
         return level;
-    Steady& steady = d_steady[receiver * (d_channels.size() - 1) + d_channel];
+    Steady& steady = d_steady[receiver * d_channels.size() + d_channel - d_first_channel];
     for (Nanos time = d_time.start; time < d_time.end; time = steady.time.end) {
         if (time < steady.time.start || time >= steady.time.end) {
             const PrimaryUsers::Activity state = d_primary_users.at(d_channel, time, receiver);

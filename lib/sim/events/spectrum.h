@@ -69,7 +69,9 @@ private:
     const PrimaryUsers& d_primary_users;
     double d_interference;
     bool d_two_radios;
+    bool d_contested; // the control channels are
     Nanos d_memory;
+    int d_first_channel;
     std::vector<Channel> d_channels;
     std::array<FarCoupling, 2> d_couplings;       // for control and for data
     std::vector<std::vector<Interval>> d_sending; // for each radio, in time order
@@ -78,7 +80,7 @@ private:
     double d_background = 1;
     Interval d_time;
     double d_load = 0; // without the sender that is left out
-    // For each node and data channel, what it last heard of the users, and for how long that holds.
+    // For each node and channel, what it last heard of the users, and for how long that holds.
     struct Steady {
         Interval time;
         double snr = 0;

@@ -13,6 +13,14 @@ namespace {
 // How far apart the ends of a frame and of its image may be measured.
 Nanos timing_doubt(const PhyFrame& frame) { return (frame.time.end - frame.time.start) / 50; }
 
+std::string name_of_channel(int channel)
+{
+    if (channel == control_channel)
+        return "CCC";
+    return is_control_channel(channel) ? fmt::format("CCC+{}", control_number(channel))
+                                       : std::to_string(channel);
+}
+
 std::string content_of(const PhyFrame& frame)
 {
     if (!frame.intact)
@@ -87,14 +95,14 @@ void FrameLog::release(Nanos now)
 
 void FrameLog::enter(PhyFrame frame)
 {
-    if (frame.channel != control_channel)
+    if (!is_control_channel(frame.channel))
         frame.channel += d_first_channel;
     if (d_listing)
         list(frame);
     if (!frame.intact)
         return count("bad_crcs");
     const std::optional<mac::FrameType> type = mac::peek_type(frame.bytes);
-    if (frame.channel == control_channel) {
+    if (is_control_channel(frame.channel)) {
         count("control_frames");
     } else if (type == mac::FrameType::data) {
         count("data_segments");
@@ -109,10 +117,10 @@ void FrameLog::enter(PhyFrame frame)
 
 void FrameLog::list(const PhyFrame& frame)
 {
-    const std::string line = fmt::format(
-        "{:11.6f}  {:>7}  {:9}  {:6.1f}  {:5}  {}\n", to_seconds(frame.time.start),
-        frame.channel == control_channel ? "CCC" : std::to_string(frame.channel),
-        phy::rates.at(frame.mcs).name, to_db(frame.snr), frame.bytes.size(), content_of(frame));
+    const std::string line =
+        fmt::format("{:11.6f}  {:>7}  {:9}  {:6.1f}  {:5}  {}\n", to_seconds(frame.time.start),
+                    name_of_channel(frame.channel), phy::rates.at(frame.mcs).name, to_db(frame.snr),
+                    frame.bytes.size(), content_of(frame));
     const std::lock_guard lock(d_lines_mutex);
     d_lines += line;
 }

@@ -27,7 +27,8 @@ std::vector<std::string> listening_overrides(const input::Section& top,
     fill_in("sample_rate_hz", rate_hz);
     fill_in("center_hz", center_hz);
     constexpr double far_away_hz = 100e9;
-    if (const auto channels = band.find("data_channels"); channels && channels->is_list())
+    if (const auto channels = band.find("data_channels");
+        channels && channels->is_list() && !band.find("backup_control_hz"))
         fill_in("control_hz", far_away_hz);
     return overrides;
 }

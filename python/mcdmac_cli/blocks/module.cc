@@ -25,6 +25,7 @@ void bind_playback(py::module_& module)
     py::class_<ChannelPlan>(module, "ChannelPlan")
         .def_readonly("width_hz", &ChannelPlan::width_hz)
         .def_readonly("control_hz", &ChannelPlan::control_hz)
+        .def_readonly("backup_hz", &ChannelPlan::backup_hz)
         .def_readonly("data_hz", &ChannelPlan::data_hz);
     py::class_<Description>(module, "Description")
         .def(py::init(&RecordingSource::describe), py::arg("path"), py::arg("raw_format"))
@@ -42,10 +43,12 @@ void bind_playback(py::module_& module)
              py::arg("shift_hz"));
 
     module.def("load_for_listening", &load_for_listening);
-    module.def("with_band", [](const settings& settings, double center_hz, double rate_hz,
-                               double width_hz, double control_hz, std::vector<double> data_hz) {
-        return with_band(settings, {center_hz, rate_hz, width_hz, control_hz, std::move(data_hz)});
-    });
+    module.def("with_band",
+               [](const settings& settings, double center_hz, double rate_hz, double width_hz,
+                  double control_hz, std::vector<double> data_hz, std::vector<double> backup_hz) {
+                   return with_band(settings, {center_hz, rate_hz, width_hz, control_hz,
+                                               std::move(data_hz), std::move(backup_hz)});
+               });
     module.def("bank_serves", [](double rate_hz, double width_hz) {
         return phy::plan_bank({0, rate_hz, width_hz, 0, {}}).has_value();
     });

@@ -48,7 +48,7 @@ void RunRecorder::note_burst(const NodeSpec& sender, const mac::Burst& burst)
                        sender.id,
                        burst.to,
                        burst.type,
-                       burst.frames.front().channel == control_channel};
+                       is_control_channel(burst.frames.front().channel)};
     for (const mac::BurstFrame& frame : burst.frames) {
         const double center_hz = band.channel_hz(frame.channel);
         logged.lower_edge_hz =

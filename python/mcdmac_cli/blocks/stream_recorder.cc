@@ -13,7 +13,7 @@ StreamRecorder::StreamRecorder(const std::string& stem, const std::string& descr
       d_clock(clock), d_run(std::move(run)),
       d_writer(stem, band.sample_rate_hz, band.center_hz, description, d_run->scenario().inputs)
 {
-    d_writer.state_channels({band.channel_width_hz, band.control_hz, band.data_hz});
+    d_writer.state_channels({band.channel_width_hz, band.control_hz, band.data_hz, band.backup_hz});
 }
 
 std::uint64_t StreamRecorder::sample_at(Nanos device_time) const

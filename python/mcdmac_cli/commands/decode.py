@@ -107,7 +107,9 @@ def run(args: argparse.Namespace) -> int:
     control_hz = playback.channels.control_hz
     note(read)
     note(f"{listened}; " + ("the CCC lies outside the recording" if control_hz is None
-                            else f"the CCC is at {in_hertz(control_hz)}"))
+                            else f"the CCC is at {in_hertz(control_hz)}")
+         + "".join(f", CCC+{number} at {in_hertz(backup_hz)}"
+                   for number, backup_hz in enumerate(playback.channels.backup_hz, 1)))
     if args.json:
         with progress_bar("decode") as show:
             decoder.run(show)

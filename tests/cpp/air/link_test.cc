@@ -164,7 +164,7 @@ TEST(ChannelMeter, RecordsTheChannelsAndTimesThatWereSent)
     Scenario scenario = pair_at(30);
     scenario.primary_users.push_back({{1, 2}, PrimaryUserSpec::Model::slotted, 1, 10});
     const sim::PrimaryUsers users(scenario);
-    sim::AirRecord record(users, 6);
+    sim::AirRecord record(users, scenario);
     const Samples burst =
         burst_of(scenario.band, {{0, 0, 0.99, Bytes(300)}, {2, 7, 0.001, Bytes(2000)}});
     air::ChannelMeter meter(scenario.band, tuning_of(scenario.band));

@@ -104,8 +104,9 @@ TEST(PrimaryUsers, ARepeatedTimetableDoesNotDrift)
 TEST(AirRecord, AgreesWithCountingEachMillisecond)
 {
     constexpr int steps = 20'000;
-    const PrimaryUsers users(with_primary_user(Model::slotted, 0.5));
-    AirRecord record(users, 6);
+    const Scenario scenario = with_primary_user(Model::slotted, 0.5);
+    const PrimaryUsers users(scenario);
+    AirRecord record(users, scenario);
     std::vector<bool> sending(steps + 200);
     Random random(2);
     for (int now = 0; now < steps; now += 40) {
