@@ -1,8 +1,7 @@
 #pragma once
 
+#include "common/flat_map.h"
 #include "mac/events.h"
-
-#include <map>
 
 namespace gr::mcdmac::mac {
 
@@ -65,7 +64,7 @@ private:
     const Params& d_params;
     NodeId d_id;
     Nanos d_own_turn = long_ago;
-    std::map<std::pair<NodeId, NodeId>, Link> d_links; // by owner and guest
+    FlatMap<std::pair<NodeId, NodeId>, Link> d_links; // by owner and guest
 };
 
 // After its term, a reservation's last feedback takes this long.

@@ -72,7 +72,10 @@ EventAir::~EventAir() = default;
 bool EventAir::run_until(Nanos time)
 {
     for (;;) {
-        const Nanos next_event = d_events.empty() ? never : d_events.top().time;
+        const bool window_is_next =
+            d_events.empty() || (!d_window_ends.empty() && d_events.top() > d_window_ends.top());
+        EventQueue& events = window_is_next ? d_window_ends : d_events;
+        const Nanos next_event = events.empty() ? never : events.top().time;
         const Nanos next = std::min(next_event, d_timers.earliest());
         if (const Nanos stop = std::min(time, d_run.end()); next >= stop) {
             d_now = std::max(d_now, stop);
@@ -84,8 +87,8 @@ bool EventAir::run_until(Nanos time)
             d_next_settling = d_now + settling_period;
         }
         if (next_event == next) {
-            const AirEvent event = d_events.top();
-            d_events.pop();
+            const AirEvent event = events.top();
+            events.pop();
             handle(event);
         } else {
             const std::size_t node = d_timers.owner_of_earliest();
@@ -100,7 +103,8 @@ void EventAir::schedule(Nanos time, AirEventKind kind, std::size_t index, BurstO
 {
     const std::uint64_t rank =
         static_cast<std::uint64_t>(kind) << AirEvent::serial_bits | d_serial++;
-    d_events.push({std::max(time, d_now), rank, index, flight});
+    (kind == AirEventKind::window_end ? d_window_ends : d_events)
+        .push({std::max(time, d_now), rank, index, flight});
 }
 
 void EventAir::handle(const AirEvent& event)
@@ -108,7 +112,7 @@ void EventAir::handle(const AirEvent& event)
     if (event.kind() == AirEventKind::start)
         return start(event.index);
     if (event.kind() == AirEventKind::window_end)
-        return sense_channels(event.index);
+        return sense_windows(event.index);
 
     BurstOnAir& flight = *event.flight;
     mac::BurstFrame& frame = flight.burst.frames[event.index];

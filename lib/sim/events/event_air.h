@@ -75,6 +75,8 @@ private:
         }
     };
 
+    using EventQueue = std::priority_queue<AirEvent, std::vector<AirEvent>, std::greater<>>;
+
     void schedule(Nanos time, AirEventKind kind, std::size_t index, BurstOnAir* flight = nullptr);
     void handle(const AirEvent& event);
     void start(std::size_t node);
@@ -91,7 +93,9 @@ private:
                  mac::Reception& reception);
     void change_carrier(const BurstOnAir& flight, const mac::BurstFrame& frame, bool is_on);
     void sense_carrier(int channel, std::size_t around, double load);
+    Interval next_window(std::size_t node, Nanos after) const;
     void plan_sensing(std::size_t node, Nanos after);
+    void sense_windows(std::size_t node);
     void sense_channels(std::size_t node);
     void judge(std::size_t node, Interval time, mac::SensingWindow& window);
     double sensed_snr_at(std::size_t node);
@@ -119,7 +123,8 @@ private:
     std::deque<BurstOnAir> d_flights;
     std::vector<BurstOnAir*> d_free_flights;
     mac::SensingWindow d_window; // kept for its memory
-    std::priority_queue<AirEvent, std::vector<AirEvent>, std::greater<>> d_events;
+    EventQueue d_window_ends;
+    EventQueue d_events; // all others
     WakeTimes d_timers;
     Nanos d_now = 0;
     Nanos d_next_settling = 0;

@@ -125,9 +125,9 @@ void EventAir::sense_carrier(int channel, std::size_t around, double load)
 }
 
 // A real detector runs all the time; here only the windows that count are worked out.
-void EventAir::plan_sensing(std::size_t index, Nanos after)
+Interval EventAir::next_window(std::size_t index, Nanos after) const
 {
-    NodeState& node = d_nodes[index];
+    const NodeState& node = d_nodes[index];
     const mac::SlotClock& slots = node.station->slot_clock();
     Interval window;
     if (const mac::ChannelWatch* watch = node.station->watch()) {
@@ -142,6 +142,13 @@ void EventAir::plan_sensing(std::size_t index, Nanos after)
         if (window.end <= after || window.start < node.clock.device_time(node.started_at))
             window = slots.sensing_window(slots.next_slot(after));
     }
+    return window;
+}
+
+void EventAir::plan_sensing(std::size_t index, Nanos after)
+{
+    NodeState& node = d_nodes[index];
+    const Interval window = next_window(index, after);
     if (std::exchange(node.window, window).end != window.end)
         schedule(node.clock.true_time(window.end), AirEventKind::window_end, index);
 }
@@ -208,12 +215,28 @@ void EventAir::sense_control(std::size_t index, Interval time, mac::SensingWindo
                         std::count(window.busy.begin(), window.busy.end(), false) == 0;
 }
 
+// A node takes the windows that follow this one too, as long as nothing else can happen to it,
+// while its state is in the cache. What is not yet on the air cannot start within a turnaround.
+void EventAir::sense_windows(std::size_t index)
+{
+    NodeState& node = d_nodes[index];
+    if (node.clock.true_time(node.window.end) != d_now) // planned before the slots moved
+        return;
+    const Nanos undisturbed_until =
+        node.clock.device_time(std::min({d_now + d_params.turnaround * 9 / 10, d_run.end(),
+                                         d_events.empty() ? never : d_events.top().time}));
+    do {
+        sense_channels(index);
+        node.window = next_window(index, node.window.end);
+    } while (node.window.end < std::min(undisturbed_until, node.station->next_timer()));
+    schedule(node.clock.true_time(node.window.end), AirEventKind::window_end, index);
+    update_timer(index);
+}
+
 void EventAir::sense_channels(std::size_t index)
 {
     NodeState& node = d_nodes[index];
     const Interval time = true_time(index, node.window);
-    if (time.end != d_now) // planned before the slots moved
-        return;
     const AirSpec& air = d_scenario.air;
     mac::SensingWindow& window = d_window;
     window.time = node.window;
@@ -240,8 +263,6 @@ void EventAir::sense_channels(std::size_t index)
             d_watcher->sensed(index, window);
         node.station->take(window, window.time.end);
     }
-    plan_sensing(index, window.time.end);
-    update_timer(index);
 }
 
 } // namespace gr::mcdmac::sim

@@ -20,7 +20,8 @@ Spectrum::Spectrum(const Scenario& scenario, const mac::Params& params, const Li
                    const PrimaryUsers& primary_users)
     : d_links(links), d_primary_users(primary_users), d_interference(scenario.air.interference),
       d_two_radios(params.radios == 2), d_contested(has_contested_control(scenario)),
-      d_memory(2 * params.sensing), d_first_channel(scenario.band.first_channel()),
+      d_memory(2 * params.sensing + params.turnaround),
+      d_first_channel(scenario.band.first_channel()),
       d_channels(scenario.band.end_channel() - d_first_channel, {SignalGrid(links), {}, d_memory}),
       d_couplings{FarCoupling(links), FarCoupling(links)}, d_sending(2 * scenario.nodes.size()),
       d_steady(scenario.nodes.size() * d_channels.size())
