@@ -54,8 +54,8 @@ double ChannelLoad::mean(Interval time, Nanos forgotten)
            static_cast<double>(std::max<Nanos>(1, time.end - time.start));
 }
 
-FarCoupling::FarCoupling(const Links& links)
-    : d_links(links), d_energy(links.nodes()), d_coupling(links.nodes()),
+FarCoupling::FarCoupling(const Links& links, int channel)
+    : d_links(links), d_channel(channel), d_energy(links.nodes()), d_coupling(links.nodes()),
       d_period(links.nodes() / 16 + 1)
 {
 }
@@ -83,7 +83,7 @@ void FarCoupling::update()
         double far_energy = 0;
         double arriving = 0;
         for (const std::size_t from : senders) {
-            const double counted = d_energy[from] * !d_links.is_near(from, to);
+            const double counted = d_energy[from] * !d_links.is_near(from, to, d_channel);
             far_energy += counted;
             arriving += counted * d_links.mean_snr(from, to);
         }

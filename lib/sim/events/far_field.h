@@ -44,7 +44,7 @@ private:
 class FarCoupling
 {
 public:
-    explicit FarCoupling(const Links& links);
+    FarCoupling(const Links& links, int channel); // and all others of its kind
 
     void add(std::size_t from, double energy);
     double of_far_load(std::size_t node) const { return d_coupling[node].of_far_load; }
@@ -60,6 +60,7 @@ private:
     void update();
 
     const Links& d_links;
+    int d_channel;
     std::vector<double> d_energy;
     std::vector<Coupling> d_coupling;
     std::size_t d_period; // in signals

@@ -46,7 +46,7 @@ void Links::find_near_nodes()
     for (std::size_t from = 0; from < nodes(); ++from) {
         found.clear();
         for (std::uint32_t to = 0; to < nodes(); ++to)
-            if (is_near(from, to))
+            if (is_near(from, to, control_channel))
                 found.push_back({to, static_cast<float>(mean_snr(from, to))});
         any_is_far = any_is_far || found.size() < nodes();
         d_near.push_back(found);

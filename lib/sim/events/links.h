@@ -46,13 +46,18 @@ public:
     double reach_m() const { return d_reach_m; }
 
     // Beyond this distance every signal is under `air.cutoff_db`. Infinite if none is cut off.
-    double cutoff_m() const { return d_cutoff_m; }
-    bool is_near(std::size_t from, std::size_t to) const
+    // Data is sent with little power to spare, so its cut-off is 10 dB lower.
+    double cutoff_m(int channel) const
     {
-        return d_propagation.distance_m2(from, to) <= d_cutoff_m * d_cutoff_m;
+        constexpr double ten_db_further = 1.7783;
+        return d_cutoff_m * (is_control_channel(channel) ? 1 : ten_db_further);
+    }
+    bool is_near(std::size_t from, std::size_t to, int channel) const
+    {
+        return d_propagation.distance_m2(from, to) <= cutoff_m(channel) * cutoff_m(channel);
     }
     bool has_cutoff() const { return std::isfinite(d_cutoff_m); }
-    // All within the cut-off, the node itself too, in ascending order.
+    // All within the CCC's cut-off, the node itself too, in ascending order.
     const std::vector<NearNode>& near(std::size_t from) const { return d_near[from]; }
 
 private:

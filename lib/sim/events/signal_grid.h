@@ -30,8 +30,9 @@ public:
         if (links.has_cutoff()) {
             const double extent_m =
                 std::max(highest_m[0] - d_lowest_m[0], highest_m[1] - d_lowest_m[1]);
-            d_across =
-                static_cast<int>(std::min(extent_m / links.cutoff_m(), most_cells_across)) + 1;
+            d_across = static_cast<int>(std::min(extent_m / links.cutoff_m(control_channel),
+                                                 most_cells_across)) +
+                       1;
             d_cells_per_m = d_across / extent_m;
         }
         d_cells.resize(static_cast<std::size_t>(d_across) * d_across);

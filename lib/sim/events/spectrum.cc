@@ -23,8 +23,8 @@ Spectrum::Spectrum(const Scenario& scenario, const mac::Params& params, const Li
       d_memory(2 * params.sensing + params.turnaround),
       d_first_channel(scenario.band.first_channel()),
       d_channels(scenario.band.end_channel() - d_first_channel, {SignalGrid(links), {}, d_memory}),
-      d_couplings{FarCoupling(links), FarCoupling(links)}, d_sending(2 * scenario.nodes.size()),
-      d_steady(scenario.nodes.size() * d_channels.size())
+      d_couplings{FarCoupling(links, control_channel), FarCoupling(links, 0)},
+      d_sending(2 * scenario.nodes.size()), d_steady(scenario.nodes.size() * d_channels.size())
 {
     if (!d_contested)
         d_channels.front().memory = 0; // no window looks at the CCC
@@ -78,7 +78,7 @@ void Spectrum::focus(int channel, Interval time, std::size_t except_from, std::s
     if (d_links.has_cutoff() && d_load == 0)
         return;
 
-    const double distance_m = d_links.cutoff_m() + radius_m;
+    const double distance_m = d_links.cutoff_m(channel) + radius_m;
     d_channels[channel - d_first_channel].signals.around(
         around, distance_m, [&](const ChannelSignal& other) {
             if (!overlap(other.time, time) ||
@@ -113,7 +113,7 @@ inline double Spectrum::arriving(const ChannelSignal& signal, std::size_t receiv
 {
     const double snr = signal.power * d_links.mean_snr(signal.from, receiver) *
                        d_links.propagation().channel_gain(d_channel);
-    return snr * d_links.is_near(signal.from, receiver);
+    return snr * d_links.is_near(signal.from, receiver, d_channel);
 }
 
 double Spectrum::from_afar(std::size_t receiver) const
@@ -123,7 +123,8 @@ double Spectrum::from_afar(std::size_t receiver) const
         return 0;
     double load = d_load;
     for (const ChannelSignal& other : d_overlapping)
-        load -= other.power * share_of(d_time, other.time) * d_links.is_near(other.from, receiver);
+        load -= other.power * share_of(d_time, other.time) *
+                d_links.is_near(other.from, receiver, d_channel);
     if (load < rounding)
         return 0;
     return load * d_links.propagation().channel_gain(d_channel) *

@@ -35,10 +35,11 @@ TEST(Cutoff, LeavesOutNoSignalAboveItAndNoneThatAFadeCouldMakeReadable)
         int far = 0;
         for (std::size_t from = 0; from < links.nodes(); ++from)
             for (std::size_t to = 0; to < links.nodes(); ++to) {
-                if (links.is_near(from, to))
+                if (links.is_near(from, to, control_channel))
                     continue;
                 ++far;
-                ASSERT_LT(links.mean_snr(from, to) * links.propagation().channel_gain(2), 0.1);
+                ASSERT_LT(links.mean_snr(from, to) * links.propagation().channel_gain(2),
+                          links.is_near(from, to, 2) ? 0.1 : 0.01);
                 ASSERT_LT(links.snr(from, to, control_channel, 0), readable);
             }
         EXPECT_GT(far, 120 * 120 / 2);
@@ -86,7 +87,7 @@ TEST(Cutoff, NearSignalsAreExactAndDistantOnesRightOnAverage)
         for (std::size_t to = 0; to < links.nodes() && round >= 40; to += 10) {
             double near = 0;
             for (const ChannelSignal& signal : sent)
-                (links.is_near(signal.from, to) ? near : far_sent[to]) +=
+                (links.is_near(signal.from, to, 0) ? near : far_sent[to]) +=
                     signal.power * links.snr(signal.from, to, 0, 0);
             spectrum.focus(0, time, to, to);
             const double heard = spectrum.mean_from_nodes(to);
