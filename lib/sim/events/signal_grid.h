@@ -38,32 +38,43 @@ public:
         d_cells.resize(static_cast<std::size_t>(d_across) * d_across);
     }
 
-    // Its cell drops the signals that ended before `forgotten`.
+    // Its cell may drop the signals that ended before `forgotten`.
     void add(const ChannelSignal& signal, Nanos forgotten)
     {
-        std::vector<ChannelSignal>& cell =
-            d_cells[line(signal.from, 1, 0) * d_across + line(signal.from, 0, 0)];
-        cell.erase(
-            std::remove_if(cell.begin(), cell.end(),
-                           [&](const ChannelSignal& old) { return old.time.end < forgotten; }),
-            cell.end());
-        cell.push_back(signal);
+        Cell& cell = d_cells[line(signal.from, 1, 0) * d_across + line(signal.from, 0, 0)];
+        const Nanos all_ended = cell.empty() ? signal.time.end : cell.back().all_ended;
+        if (const auto half = cell.begin() + cell.size() / 2;
+            half != cell.end() && half->all_ended < forgotten)
+            cell.erase(cell.begin(), half + 1);
+        cell.push_back({signal, std::max(all_ended, signal.time.end)});
     }
 
-    // Visits all signals that are sent within this distance of the node, and some others.
+    // Visits all signals that are sent within this distance of the node and end after `since`, and
+    // some others.
     template <class Visit>
-    void around(std::size_t node, double distance_m, Visit visit) const
+    void around(std::size_t node, double distance_m, Nanos since, Visit visit) const
     {
         const int left = line(node, 0, -distance_m);
         const int right = line(node, 0, distance_m);
         const int top = line(node, 1, distance_m);
         for (int row = line(node, 1, -distance_m); row <= top; ++row)
-            for (int column = left; column <= right; ++column)
-                for (const ChannelSignal& signal : d_cells[row * d_across + column])
-                    visit(signal);
+            for (int column = left; column <= right; ++column) {
+                const Cell& cell = d_cells[row * d_across + column];
+                auto entry = cell.end();
+                while (entry != cell.begin() && std::prev(entry)->all_ended > since)
+                    --entry;
+                for (; entry != cell.end(); ++entry)
+                    visit(entry->signal);
+            }
     }
 
 private:
+    struct Entry {
+        ChannelSignal signal;
+        Nanos all_ended; // this one and those before it in its cell
+    };
+    using Cell = std::vector<Entry>;
+
     // The column or row of a place beside the node.
     int line(std::size_t node, int axis, double offset_m) const
     {
@@ -77,7 +88,7 @@ private:
     std::array<double, 2> d_lowest_m{HUGE_VAL, HUGE_VAL};
     int d_across = 1;
     double d_cells_per_m = 0;
-    std::vector<std::vector<ChannelSignal>> d_cells;
+    std::vector<Cell> d_cells;
 };
 
 } // namespace gr::mcdmac::sim

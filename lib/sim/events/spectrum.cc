@@ -80,7 +80,7 @@ void Spectrum::focus(int channel, Interval time, std::size_t except_from, std::s
 
     const double distance_m = d_links.cutoff_m(channel) + radius_m;
     d_channels[channel - d_first_channel].signals.around(
-        around, distance_m, [&](const ChannelSignal& other) {
+        around, distance_m, time.start, [&](const ChannelSignal& other) {
             if (!overlap(other.time, time) ||
                 d_links.propagation().distance_m2(other.from, around) > distance_m * distance_m)
                 return;
