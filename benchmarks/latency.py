@@ -131,6 +131,6 @@ def stalls(folder: Path) -> list[Figure]:
                       100 * stalled["goodput_bps"] / steady["goodput_bps"], "%")]
     for name, label in (("late_bursts", "late bursts"), ("underflows", "underflows"),
                         ("cts_sent", "handshakes")):
-        figures += [Figure(f"stalled_{name}", f"  {label} in ten stalls", stalled[name], ""),
+        figures += [Figure(f"stalled_{name}", f"  {label}", stalled[name], ""),
                     Figure(f"steady_{name}", "    without stalls", steady[name], "")]
     return figures
