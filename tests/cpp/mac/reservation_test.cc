@@ -67,16 +67,16 @@ TEST(Reservation, APeerThatIsGoneLosesItsQueueWithinSecondsAndIsFoundAgain)
     Linked pair;
     pair.fill(1, 2, 10);
     pair.run_for(second);
-    const Neighbour peer = pair[1].engine->neighbours().rows().at(2);
-    EXPECT_NEAR(peer.snr.value(), near_gain, 0.01 * near_gain);
-    EXPECT_EQ(peer.loss, 0);
+    const auto peer = [&]() -> Neighbour { return pair[1].engine->neighbours().rows().at(2); };
+    EXPECT_NEAR(peer().snr.value(), near_gain, 0.01 * near_gain);
+    EXPECT_EQ(peer().loss, 0);
     pair.link(1, 2, 0);
     pair.fill(1, 2, 1000);
     pair.run_for(3 * second);
-    EXPECT_FALSE(peer.is_gone);
+    EXPECT_FALSE(peer().is_gone);
     pair.run_for(second);
-    EXPECT_TRUE(peer.is_gone);
-    EXPECT_LE(peer.last_heard.value(), second + 20 * millisecond); // frames on their way
+    EXPECT_TRUE(peer().is_gone);
+    EXPECT_LE(peer().last_heard.value(), second + 20 * millisecond); // frames on their way
     EXPECT_EQ(pair[1].count(DropReason::retry_limit), 1000);
 
     const std::size_t asked = pair[1].sent(FrameType::rts).size();
@@ -88,7 +88,7 @@ TEST(Reservation, APeerThatIsGoneLosesItsQueueWithinSecondsAndIsFoundAgain)
     pair.link(1, 2, near_gain);
     pair.fill(1, 2, 1);
     pair.run_for(1200 * millisecond);
-    EXPECT_FALSE(peer.is_gone);
+    EXPECT_FALSE(peer().is_gone);
     EXPECT_GT(pair[2].delivered.size(), 10);
     EXPECT_EQ(pair[1].engine->queued(), 0);
 }
