@@ -63,6 +63,14 @@ def test_unsteady_radios_and_users_of_data_channels_move_nobody(cli):
     assert report["control"]["moves"] == report["control"]["silent_s"] == 0
 
 
+def test_the_peaks_of_a_strong_user_on_the_ccc_close_no_data_channel(cli):
+    """Blanked as impulses, they would splash over the band like a wide user's packets."""
+    report = loopback(cli, [0, 30], [], "--counters", band=BAND, duration_s=8,
+                      primary_users=[user(0, 0, 45)])
+    for node in report["nodes"]:
+        assert node["blanked_samples"] == node["channels_over_budget"] == 0
+
+
 def test_a_recording_names_its_backups_and_decode_reads_them(cli):
     loopback(cli, [0, 30], [saturated(1, 2)], "--record", "run", "--pcap", "sent.pcap", "--plot",
              "run.png", band=BAND, duration_s=0.5, primary_users=[user(0, 0, 20)])

@@ -3,6 +3,7 @@
 #include "phy/cpu.h"
 
 #include <algorithm>
+#include <cmath>
 #include <cstring>
 #include <limits>
 
@@ -15,10 +16,12 @@ constexpr double neighbourhood_s = 50e-6;
 constexpr int most_loud(int reach) { return (reach * 16 + 25) / 50; }
 
 // Power ratios. The threshold grows with the background's spread: a narrowband Gaussian signal has
-// the greatest, and passes its threshold about once in 10^8 segments.
+// the greatest, and a block holds too few of its swings to give its level well. Blanking one of its
+// peaks would splash over the whole band, and pass for a user's packet on every channel.
 constexpr float least_threshold = 6;
-constexpr float greatest_threshold = 20;
+constexpr float greatest_threshold = 32;
 constexpr float threshold_per_spread = 22;
+constexpr float extra_for_narrowband = 60;
 constexpr float impulse_over_neighbours = 16;
 constexpr float edge_over_neighbours = 5;
 constexpr float outlier_over_mean = 4;
@@ -177,8 +180,9 @@ const std::vector<ImpulseBlanker::Span>& ImpulseBlanker::find(const Sample* bloc
     if (outliers == 0)
         return d_spans;
     const float spread = spread_of(energy, d_segments, background);
+    const float extra = extra_for_narrowband * std::pow(spread, 6.0F);
     const float threshold =
-        std::clamp(1 + threshold_per_spread * spread, least_threshold, greatest_threshold);
+        std::clamp(1 + threshold_per_spread * spread + extra, least_threshold, greatest_threshold);
     for (int segment = 0; segment < d_segments; ++segment)
         if (energy[segment] > threshold * background &&
             is_isolated(segment, (1 + 2 * spread) * background))
