@@ -168,8 +168,11 @@ def test_a_file_crosses_byte_for_byte(start, tmp_path):
         transfer = start("file_transfer.py", "--source", source, "--target", target)
         assert transfer.wait(PATIENCE_S) == 0, transfer.log()
         assert target.read_bytes() == data
-    for names in ((source, source), (tmp_path / "absent", source)):
-        assert start("file_transfer.py", "--source", names[0], "--target", names[1]).wait(60) == 1
+    for *names, cause in ((source, source, "that is the source"),
+                          (tmp_path / "absent", source, "cannot be read"),
+                          (source, tmp_path / "absent" / "target", "cannot be written")):
+        transfer = start("file_transfer.py", "--source", names[0], "--target", names[1])
+        assert transfer.wait(60) == 1 and cause in transfer.log()
         assert source.read_bytes() == data
 
 
