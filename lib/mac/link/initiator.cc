@@ -6,6 +6,14 @@
 #include "mac/timing/minislots.h"
 
 namespace gr::mcdmac::mac {
+namespace {
+
+// A peer that has been passed over for so long is waited for, though not for ever.
+constexpr int slots_until_overdue = 4;
+constexpr int slots_of_waiting = 5;
+constexpr int slots_of_listening = 2; // for one that is silent, and may be gone
+
+} // namespace
 
 Initiator::Initiator(Station& station, Contention& contention, Destinations& destinations,
                      Reservations& reservations, ShortPackets& short_packets,
@@ -15,9 +23,64 @@ Initiator::Initiator(Station& station, Contention& contention, Destinations& des
 {
 }
 
+Nanos Initiator::free_at(NodeId peer) const
+{
+    return d_station.view.dcul.engaged_until(peer) +
+           (d_station.cycles ? closing_time(d_station.params) : 0);
+}
+
+bool Initiator::still_waits(const PassedOver& passed) const
+{
+    const auto found = d_destinations.all().find(passed.peer);
+    return found != d_destinations.all().end() && found->second.queue.size() > 0 &&
+           found->second.queue.oldest() == passed.oldest && !d_reservations.holds(passed.peer) &&
+           d_station.now - passed.since <
+               (slots_until_overdue + slots_of_waiting) * d_station.params.slot;
+}
+
+// A known peer that has just fallen silent may have begun a term while this node was deaf.
+void Initiator::note_passed_over()
+{
+    const Nanos now = d_station.now;
+    d_passed_over.erase(std::remove_if(d_passed_over.begin(), d_passed_over.end(),
+                                       [&](auto& passed) { return !still_waits(passed); }),
+                        d_passed_over.end());
+    for (const auto& [id, peer] : d_destinations.all()) {
+        const bool seems_engaged = peer.control_gain > 0 && peer.unanswered > 0 &&
+                                   now < peer.silent_since + d_station.params.slot;
+        const auto is_its = [wanted = id](const PassedOver& each) { return each.peer == wanted; };
+        if (peer.queue.size() > 0 && (free_at(id) > now || seems_engaged) &&
+            std::none_of(d_passed_over.begin(), d_passed_over.end(), is_its))
+            d_passed_over.push_back({id, peer.queue.oldest(), now});
+    }
+}
+
+// Two nodes whose terms with others overlap would otherwise never be free at the same time. While
+// it waits, this node hears the peer's next handshake, and so learns when to ask.
+std::optional<Initiator::NextPeer> Initiator::overdue_peer() const
+{
+    const Nanos now = d_station.now;
+    for (const PassedOver& passed : d_passed_over) {
+        const Nanos slots_late = (now - passed.since) / d_station.params.slot - slots_until_overdue;
+        if (slots_late < 0 || !still_waits(passed))
+            continue;
+        const Destination& peer = d_destinations.all().at(passed.peer);
+        const bool has_refused = peer.unanswered == 0 && peer.retry_at > now;
+        if (has_refused || (peer.unanswered > 0 && slots_late >= slots_of_listening))
+            continue;
+        if (const Nanos ready = std::max(peer.retry_at, free_at(passed.peer)); ready > now)
+            return NextPeer{std::nullopt, ready};
+        if (has_channel_for(passed.peer, peer, d_station.usable_channels()))
+            return NextPeer{passed.peer};
+    }
+    return std::nullopt;
+}
+
 // Destinations take turns, so that an unreachable or busy one does not block the others.
 Initiator::NextPeer Initiator::next_peer() const
 {
+    if (const std::optional<NextPeer> overdue = overdue_peer())
+        return *overdue;
     std::vector<DculEntry> channels;
     NextPeer next_peer;
     const auto& peers = d_destinations.all();
@@ -32,9 +95,7 @@ Initiator::NextPeer Initiator::next_peer() const
             channels = d_station.usable_channels();
             next_peer.retry_at = d_station.next_release();
         }
-        const Nanos closing = d_station.cycles ? closing_time(d_station.params) : 0;
-        const Nanos ready =
-            std::max(peer.retry_at, d_station.view.dcul.engaged_until(next->first) + closing);
+        const Nanos ready = std::max(peer.retry_at, free_at(next->first));
         if (ready > d_station.now)
             next_peer.retry_at = std::min(next_peer.retry_at, ready);
         else if (d_short_packets.suits(next->first))
@@ -76,6 +137,7 @@ void Initiator::request(NodeId peer)
         rts.extra_quiet = d_station.cycles->watch.extra_quiet();
         rts.uptime = d_station.now + params.turnaround - d_station.started_at;
         rts.free_minislots = d_reservations.wanted_minislots(peer);
+        note_passed_over();
     }
     d_rts_time = d_station.send_control(peer, rts, d_station.now + params.turnaround);
     d_station.note_own_request(d_rts_time.end);

@@ -40,7 +40,18 @@ public:
 private:
     enum class Phase { idle, awaiting_cts, awaiting_ack };
 
+    // A peer that was or seemed engaged elsewhere when this node asked another.
+    struct PassedOver {
+        NodeId peer;
+        std::uint32_t oldest; // the packet that has waited since
+        Nanos since;
+    };
+
     Destination& current() { return *d_destinations.find(d_peer); }
+    Nanos free_at(NodeId peer) const;
+    bool still_waits(const PassedOver& passed) const;
+    void note_passed_over();
+    std::optional<NextPeer> overdue_peer() const;
     bool has_channel_for(NodeId id, const Destination& peer,
                          const std::vector<DculEntry>& dcul) const;
     void sound(const std::vector<DculEntry>& dcul);
@@ -61,7 +72,8 @@ private:
     Phase d_phase = Phase::idle;
     Nanos d_timer = never;
     NodeId d_peer = 0;
-    std::uint16_t d_tag; // of the present RTS or round
+    std::vector<PassedOver> d_passed_over; // the earliest first
+    std::uint16_t d_tag;                   // of the present RTS or round
     Interval d_rts_time;
     Grant d_grant;
     Schedule d_schedule;

@@ -185,6 +185,16 @@ TEST(Crowd, TheLinksOfOneNodeShareItsTime)
     }
 }
 
+// Nodes 1 and 3 each have a saturated link of their own, whose terms overlap.
+TEST(Crowd, APeerThatIsEngagedWheneverThisNodeIsFreeGetsItsTurn)
+{
+    for (int seed = 1; seed <= 4; ++seed) {
+        const Result result = simulate(on_a_line("duration_s: 8\nseed: " + std::to_string(seed),
+                                                 {0, 20, 40, 60}, {{1, 2}, {3, 4}, {1, 4}}));
+        EXPECT_LE(longest_wait_s(result), 2) << seed;
+    }
+}
+
 TEST(Crowd, TheBroadcastsOfANodeThatOthersKeepBusyGetOut)
 {
     Scenario scenario = on_a_line("duration_s: 10", {0, 175, 350}, {{1, 2}, {3, 2}, {2, 1}});
