@@ -184,6 +184,7 @@ private:
         if (station.controls && due.news)
             station.controls->hear(*due.news, false, station.now);
         d_task.reset();
+        destinations.note_heard(due.peer); // a peer that is still to be greeted is not gone
         if (!d_management.queue_hello(due) || !station.cycles || !due.is_awaited)
             return;
         if (d_initiator.is_busy() && d_initiator.last_peer() == due.peer) // in place of a CTS

@@ -160,6 +160,19 @@ TEST(Crowd, TwentyPairsWithAKeyAllStart)
         EXPECT_GT(result.goodput_bps(flow), 0) << flow;
 }
 
+// With this seed node 1 is deaf to node 2's Hellos for seconds, while node 2 hears it.
+TEST(Crowd, APeerThatIsHeardButNotYetProvenIsNotGone)
+{
+    Scenario scenario =
+        with_voice(on_a_line("seed: 429\nband: {data_channels: 2}\n"
+                             "primary_users: [{model: markov, busy: 0.2, mean_busy_s: 0.4}]",
+                             {0, 12, 8}, {{2, 1}, {2, 3}, {1, 3}}));
+    scenario.flows[0].load_bps = 10e3;
+    scenario.flows[0].packet_bytes = 64;
+    scenario.mac.key = mac::Key{1};
+    EXPECT_EQ(simulate(scenario).totals.flows[0].packets.dropped(), 0U);
+}
+
 TEST(Crowd, ANewcomerGetsItsShareFromPairsThatHoldEverything)
 {
     for (const int pairs : {2, 7, 12}) {
