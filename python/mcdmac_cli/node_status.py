@@ -33,7 +33,7 @@ _ADVICE = {
 
 
 def describe_faults(counters: Counters) -> list[str]:
-    return [f"{counters[name]:.0f} {advice.format(**counters)}"
+    return [f"{counters[name]:.0f} {advice.format_map(counters)}"
             for name, advice in _ADVICE.items() if counters.get(name)]
 
 
@@ -84,12 +84,12 @@ class StatusLine:
         line = ("{elapsed_s:.0f} s | sent {acknowledged_packets:.0f} got {received_packets:.0f} "
                 "queued {queued_packets:.0f} dropped {dropped_packets:.0f} | "
                 "no CTS {cts_timeouts:.0f} no ACK {ack_timeouts:.0f} | "
-                "L {late_bursts:.0f} U {underflows:.0f} O {stream_breaks:.0f}").format(**counters)
+                "L {late_bursts:.0f} U {underflows:.0f} O {stream_breaks:.0f}").format_map(counters)
         if limited := counters["channels_over_budget"]:
             line = f"{limited:.0f} ch over budget | {line}"
         if counters["other_version_frames"]:
             line = ("node {other_version_node:.0f} sends version {other_version:.0f} | "
-                    .format(**counters) + line)
+                    .format_map(counters) + line)
         if counters.get("all_control_channels_taken"):
             line = f"silent: every control channel has a user | {line}"
         elif backup := counters.get("control_channel"):
