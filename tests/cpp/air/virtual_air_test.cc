@@ -114,7 +114,8 @@ TEST(VirtualAir, ThreadsAndPiecesChangeNeitherSamplesNorRecord)
         std::thread sender([&] {
             air.begin_burst(0, 10 * millisecond, static_cast<std::int64_t>(burst.size()));
             for (std::size_t sent = 0; sent < burst.size();)
-                sent += air.send(0, &burst[sent], std::min(chunk, burst.size() - sent)).value_or(0);
+                sent += air.send(0, &burst[sent], std::min(chunk, burst.size() - sent))
+                            .value_or(burst.size());
         });
         Samples heard;
         while (heard.size() < expected.size()) {
