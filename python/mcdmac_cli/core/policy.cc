@@ -132,10 +132,9 @@ void set_policy(Scenario& scenario, policy_factory factory)
 void bind_policy(py::module_& module)
 {
     using Path = std::filesystem::path;
-    // NOLINTNEXTLINE(performance-unnecessary-value-param): pybind11 fixes the signature
     py::register_exception_translator([](std::exception_ptr error) {
         try {
-            std::rethrow_exception(error);
+            std::rethrow_exception(std::move(error));
         } catch (const Interrupted&) {
             PyErr_SetNone(PyExc_KeyboardInterrupt);
         }
