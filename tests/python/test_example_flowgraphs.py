@@ -34,7 +34,7 @@ def look():
     print(window.get_distance_m(), window.get_busy_share(), busy, *grants, flush=True)
     if window.get_busy_share() > 0 and grants:
         window.set_busy_share(0)
-    elif len(grants) == 6:
+    elif busy == 0 and grants == ["3.75"] * 6:  # a channel just freed may be slower at first
         window.set_distance_m(230)
 
 timer = QtCore.QTimer(timeout=look)
