@@ -16,10 +16,10 @@ constexpr double doppler_times_coherence = 0.423;
 Fading::Fading(const Radio& radio, std::size_t sender, const LinkResponse& response,
                const std::vector<double>& frequencies_hz)
     : d_radio(radio),
-      d_channels(radio.scenario.band.data_hz.size() + 1), d_gain{
-                                                              AlignedSamples(frequencies_hz.size()),
-                                                              AlignedSamples(frequencies_hz.size())}
+      d_channels(radio.scenario.band.end_channel() - radio.scenario.band.first_channel())
 {
+    d_gain.middle.resize(frequencies_hz.size());
+    d_gain.change.resize(frequencies_hz.size());
     const double doppler_hz =
         doppler_times_coherence / radio.scenario.air.fading_coherence_s.value_or(HUGE_VAL);
     const auto [low, high] = std::minmax(radio.spec().id, radio.scenario.nodes.at(sender).id);

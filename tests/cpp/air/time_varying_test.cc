@@ -185,6 +185,17 @@ TEST(AirFading, IsTheSameBothWaysAndHasNoSteps)
         3);
 }
 
+TEST(AirFading, CoversBackupControlChannelsToo)
+{
+    Scenario scenario = fading_pair(0.01);
+    scenario.band.backup_hz = {scenario.band.center_hz + 150e3};
+    const auto gains = fades(scenario, 1, nth_control_channel(1), 2000);
+    double power = 0;
+    for (const std::complex<double> gain : gains)
+        power += std::norm(gain) / static_cast<double>(gains.size());
+    EXPECT_NEAR(power, 1, 0.2);
+}
+
 TEST(AirFading, TooFastForTheBlocksIsRefused)
 {
     EXPECT_TRUE(testing::mentions(testing::message_of([] { air::VirtualAir{fading_pair(1e-3)}; }),
