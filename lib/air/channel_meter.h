@@ -1,7 +1,6 @@
 #pragma once
 
 #include "air/emission.h"
-#include "common/band.h"
 #include "phy/fft/fft.h"
 #include "sim/air_record.h"
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "common/band.h"
 #include "common/units.h"
 #include "phy/samples.h"
 
@@ -20,7 +21,14 @@ constexpr double noise_dbfs = -75;
 struct Tuning {
     double center_hz = 0;
     double sample_rate_hz = 0;
+
+    bool operator==(Tuning other) const
+    {
+        return center_hz == other.center_hz && sample_rate_hz == other.sample_rate_hz;
+    }
 };
+
+inline Tuning tuning_of(const Band& band) { return {band.center_hz, band.sample_rate_hz}; }
 
 // One burst, or as much of it as is known so far. The samples stay with the caller.
 struct Emission {

@@ -3,8 +3,6 @@
 #include "input/quantity.h"
 #include "input/text.h"
 
-#include <algorithm>
-
 namespace gr::mcdmac::air {
 namespace {
 
@@ -22,8 +20,7 @@ Fading::Fading(const Radio& radio, std::size_t sender, const LinkResponse& respo
     d_gain.change.resize(frequencies_hz.size());
     const double doppler_hz =
         doppler_times_coherence / radio.scenario.air.fading_coherence_s.value_or(HUGE_VAL);
-    const auto [low, high] = std::minmax(radio.spec().id, radio.scenario.nodes.at(sender).id);
-    Random random = radio.shared_random(Radio::Draws::fading).fork(low).fork(high);
+    Random random = radio.link_random(Radio::Draws::fading, sender);
     // One path from each sector, so that a single link has the model's statistics over time.
     for (Rays& paths : d_channels)
         for (std::size_t sector = 0; sector < paths.size(); ++sector) {
@@ -78,8 +75,7 @@ void check_fading(const Scenario& scenario)
     constexpr double least_blocks = 4;
     const Band& band = scenario.band;
     const double block_s =
-        block_samples(band, {band.center_hz, band.sample_rate_hz}, scenario.air.delay_spread_s) /
-        band.sample_rate_hz;
+        block_samples(band, tuning_of(band), scenario.air.delay_spread_s) / band.sample_rate_hz;
     const double least_s = std::ceil(least_blocks * block_s * 1e4) / 1e4;
     if (scenario.air.fading_coherence_s.value_or(least_s) < least_s)
         input::refuse(scenario.source, 0,

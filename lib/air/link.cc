@@ -1,14 +1,6 @@
 #include "air/link.h"
 
 namespace gr::mcdmac::air {
-namespace {
-
-bool operator==(Tuning left, Tuning right)
-{
-    return left.center_hz == right.center_hz && left.sample_rate_hz == right.sample_rate_hz;
-}
-
-} // namespace
 
 Link::Link(const Radio& radio, const sim::Propagation& propagation, std::size_t sender,
            Tuning tuning)
@@ -18,8 +10,8 @@ Link::Link(const Radio& radio, const sim::Propagation& propagation, std::size_t 
       d_samples(radio.block)
 {
     const NodeSpec& node = radio.scenario.nodes[sender];
-    const double offset_hz = with_error(tuning.center_hz, node.oscillator_ppm) -
-                             with_error(radio.tuning.center_hz, radio.spec().oscillator_ppm);
+    const double offset_hz =
+        with_error(tuning.center_hz, node.oscillator_ppm) - radio.true_center_hz();
     const LinkResponse response(radio, propagation, sender);
     const bool same_tuning = tuning == radio.tuning;
     const bool same_clock = same_tuning && d_true_rate_hz == radio.true_rate_hz();

@@ -24,8 +24,7 @@ void LinkResponse::draw_echoes(const Radio& radio, std::size_t sender)
 {
     constexpr int paths = 12;
     constexpr double longest_delay = 4; // in delay spreads; block_samples() allows for it
-    const auto [low, high] = std::minmax(radio.spec().id, radio.scenario.nodes.at(sender).id);
-    Random random = radio.shared_random(Radio::Draws::multipath).fork(low).fork(high);
+    Random random = radio.link_random(Radio::Draws::multipath, sender);
     double power = 0;
     for (int path = 0; path < paths; ++path) {
         const double delay = std::min(random.exponential(), longest_delay);

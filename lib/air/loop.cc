@@ -23,7 +23,7 @@ void read_repeated(const phy::Samples& samples, std::int64_t first, std::size_t 
 
 double playable_rate_hz(const Scenario& scenario, double least_hz)
 {
-    const Radio radio{scenario, 0, {scenario.band.center_hz, scenario.band.sample_rate_hz}, 0};
+    const Radio radio{scenario, 0, tuning_of(scenario.band), 0};
     const double step_hz = 16 * radio.bin_hz();
     const double steps = least_hz / step_hz;
     return std::abs(steps / std::round(steps) - 1) < 1e-6 ? least_hz : std::ceil(steps) * step_hz;

@@ -34,8 +34,7 @@ Playback::Playback(const Radio& radio, const Recordings::LoadedUser& user)
           std::sqrt(sim::primary_user_gain(radio.scenario, user.entry, radio.node)))),
       d_lead_s(to_seconds(radio.start))
 {
-    const double offset_hz =
-        user.center_hz - with_error(radio.tuning.center_hz, radio.spec().oscillator_ppm);
+    const double offset_hz = user.center_hz - radio.true_center_hz();
     d_filter.emplace(
         radio,
         BlockFilter::Source{d_loop.rate_hz, d_loop.rate_hz, offset_hz, !tuned_to_band(radio)},

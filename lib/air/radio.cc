@@ -13,6 +13,8 @@ std::size_t block_samples(const Band& band, Tuning tuning, double delay_spread_s
     return samples;
 }
 
+double Radio::true_center_hz() const { return with_error(tuning.center_hz, spec().oscillator_ppm); }
+
 double Radio::true_rate_hz() const
 {
     return with_error(tuning.sample_rate_hz, spec().oscillator_ppm);
@@ -39,6 +41,12 @@ Random Radio::shared_random(Draws draws) const
 Random Radio::own_random(Draws draws) const
 {
     return shared_random(draws).fork(spec().id).fork(std::llround(tuning.center_hz));
+}
+
+Random Radio::link_random(Draws draws, std::size_t other) const
+{
+    const auto [low, high] = std::minmax(spec().id, scenario.nodes.at(other).id);
+    return shared_random(draws).fork(low).fork(high);
 }
 
 } // namespace gr::mcdmac::air

@@ -20,6 +20,7 @@ struct Radio {
     std::size_t block = block_samples(scenario.band, tuning, scenario.air.delay_spread_s);
 
     const NodeSpec& spec() const { return scenario.nodes.at(node); }
+    double true_center_hz() const;
     double true_rate_hz() const;
     Nanos time_of(std::int64_t sample) const;
 
@@ -45,6 +46,8 @@ struct Radio {
     // The same for every radio of the scenario.
     Random shared_random(Draws draws) const;
     Random own_random(Draws draws) const;
+    // The same at both ends of the link to that node.
+    Random link_random(Draws draws, std::size_t other) const;
 };
 
 // What an oscillator's error makes of a frequency or a rate.

@@ -142,17 +142,14 @@ private:
             static_cast<float>(std::sqrt(from_db(noise_dbfs + emission.gain_db)));
         const double rate_hz = emission.tuning.sample_rate_hz;
         const double lead_s = to_seconds(d_radio.start - emission.start);
-        const bool same_tuning = rate_hz == d_radio.tuning.sample_rate_hz &&
-                                 emission.tuning.center_hz == d_radio.tuning.center_hz;
+        const bool same_tuning = emission.tuning == d_radio.tuning;
         if (same_tuning && d_radio.spec().oscillator_ppm == 0 &&
             d_radio.spec().edge_droop_db == 0) {
             read(first + std::llround(lead_s * rate_hz), d_radio.block, d_filtered.data());
             return add_scaled(d_filtered.data(), amplitude, d_radio.block, out);
         }
         if (!d_primary_filter) {
-            const double offset_hz =
-                emission.tuning.center_hz -
-                with_error(d_radio.tuning.center_hz, d_radio.spec().oscillator_ppm);
+            const double offset_hz = emission.tuning.center_hz - d_radio.true_center_hz();
             d_primary_filter.emplace(d_radio,
                                      BlockFilter::Source{rate_hz, rate_hz, offset_hz, !same_tuning},
                                      [](double) { return 1.0; });

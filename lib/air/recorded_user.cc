@@ -87,10 +87,11 @@ std::vector<Interval> busy_times(const std::vector<bool>& busy, double period_s)
 
 } // namespace
 
-std::vector<RecordedUser> RecordedUser::copies(const Scenario& scenario,
-                                               const PrimaryUserSpec& spec, const Stretch& stretch)
+std::vector<RecordedUser> RecordedUser::copies(const Scenario& scenario, std::size_t entry,
+                                               const Stretch& stretch)
 {
     const Band& band = scenario.band;
+    const PrimaryUserSpec& spec = scenario.primary_users[entry];
     stretch.require_length();
     const double covered_hz = stretch.rate_hz() - 2 * std::abs(spec.offset_hz);
     if (covered_hz <= 0) {
@@ -107,7 +108,7 @@ std::vector<RecordedUser> RecordedUser::copies(const Scenario& scenario,
         const std::size_t parts = (run.size() + most - 1) / most;
         for (std::size_t part = 0; part < parts; ++part)
             copies.push_back({scenario,
-                              spec,
+                              entry,
                               stretch,
                               {run.data() + run.size() * part / parts,
                                run.data() + run.size() * (part + 1) / parts}});
@@ -115,17 +116,17 @@ std::vector<RecordedUser> RecordedUser::copies(const Scenario& scenario,
     return copies;
 }
 
-RecordedUser::RecordedUser(const Scenario& scenario, const PrimaryUserSpec& spec,
-                           const Stretch& stretch, std::vector<int> channels)
-    : d_spec(spec), d_stretch(stretch), d_width_hz(scenario.band.channel_width_hz),
-      d_channels(std::move(channels))
+RecordedUser::RecordedUser(const Scenario& scenario, std::size_t entry, const Stretch& stretch,
+                           std::vector<int> channels)
+    : d_entry(entry), d_spec(scenario.primary_users[entry]), d_stretch(stretch),
+      d_width_hz(scenario.band.channel_width_hz), d_channels(std::move(channels))
 {
     const Band& band = scenario.band;
     d_center_hz = (band.channel_hz(d_channels.front()) + band.channel_hz(d_channels.back())) / 2;
     for (const int channel : d_channels)
         d_offsets_hz.push_back(band.channel_hz(channel) - d_center_hz);
     d_flat_hz = std::min(d_offsets_hz.back() + d_width_hz / 2,
-                         stretch.rate_hz() / 2 + std::abs(spec.offset_hz));
+                         stretch.rate_hz() / 2 + std::abs(d_spec.offset_hz));
     // With room for the resampler's edge, and for one that a block's margins can hold.
     d_rate_hz =
         playable_rate_hz(scenario, 2 * std::max(d_flat_hz / recording::Resampler::flat_share,
@@ -174,7 +175,7 @@ void RecordedUser::add_to(Recordings& recordings, const phy::Samples& recorded) 
              std::make_shared<const std::vector<Interval>>(busy_times(busy[channel], period_s)),
              period_s, from_db(d_spec.snr_db)});
     }
-    recordings.users.push_back({{sum, d_rate_hz, d_flat_hz}, d_center_hz});
+    recordings.users.push_back({{sum, d_rate_hz, d_flat_hz}, d_center_hz, d_entry});
 }
 
 } // namespace gr::mcdmac::air

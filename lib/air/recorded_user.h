@@ -9,8 +9,9 @@ namespace gr::mcdmac::air {
 class RecordedUser
 {
 public:
-    // As few copies as reach the middle of each of the user's channels.
-    static std::vector<RecordedUser> copies(const Scenario& scenario, const PrimaryUserSpec& spec,
+    // As few copies as reach the middle of each of the user's channels. `entry` is an index into
+    // Scenario::primary_users.
+    static std::vector<RecordedUser> copies(const Scenario& scenario, std::size_t entry,
                                             const Stretch& stretch);
 
     double kept_samples() const { return d_stretch.duration_s() * d_rate_hz; }
@@ -18,9 +19,10 @@ public:
     void add_to(Recordings& recordings, const phy::Samples& recorded) const;
 
 private:
-    RecordedUser(const Scenario& scenario, const PrimaryUserSpec& spec, const Stretch& stretch,
+    RecordedUser(const Scenario& scenario, std::size_t entry, const Stretch& stretch,
                  std::vector<int> channels);
 
+    std::size_t d_entry;
     const PrimaryUserSpec& d_spec;
     const Stretch& d_stretch;
     double d_width_hz;

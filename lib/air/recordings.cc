@@ -16,7 +16,6 @@ struct Job {
     Stretch stretch;
     std::optional<RecordedNoise> noise;
     std::vector<RecordedUser> users;
-    std::size_t entry = 0; // of those users
 
     double samples_held() const
     {
@@ -39,9 +38,8 @@ std::list<Job> plan_jobs(const Scenario& scenario, recording::Problems& problems
         if (spec.model != PrimaryUserSpec::Model::recording)
             continue;
         Job& job = add(spec.file, "primary_users[" + std::to_string(index) + "].file");
-        job.entry = index;
         if (job.stretch.rate_hz() > 0)
-            job.users = RecordedUser::copies(scenario, spec, job.stretch);
+            job.users = RecordedUser::copies(scenario, index, job.stretch);
     }
     if (scenario.air.noise_file) {
         Job& job = add(*scenario.air.noise_file, "air.noise_file");
@@ -72,12 +70,9 @@ bool within_limit(const std::list<Job>& jobs)
 void run_job(const Job& job, Recordings& recordings)
 {
     phy::Samples samples = job.stretch.read();
-    const std::size_t users_before = recordings.users.size();
     for (const RecordedUser& user : job.users)
         if (job.stretch.sound())
             user.add_to(recordings, samples);
-    for (std::size_t index = users_before; index < recordings.users.size(); ++index)
-        recordings.users[index].entry = job.entry;
     if (job.noise && job.stretch.sound())
         recordings.noise = job.noise->prepare(std::move(samples));
 }

@@ -10,7 +10,7 @@ struct Recordings {
     struct LoadedUser {
         Loop loop;
         double center_hz;
-        std::size_t entry = 0; // in the scenario's list
+        std::size_t entry; // in the scenario's list
     };
 
     std::optional<Loop> noise;

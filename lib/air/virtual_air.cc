@@ -5,7 +5,6 @@
 #include "common/input_error.h"
 #include "phy/waveform.h"
 #include "scenario/profiles.h"
-#include "sim/node_clock.h"
 
 #include <algorithm>
 #include <utility>
@@ -27,81 +26,39 @@ void check_position(std::array<double, 2> position_m)
 
 } // namespace
 
-VirtualAir::VirtualAir(Scenario scenario, const Patches& patches)
-    : d_scenario(std::move(scenario)), d_radios(mac_params(d_scenario).radios),
-      d_turnaround(mac_params(d_scenario).turnaround), d_recordings(load_recordings(d_scenario)),
-      d_propagation(d_scenario), d_primary_users(d_scenario, d_recordings.timetables),
-      d_ports(d_scenario.nodes.size() * d_radios), d_done_at(d_scenario.nodes.size(), never),
-      d_record(d_primary_users, d_scenario),
-      d_end(d_scenario.duration_s ? to_nanos(*d_scenario.duration_s) : never)
+VirtualAir::VirtualAir(Scenario given, const Patches& patches)
+    : AirLayout(std::move(given), patches), d_turnaround(mac_params(scenario()).turnaround),
+      d_recordings(load_recordings(scenario())), d_propagation(scenario()),
+      d_streamed_users_m(patches.primary_users_m),
+      d_primary_users(scenario(), d_recordings.timetables), d_ports(ports()), d_taps(links()),
+      d_done_at(scenario().nodes.size(), never), d_record(d_primary_users, scenario())
 {
-    if (d_ports.empty())
-        throw InputError("the Medium needs a scenario with nodes");
-    check_fading(d_scenario);
+    check_fading(scenario());
+    if (const std::optional<double> duration_s = scenario().duration_s)
+        d_end = to_nanos(*duration_s);
     for (std::size_t port = 0; port < ports(); ++port) {
-        const std::size_t node = port / d_radios;
-        const Nanos start = to_nanos(d_scenario.nodes[node].start_s);
-        d_ports[port].receiver = std::make_unique<Receiver>(
-            d_scenario, d_propagation, d_primary_users, node, tuning(port), start, d_recordings);
+        const std::size_t node = port / radios();
+        d_ports[port].receiver =
+            std::make_unique<Receiver>(scenario(), d_propagation, d_primary_users, node,
+                                       tuning(port), to_nanos(node_at(port).start_s), d_recordings);
         const Nanos first_promise =
             first_device_time(port) + d_turnaround - to_nanos(phy::burst_lead_s);
         d_inputs.push_back(
-            {SentBursts(d_scenario, node, tuning(port),
-                        sim::NodeClock(d_scenario.nodes[node]).true_time(first_promise))});
+            {SentBursts(scenario(), node, tuning(port), true_time(port, first_promise))});
     }
-    for (const NodeSpec& node : d_scenario.nodes)
-        d_positions_m.push_back(node.position_m);
-    for (const auto& [from_id, to_id] : patches.links)
-        add_link(from_id, to_id);
-    for (const std::array<double, 2>& position_m : patches.primary_users_m) {
+    for (std::size_t number = 0; number < links(); ++number)
+        d_inputs.push_back(
+            {SentBursts::returned(scenario(), link(number).from_port / radios(), tuning(0))});
+    for (const std::array<double, 2>& position_m : d_streamed_users_m) {
         check_position(position_m);
-        d_positions_m.push_back(position_m);
-        d_inputs.push_back({SentBursts::of_primary_user(d_scenario.band, tuning(0))});
+        d_inputs.push_back({SentBursts::of_primary_user(scenario().band, tuning(0))});
     }
     knowledge_grew();
 }
 
-void VirtualAir::add_link(int from_id, int to_id)
-{
-    const std::string name =
-        "the link (" + std::to_string(from_id) + ", " + std::to_string(to_id) + ")";
-    const std::optional<std::size_t> from = node_with(from_id);
-    const std::optional<std::size_t> to = node_with(to_id);
-    if (!from || !to || from == to)
-        throw InputError(name + " must join two different nodes of the Medium's scenario");
-    for (const PatchedLink& link : d_links)
-        if (link.from == from && link.to == to)
-            throw InputError(name + " is repeated; list it once");
-    if (d_scenario.air.control_loss > 0)
-        throw InputError(name +
-                         " has no bursts for air.control_loss to lose; leave one of them out");
-    d_links.push_back({*from, *to});
-    d_inputs.push_back({SentBursts::returned(d_scenario, *from, tuning(0))});
-}
-
-Tuning VirtualAir::tuning(std::size_t port) const
-{
-    const Band band = port % d_radios == 0 ? d_scenario.band : control_radio_band(d_scenario.band);
-    return {band.center_hz, band.sample_rate_hz};
-}
-
-std::optional<std::size_t> VirtualAir::node_with(int id) const
-{
-    for (std::size_t node = 0; node < d_scenario.nodes.size(); ++node)
-        if (d_scenario.nodes[node].id == id)
-            return node;
-    return std::nullopt;
-}
-
-Nanos VirtualAir::first_device_time(std::size_t port) const
-{
-    const NodeSpec& node = d_scenario.nodes[port / d_radios];
-    return sim::NodeClock(node).device_time(to_nanos(node.start_s));
-}
-
 void VirtualAir::begin_burst(std::size_t port, Nanos device_time, std::int64_t length)
 {
-    const Nanos start = sim::NodeClock(d_scenario.nodes[port / d_radios]).true_time(device_time);
+    const Nanos start = true_time(port, device_time);
     const std::lock_guard lock(d_mutex);
     Input& input = d_inputs[port];
     if (input.promised)
@@ -144,7 +101,7 @@ std::optional<std::size_t> VirtualAir::send(std::size_t number, const Sample* sa
 
 void VirtualAir::promise(std::size_t port, std::uint64_t bursts, Nanos device_time)
 {
-    const Nanos until = sim::NodeClock(d_scenario.nodes[port / d_radios]).true_time(device_time);
+    const Nanos until = true_time(port, device_time);
     const std::lock_guard lock(d_mutex);
     d_inputs[port].sent.promise(bursts, until);
     d_inputs[port].promised = true;
@@ -154,7 +111,7 @@ void VirtualAir::promise(std::size_t port, std::uint64_t bursts, Nanos device_ti
 void VirtualAir::node_done(std::size_t node, Nanos device_time)
 {
     const std::lock_guard lock(d_mutex);
-    d_done_at[node] = sim::NodeClock(d_scenario.nodes[node]).true_time(device_time);
+    d_done_at[node] = true_time(node * radios(), device_time);
     Nanos last = 0;
     for (std::size_t each = 0; each < d_done_at.size(); ++each)
         if (d_awaited_nodes.empty() || d_awaited_nodes.count(each))
@@ -200,7 +157,7 @@ std::optional<std::size_t> VirtualAir::receive(std::size_t port_number, Sample* 
         const std::shared_lock world(d_world_mutex);
         lock.lock();
         const std::vector<Emission> emissions =
-            heard_by(port_number / d_radios, port.receiver->needs(port.position, count));
+            heard_by(port_number / radios(), port.receiver->needs(port.position, count));
         lock.unlock();
         port.receiver->render(port.position, count, emissions, out);
     }
@@ -213,49 +170,47 @@ std::optional<std::size_t> VirtualAir::receive(std::size_t port_number, Sample* 
 std::vector<Emission> VirtualAir::heard_by(std::size_t node, Interval time) const
 {
     std::vector<Emission> emissions;
-    for (std::size_t port = 0; port < ports(); ++port)
-        if (std::none_of(d_links.begin(), d_links.end(), [&](const PatchedLink& link) {
-                return link.to == node && link.from * d_radios == port;
-            }))
-            d_inputs[port].sent.collect(time, emissions);
-    const auto collect_with_gain = [&](std::size_t input, double gain) {
-        const std::size_t first = emissions.size();
-        d_inputs[input].sent.collect(time, emissions);
-        for (std::size_t added = first; added < emissions.size(); ++added)
-            emissions[added].gain_db = to_db(gain);
-    };
-    for (std::size_t link = 0; link < links(); ++link)
-        if (d_links[link].to == node)
-            collect_with_gain(ports() + link, std::pow(phy::max_power_amplitude, 2));
-    for (std::size_t user = 0; ports() + links() + user < inputs(); ++user) {
-        const auto [x_m, y_m] = d_positions_m[d_scenario.nodes.size() + user];
-        const double distance_m =
-            std::hypot(x_m - d_positions_m[node][0], y_m - d_positions_m[node][1]);
-        collect_with_gain(ports() + links() + user, d_propagation.snr_at(distance_m));
+    for (std::size_t input = 0; input < inputs(); ++input) {
+        std::size_t added = emissions.size();
+        if (hears(node, input))
+            d_inputs[input].sent.collect(time, emissions);
+        for (; added < emissions.size(); ++added)
+            emissions[added].gain_db = gain_db(input, node);
     }
     return emissions;
 }
 
+// That of an Emission.
+double VirtualAir::gain_db(std::size_t input, std::size_t node) const
+{
+    if (input < ports())
+        return 0;
+    if (input < first_user_input())
+        return to_db(std::pow(phy::max_power_amplitude, 2));
+    const auto [x_m, y_m] = d_streamed_users_m[input - first_user_input()];
+    const auto [node_x_m, node_y_m] = d_propagation.position_m(node);
+    return to_db(d_propagation.snr_at(std::hypot(x_m - node_x_m, y_m - node_y_m)));
+}
+
 std::optional<std::size_t> VirtualAir::tap(std::size_t number, Sample* out, std::size_t most)
 {
-    PatchedLink& link = d_links[number];
-    const SentBursts& sent = d_inputs[link.from * d_radios].sent;
+    std::int64_t& position = d_taps[number].position;
+    const SentBursts& sent = d_inputs[link(number).from_port].sent;
     const double rate_hz = sent.true_rate_hz();
     const auto ready = [&] {
         const double known = std::floor(to_seconds(sent.known_until()) * rate_hz) - 1;
         return static_cast<std::size_t>(
-            std::clamp(known - static_cast<double>(link.position), 0.0, static_cast<double>(most)));
+            std::clamp(known - static_cast<double>(position), 0.0, static_cast<double>(most)));
     };
     std::unique_lock lock(d_mutex);
     d_more_sent.wait_for(lock, longest_wait, [&] { return d_ended || ready() > 0; });
     if (d_ended)
         return std::nullopt;
     const std::size_t count = ready();
-    const std::int64_t first =
-        std::exchange(link.position, link.position + static_cast<std::int64_t>(count));
+    const std::int64_t first = std::exchange(position, position + static_cast<std::int64_t>(count));
     std::vector<Emission> bursts;
     sent.collect({to_nanos(static_cast<double>(first - 1) / rate_hz),
-                  to_nanos(static_cast<double>(link.position + 1) / rate_hz)},
+                  to_nanos(static_cast<double>(position + 1) / rate_hz)},
                  bursts);
     lock.unlock();
 
@@ -272,7 +227,7 @@ std::optional<std::size_t> VirtualAir::tap(std::size_t number, Sample* out, std:
 void VirtualAir::stop_tapping(std::size_t link)
 {
     const std::lock_guard lock(d_mutex);
-    d_links[link].tapping = false;
+    d_taps[link].tapping = false;
 }
 
 void VirtualAir::stop_receiving(std::size_t port)
@@ -325,10 +280,11 @@ void VirtualAir::receivers_moved()
     }
     d_ended = slowest == never;
     d_elapsed = std::min(d_ended ? furthest : slowest, d_end);
-    for (const PatchedLink& link : d_links)
-        if (link.tapping)
-            needed = std::min(needed, to_nanos(static_cast<double>(link.position - 1) /
-                                               d_inputs[link.from * d_radios].sent.true_rate_hz()));
+    for (std::size_t number = 0; number < links(); ++number)
+        if (d_taps[number].tapping)
+            needed =
+                std::min(needed, to_nanos(static_cast<double>(d_taps[number].position - 1) /
+                                          d_inputs[link(number).from_port].sent.true_rate_hz()));
     for (Input& input : d_inputs)
         input.sent.forget_before(std::min(needed, d_horizon));
     if (std::min(d_elapsed, d_horizon) > d_settled + second + 100 * millisecond)
@@ -356,14 +312,13 @@ void VirtualAir::move(std::size_t node, std::array<double, 2> position_m)
     check_position(position_m);
     const std::lock_guard world(d_world_mutex);
     d_propagation.move(node, position_m);
-    d_positions_m[node] = position_m;
 }
 
 void VirtualAir::move_primary_user(std::size_t user, std::array<double, 2> position_m)
 {
     check_position(position_m);
     const std::lock_guard world(d_world_mutex);
-    d_positions_m.at(d_scenario.nodes.size() + user) = position_m;
+    d_streamed_users_m.at(user) = position_m;
 }
 
 void VirtualAir::set_primary_busy(double share)

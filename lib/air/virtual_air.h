@@ -1,5 +1,6 @@
 #pragma once
 
+#include "air/air_layout.h"
 #include "air/receiver.h"
 #include "air/sent_bursts.h"
 
@@ -11,31 +12,14 @@
 
 namespace gr::mcdmac::air {
 
-// Where signals leave and enter the air as unbroken streams, at the band's centre and rate. In
-// them a power of 1 is a node's P_max.
-struct Patches {
-    // What the first node's wide band sends reaches the second only by way of the outside.
-    std::vector<std::pair<int, int>> links;
-    std::vector<std::array<double, 2>> primary_users_m;
-};
-
 // The air between a scenario's nodes in virtual time. No radio hears anything beyond the earliest
 // promise, so its samples do not depend on how the threads run. Thread-safe, with one sending and
-// one receiving thread for each port. Port = node * radios() + radio. The inputs are the ports,
-// then the links, then the streamed primary users.
-class VirtualAir
+// one receiving thread for each port.
+class VirtualAir : public AirLayout
 {
 public:
-    // Throws InputError for a scenario without nodes, or with recordings that cannot serve.
-    explicit VirtualAir(Scenario scenario, const Patches& patches = {});
-
-    const Scenario& scenario() const { return d_scenario; }
-    std::size_t radios() const { return d_radios; } // of each node
-    std::size_t ports() const { return d_ports.size(); }
-    std::size_t links() const { return d_links.size(); }
-    std::size_t inputs() const { return d_inputs.size(); }
-    Tuning tuning(std::size_t port) const;
-    std::optional<std::size_t> node_with(int id) const;
+    // Throws InputError, as for recordings that cannot serve.
+    explicit VirtualAir(Scenario given, const Patches& patches = {});
 
     // Sending, on the node's own clock. A burst that breaks a promise is dropped and counted.
     void begin_burst(std::size_t port, Nanos device_time, std::int64_t length);
@@ -52,7 +36,6 @@ public:
 
     // The next samples; 0 after a short wait for promises; nothing at the end of the run.
     std::optional<std::size_t> receive(std::size_t port, Sample* out, std::size_t most);
-    Nanos first_device_time(std::size_t port) const;
     void stop_receiving(std::size_t port);
     bool ended() const;
     // As receive(), for what the link's first node sends.
@@ -89,34 +72,29 @@ private:
         bool promised = false;
         std::int64_t wasted = 0; // samples in a row that were in no burst, or in a late one
     };
-    struct PatchedLink {
-        std::size_t from; // nodes
-        std::size_t to;
-        std::int64_t position = 0; // of its tap
+    struct Tap {
+        std::int64_t position = 0;
         bool tapping = true;
     };
-
-    void add_link(int from_id, int to_id);
 
     // With d_mutex held:
     std::int64_t end_position(const Port& port) const;
     Nanos time_reached(const Port& port) const;
     bool far_ahead(const Input& input) const;
-    // Also needs d_world_mutex.
-    std::vector<Emission> heard_by(std::size_t node, Interval time) const;
-    std::string link_hold_up(std::size_t link) const;
+    std::string link_hold_up(std::size_t number) const;
     std::string port_hold_up(std::size_t port) const;
     void knowledge_grew();
     void receivers_moved();
+    // With d_world_mutex too:
+    std::vector<Emission> heard_by(std::size_t node, Interval time) const;
+    double gain_db(std::size_t input, std::size_t node) const;
 
-    const Scenario d_scenario;
-    std::size_t d_radios;
     Nanos d_turnaround;
     Recordings d_recordings;
 
     mutable std::shared_mutex d_world_mutex; // taken before d_mutex; guards these three
     sim::Propagation d_propagation;
-    std::vector<std::array<double, 2>> d_positions_m; // the nodes', then the streamed users'
+    std::vector<std::array<double, 2>> d_streamed_users_m;
     sim::PrimaryUsers d_primary_users;
 
     mutable std::mutex d_mutex;
@@ -125,7 +103,7 @@ private:
     std::condition_variable d_more_sent;
     std::vector<Port> d_ports;
     std::vector<Input> d_inputs;
-    std::vector<PatchedLink> d_links;
+    std::vector<Tap> d_taps;               // for each link
     std::vector<Nanos> d_done_at;          // for each node
     std::set<std::size_t> d_awaited_nodes; // empty: all
     std::string d_failure;
@@ -133,7 +111,7 @@ private:
     Nanos d_horizon = 0; // every emission is known up to here
     Nanos d_elapsed = 0;
     Nanos d_settled = 0;
-    Nanos d_end;
+    Nanos d_end = never;
     bool d_ended = false;
     std::uint64_t d_late_bursts = 0;
 };

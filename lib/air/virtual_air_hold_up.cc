@@ -11,10 +11,10 @@ std::string VirtualAir::hold_up() const
     for (std::size_t link = 0; link < links(); ++link)
         if (std::string cause = link_hold_up(link); !cause.empty())
             return cause;
-    for (std::size_t input = ports() + links(); input < inputs(); ++input)
+    for (std::size_t input = first_user_input(); input < inputs(); ++input)
         if (d_inputs[input].sent.known_until() == d_horizon)
             return "the source of streamed primary user " +
-                   std::to_string(input - ports() - links()) +
+                   std::to_string(input - first_user_input()) +
                    " gives no more samples. It must give zeros while it is silent, or end";
     std::size_t last = 0;
     for (std::size_t port = 0; port < ports(); ++port)
@@ -23,16 +23,16 @@ std::string VirtualAir::hold_up() const
     return port_hold_up(last);
 }
 
-std::string VirtualAir::link_hold_up(std::size_t link) const
+std::string VirtualAir::link_hold_up(std::size_t number) const
 {
-    const PatchedLink& patched = d_links[link];
-    const SentBursts& returned = d_inputs[ports() + link].sent;
-    const Nanos sent_until = d_inputs[patched.from * d_radios].sent.known_until();
+    const PatchedLink& patched = link(number);
+    const SentBursts& returned = d_inputs[ports() + number].sent;
+    const Nanos sent_until = d_inputs[patched.from_port].sent.known_until();
     if (returned.known_until() != d_horizon || sent_until - d_horizon < d_turnaround / 2)
         return {};
-    return "the link from node " + std::to_string(d_scenario.nodes[patched.from].id) + " to node " +
-           std::to_string(d_scenario.nodes[patched.to].id) + " has put out " +
-           std::to_string(patched.position) + " samples and got back " +
+    return "the link from node " + std::to_string(node_at(patched.from_port).id) + " to node " +
+           std::to_string(scenario().nodes[patched.to_node].id) + " has put out " +
+           std::to_string(d_taps[number].position) + " samples and got back " +
            std::to_string(returned.received()) +
            ". Its blocks must keep the rate, and hold back less than half a turnaround. For a "
            "clock error use the node's oscillator_ppm";
@@ -41,7 +41,7 @@ std::string VirtualAir::link_hold_up(std::size_t link) const
 std::string VirtualAir::port_hold_up(std::size_t port) const
 {
     const Input& input = d_inputs[port];
-    const std::string node = "node " + std::to_string(d_scenario.nodes[port / d_radios].id);
+    const std::string node = "node " + std::to_string(node_at(port).id);
     const std::string tx = "tx" + std::to_string(port);
     const std::string rx = "rx" + std::to_string(port);
     const std::string use_a_link = ", or put it on one of the Medium's links";

@@ -7,6 +7,8 @@
 
 namespace gr::mcdmac::test {
 
+using air::tuning_of;
+
 inline const double channel_noise = from_db(air::noise_dbfs);
 
 inline Scenario pair_at(double distance_m)
@@ -18,8 +20,6 @@ inline Scenario pair_at(double distance_m)
     scenario.nodes[1].position_m = {distance_m, 0};
     return scenario;
 }
-
-inline air::Tuning tuning_of(const Band& band) { return {band.center_hz, band.sample_rate_hz}; }
 
 inline air::Emission emission_of(Samples samples, const Band& band, Nanos start = 0)
 {
