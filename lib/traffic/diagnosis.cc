@@ -31,32 +31,30 @@ std::string refusal_cause(mac::CtsVerdict verdict)
     }
 }
 
-// The record lists the control channels after the data channels, if they are contested.
-bool users_held_control(const Scenario& scenario, const std::vector<sim::ChannelUse>& channels,
-                        Nanos duration)
+// Whether the record has these channels, and a primary user was on each for most of the run.
+bool users_held(const std::vector<sim::ChannelUse>& channels, int first, int count, Nanos duration)
 {
-    const std::size_t data_channels = scenario.band.data_hz.size();
-    return channels.size() > data_channels &&
-           std::all_of(channels.begin() + data_channels, channels.end(),
+    return static_cast<int>(channels.size()) >= first + count &&
+           std::all_of(channels.begin() + first, channels.begin() + first + count,
                        [&](const sim::ChannelUse& use) { return 2 * use.primary_busy > duration; });
-}
-
-std::string silence_cause(const Scenario& scenario, const std::vector<sim::ChannelUse>& channels,
-                          Nanos duration)
-{
-    const std::size_t data_channels = scenario.band.data_hz.size();
-    if (channels.size() >= data_channels &&
-        std::all_of(channels.begin(), channels.begin() + data_channels,
-                    [&](const sim::ChannelUse& use) { return 2 * use.primary_busy > duration; }))
-        return "primary users held every data channel for most of the run";
-    return "it found no data channel that it may use, or the control channel was never free";
 }
 
 } // namespace
 
-std::string diagnose(const Attempts& attempts, const Scenario& scenario,
+std::string diagnose(const FlowTotals& flow, const Scenario& scenario,
                      const std::vector<sim::ChannelUse>& channels, Nanos duration)
 {
+    const PacketCounts& packets = flow.packets;
+    if (packets.offered == 0) // a radio does not see the far end's offers
+        return flow.spec && duration > 0 && channels.empty()
+                   ? "nothing was offered here, and nothing came from another node"
+                   : "no packet was offered before the end";
+    for (const mac::DropReason reason : {mac::DropReason::bad_size, mac::DropReason::bad_address})
+        if (packets.drops[static_cast<std::size_t>(reason)] == packets.offered)
+            return std::string("every packet was refused: ") + mac::name_of(reason);
+
+    const Attempts& attempts = flow.attempts;
+    const int data_channels = scenario.band.end_channel();
     const std::string from = node_name(attempts.from);
     const std::string to = node_name(attempts.to);
     if (attempts.delivered_any)
@@ -66,7 +64,7 @@ std::string diagnose(const Attempts& attempts, const Scenario& scenario,
             return "the run is too short: " + node_name(id) + " is off or only listens until " +
                    std::to_string(ready / millisecond) + " ms";
     if (attempts.confirmations == 0 && attempts.refusals == 0 &&
-        users_held_control(scenario, channels, duration))
+        users_held(channels, data_channels, scenario.band.control_channels(), duration))
         return "primary users held every control channel for most of the run; name a free one in "
                "band.backup_control_hz";
     if (attempts.to == mac::broadcast_id)
@@ -82,7 +80,11 @@ std::string diagnose(const Attempts& attempts, const Scenario& scenario,
         return "channels were granted, but closed again or the run ended before " + from +
                " sent data";
     if (attempts.requests == 0)
-        return from + " sent no RTS: " + silence_cause(scenario, channels, duration);
+        return from + " sent no RTS: " +
+               (users_held(channels, 0, data_channels, duration)
+                    ? "primary users held every data channel for most of the run"
+                    : "it found no data channel that it may use, or the control channel was never "
+                      "free");
     if (attempts.refusals > 0)
         return "every CTS was a refusal " + refusal_cause(attempts.last_refusal);
     if (attempts.replies > 0)

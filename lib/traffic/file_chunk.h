@@ -2,6 +2,8 @@
 
 #include "common/bytes.h"
 
+#include <boost/endian/conversion.hpp>
+
 #include <optional>
 
 namespace gr::mcdmac::traffic {
@@ -20,18 +22,14 @@ struct ChunkHeader {
 
     void write(Bytes& packet) const
     {
-        const std::uint32_t word = index | (last ? last_bit : 0);
-        for (std::size_t byte = 0; byte < bytes; ++byte)
-            packet[byte] = word >> (8 * (bytes - 1 - byte));
+        boost::endian::store_big_u32(packet.data(), index | (last ? last_bit : 0));
     }
 
     static std::optional<ChunkHeader> read(const Bytes& packet)
     {
         if (packet.size() < bytes)
             return std::nullopt;
-        std::uint32_t word = 0;
-        for (std::size_t byte = 0; byte < bytes; ++byte)
-            word = word << 8 | packet[byte];
+        const std::uint32_t word = boost::endian::load_big_u32(packet.data());
         return ChunkHeader{word & ~last_bit, (word & last_bit) != 0};
     }
 };

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "common/worker.h"
-#include "traffic/ledger.h"
+#include "traffic/totals.h"
 
 namespace gr::mcdmac::traffic {
 
@@ -13,19 +13,16 @@ public:
 
     // An empty `save_as` only checks that nothing is missing. The worker, which must outlive this,
     // does the writing, and calls `on_failure` if it cannot.
-    FileReceiver(FlowKey key, std::string save_as, Worker& worker, OnFailure on_failure)
-        : d_key(key), d_save_as(std::move(save_as)), d_worker(worker),
-          d_on_failure(std::move(on_failure))
+    FileReceiver(std::string save_as, Worker& worker, OnFailure on_failure)
+        : d_save_as(std::move(save_as)), d_worker(worker), d_on_failure(std::move(on_failure))
     {
     }
 
-    FlowKey key() const { return d_key; }
     const FileState& take(const Bytes& packet);
 
 private:
     struct Saving;
 
-    FlowKey d_key;
     std::string d_save_as;
     Worker& d_worker;
     OnFailure d_on_failure;

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "mac/actions.h"
-#include "traffic/ledger.h"
+#include "traffic/totals.h"
 
 #include <fstream>
 

@@ -3,6 +3,7 @@
 #include "traffic/file_chunk.h"
 
 #include <algorithm>
+#include <utility>
 
 namespace gr::mcdmac::traffic {
 namespace {
@@ -21,25 +22,6 @@ bool involves(const FlowSpec& flow, std::optional<mac::NodeId> node)
            std::find(flow.relays.begin(), flow.relays.end(), node) != flow.relays.end();
 }
 
-// Extends a flow's totals by its next hop.
-void add_hop(FlowTotals& flow, const FlowTotals& hop)
-{
-    PacketCounts& packets = flow.packets;
-    // What has reached the relay is queued until the next hop accounts for it.
-    packets.queued += packets.delivered - hop.packets.offered + hop.packets.queued;
-    packets.delivered = hop.packets.delivered;
-    packets.misdelivered += hop.packets.misdelivered;
-    for (std::size_t cause = 0; cause < packets.drops.size(); ++cause)
-        packets.drops[cause] += hop.packets.drops[cause];
-    if (hop.packets.offered > 0)
-        flow.attempts = hop.attempts;
-    flow.relays.push_back(hop.key.from);
-    flow.key.to = hop.key.to;
-    flow.payload_bytes = hop.payload_bytes;
-    flow.airtime_s += hop.airtime_s;
-    flow.phy_rate_bps = std::min(flow.phy_rate_bps, hop.phy_rate_bps);
-}
-
 std::size_t awaited_files(const Scenario& scenario, std::optional<mac::NodeId> node)
 {
     std::size_t files = 0;
@@ -55,20 +37,11 @@ std::size_t awaited_files(const Scenario& scenario, std::optional<mac::NodeId> n
 
 } // namespace
 
-double Totals::goodput_bps(Nanos duration) const
-{
-    double bytes = 0;
-    for (const FlowTotals& flow : flows)
-        bytes += flow.payload_bytes;
-    return duration > 0 ? 8 * bytes / to_seconds(duration) : 0;
-}
-
 Ledger::Ledger(const Scenario& scenario, std::optional<mac::NodeId> only_node)
     : d_only_node(only_node), d_routes(flow_routes(scenario)),
-      d_end(scenario, awaited_files(scenario, only_node), only_node.has_value())
+      d_end(scenario, awaited_files(scenario, only_node), only_node.has_value()),
+      d_links(scenario.band)
 {
-    d_data_channels = scenario.band.end_channel();
-    d_sent.sent_time.resize(d_data_channels + scenario.band.control_channels());
     for (std::size_t index = 0; index < d_routes.size(); ++index) {
         const Route& route = d_routes[index];
         RelayLog* const relay_log =
@@ -174,45 +147,22 @@ void Ledger::delivery(Nanos now, const mac::Delivery& delivery)
 void Ledger::grant(Nanos now, mac::NodeId from, const mac::Transmission& transmission)
 {
     const std::lock_guard lock(d_mutex);
-    if (!covers(now))
-        return;
-    LinkTotals& link = d_links[{from, transmission.to}];
-    ++link.grants;
-    link.rate_sum_bps += transmission.rate_bps;
+    if (covers(now))
+        d_links.grant(from, transmission);
 }
 
 void Ledger::refusal(Nanos now, mac::NodeId from, mac::NodeId to, mac::CtsVerdict verdict)
 {
     const std::lock_guard lock(d_mutex);
-    if (!covers(now))
-        return;
-    Attempts& attempts = d_links[{from, to}].attempts;
-    ++attempts.refusals;
-    attempts.last_refusal = verdict;
+    if (covers(now))
+        d_links.refusal(from, to, verdict);
 }
 
 void Ledger::burst(Nanos now, mac::NodeId from, const mac::Burst& burst, Nanos limit)
 {
     const std::lock_guard lock(d_mutex);
-    if (!covers(now) || burst.time.start >= limit)
-        return;
-    if (burst.type == mac::FrameType::rts)
-        ++d_links[{from, burst.to}].attempts.requests;
-    if (burst.type == mac::FrameType::res)
-        ++d_links[{from, burst.to}].attempts.confirmations;
-    // Only to a node that is known to have asked, since anyone on the air can claim any id.
-    if (burst.type == mac::FrameType::cts)
-        if (const auto asked = d_links.find({burst.to, from}); asked != d_links.end())
-            ++asked->second.attempts.replies;
-    const auto length = [&](Interval time) {
-        return std::max<Nanos>(0, std::min(time.end, limit) - time.start);
-    };
-    ++d_sent.bursts[burst.type];
-    if (burst.type == mac::FrameType::data || burst.type == mac::FrameType::broadcast ||
-        burst.type == mac::FrameType::short_packet)
-        d_links[{from, burst.to}].airtime += length(burst.time);
-    for (const mac::BurstFrame& frame : burst.frames)
-        d_sent.sent_time[listed_at(frame.channel, d_data_channels)] += length(frame.time);
+    if (covers(now))
+        d_links.burst(from, burst, limit);
 }
 
 void Ledger::control_changed(Nanos now, mac::NodeId node, ControlLog::Place place)
@@ -248,56 +198,31 @@ void Ledger::file_unsaved(FlowKey key, const std::string& cause)
 Totals Ledger::totals(Nanos now) const
 {
     const std::lock_guard lock(d_mutex);
-    struct Shares {
-        double bytes = 0;
-        int flows = 0;
-    };
-    std::map<FlowKey, Shares> shares;
-    for (const auto& [key, entry] : d_flows) {
-        Shares& share = shares[{key.from, key.to}];
-        share.bytes += entry.totals.payload_bytes;
-        ++share.flows;
-    }
-
-    Totals totals = d_sent;
-    totals.control = d_control.summary(now);
-    const auto totals_of = [&](const Flow& entry) {
-        FlowTotals added = entry.totals;
+    Totals totals;
+    const auto add = [&](const Flow& entry) {
+        FlowTotals& added = totals.flows.emplace_back(entry.totals);
         added.packets = entry.account.counts();
         added.waiting = entry.relay_log && entry.hop == 0 ? entry.relay_log->summary(now)
                                                           : entry.delays.summary(now);
         if (d_only_node) // it knows only when the ACK came
             added.waiting.delays.reset();
-        const auto found = d_links.find({added.key.from, added.key.to});
-        if (found != d_links.end())
-            added.attempts = found->second.attempts;
-        added.attempts.from = added.key.from;
-        added.attempts.to = added.key.to;
-        if (found == d_links.end())
-            return added;
-        const LinkTotals& link = found->second;
-        const Shares& share = shares.at(found->first);
-        added.airtime_s = to_seconds(link.airtime) *
-                          (share.bytes > 0 ? added.payload_bytes / share.bytes : 1.0 / share.flows);
-        added.attempts.sent_packets = link.airtime > 0;
-        added.attempts.delivered_any = share.bytes > 0;
-        added.phy_rate_bps = link.grants ? link.rate_sum_bps / link.grants : 0;
-        return added;
     };
     for (const Route& route : d_routes)
-        for (const FlowKey& key : route) {
-            const auto found = d_flows.find(key);
-            if (found == d_flows.end() || !found->second.totals.spec)
-                continue;
-            const Flow& entry = found->second;
-            if (entry.relay_log && entry.hop > 0)
-                add_hop(totals.flows.back(), totals_of(entry));
-            else
-                totals.flows.push_back(totals_of(entry));
-        }
+        for (const FlowKey& key : route)
+            if (involves(key, d_only_node))
+                add(d_flows.at(key));
     for (const auto& [key, entry] : d_flows)
         if (!entry.totals.spec)
-            totals.flows.push_back(totals_of(entry));
+            add(entry);
+    d_links.add_to(totals);
+    totals.control = d_control.summary(now);
+
+    for (FlowTotals& hop : std::exchange(totals.flows, {})) {
+        if (const Flow& entry = d_flows.at(hop.key); entry.relay_log && entry.hop > 0)
+            totals.flows.back().add_hop(hop);
+        else
+            totals.flows.push_back(std::move(hop));
+    }
     return totals;
 }
 

@@ -1,11 +1,6 @@
 #pragma once
 
-#include "mac/actions.h"
-#include "traffic/control_log.h"
-#include "traffic/delay_log.h"
-#include "traffic/diagnosis.h"
-#include "traffic/flow_key.h"
-#include "traffic/packet_account.h"
+#include "traffic/link_log.h"
 #include "traffic/relay_log.h"
 #include "traffic/run_end.h"
 
@@ -13,36 +8,6 @@
 #include <string>
 
 namespace gr::mcdmac::traffic {
-
-struct FileState {
-    bool finished = false;
-    std::uint64_t bytes = 0; // the most that have arrived in a row from the start
-    std::string error;
-};
-
-struct FlowTotals {
-    FlowKey key;
-    const FlowSpec* spec = nullptr; // null for packets from outside the scenario
-    PacketCounts packets;
-    std::uint64_t payload_bytes = 0; // delivered
-    // The flows between two nodes share their grants; airtime is split by the bytes delivered.
-    double airtime_s = 0;
-    double phy_rate_bps = 0;
-    FileState file;
-    Attempts attempts; // on the last hop that its packets reached
-    DelayLog::Summary waiting;
-    std::vector<mac::NodeId> relays; // with any, the figures are from end to end
-};
-
-struct Totals {
-    std::vector<FlowTotals> flows; // the scenario's in its order, then the others
-    std::map<mac::FrameType, std::uint64_t> bursts;
-    // Summed over nodes: on each data channel, and then on each control channel.
-    std::vector<Nanos> sent_time;
-    ControlLog::Summary control;
-
-    double goodput_bps(Nanos duration) const;
-};
 
 // What both ends of every flow have seen, in true time. Thread-safe.
 class Ledger
@@ -82,12 +47,6 @@ private:
         RelayLog* relay_log = nullptr;
         std::size_t hop = 0;
     };
-    struct LinkTotals {
-        Nanos airtime = 0;
-        std::uint64_t grants = 0;
-        double rate_sum_bps = 0;
-        Attempts attempts;
-    };
 
     Flow* flow(FlowKey key);
     static void count_payload(Flow& flow, std::size_t packet_bytes);
@@ -99,9 +58,7 @@ private:
     std::map<FlowKey, Flow> d_flows;
     std::size_t d_most_flows = 0;
     std::deque<RelayLog> d_relay_logs;
-    std::map<FlowKey, LinkTotals> d_links; // port 0
-    Totals d_sent;
-    int d_data_channels = 0;
+    LinkLog d_links;
     ControlLog d_control;
 };
 

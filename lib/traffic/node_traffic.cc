@@ -1,6 +1,7 @@
 #include "traffic/node_traffic.h"
 
 #include "mac/access/control_channels.h"
+#include "traffic/ledger.h"
 #include "traffic/pcap_writer.h"
 #include "traffic/timeline.h"
 
@@ -42,7 +43,7 @@ void NodeTraffic::started(mac::NodeId id, Nanos now, const mac::View& view)
             d_sources.emplace_back(flow, key, now,
                                    queue_share(ledger.routes(), key, d_run.d_params.queue_packets));
         if (flow.to == id && flow.kind == FlowSpec::Kind::file)
-            d_receivers.emplace_back(
+            d_receivers.try_emplace(
                 key, flow.save_as, *d_run.d_writer,
                 [&ledger, key](const std::string& cause) { ledger.file_unsaved(key, cause); });
     }
@@ -147,15 +148,11 @@ void NodeTraffic::delivered(const mac::Delivery& delivery)
     ledger.delivery(now, delivery);
     for (NodeClient* guest : d_guests)
         guest->delivered(delivery);
-    if (const auto next = d_next_hops.find({delivery.from, delivery.to, delivery.port});
-        next != d_next_hops.end())
+    const FlowKey key{delivery.from, delivery.to, delivery.port};
+    if (const auto next = d_next_hops.find(key); next != d_next_hops.end())
         d_to_relay.push_back({next->second.to, next->second.port, false, delivery.bytes});
-    for (FileReceiver& receiver : d_receivers) {
-        const FlowKey key = receiver.key();
-        if (key.from == delivery.from && key.to == delivery.to && key.port == delivery.port &&
-            ledger.covers(now))
-            ledger.file_progress(now, key, receiver.take(delivery.bytes));
-    }
+    if (const auto file = d_receivers.find(key); file != d_receivers.end() && ledger.covers(now))
+        ledger.file_progress(now, key, file->second.take(delivery.bytes));
 }
 
 void NodeTraffic::reported(const mac::Outcome& outcome)

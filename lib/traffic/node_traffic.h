@@ -2,7 +2,6 @@
 
 #include "node/client.h"
 #include "sim/node_clock.h"
-#include "traffic/control_log.h"
 #include "traffic/file_receiver.h"
 #include "traffic/flow_source.h"
 #include "traffic/run.h"
@@ -50,7 +49,7 @@ private:
     const mac::View* d_view = nullptr;
     std::vector<NodeClient*> d_guests;
     std::vector<FlowSource> d_sources;
-    std::vector<FileReceiver> d_receivers;
+    std::map<FlowKey, FileReceiver> d_receivers;
     std::map<FlowKey, FlowKey> d_next_hops; // of the flows that it relays
     std::vector<mac::Packet> d_to_relay;    // until the next offer()
     ControlLog::Place d_control = 0;

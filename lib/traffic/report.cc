@@ -1,3 +1,4 @@
+#include "traffic/diagnosis.h"
 #include "traffic/ledger.h"
 #include "traffic/run.h"
 
@@ -15,11 +16,9 @@ ReportJson flow_report(const FlowTotals& flow, Nanos duration)
     for (std::size_t cause = 0; cause < mac::drop_reason_names.size(); ++cause)
         if (packets.drops[cause] > 0)
             drops[mac::drop_reason_names[cause]] = packets.drops[cause];
-    ReportJson delay;
+    ReportJson delay{{"median", nullptr}, {"p99", nullptr}, {"max", nullptr}};
     if (const std::optional<Delays>& delays = flow.waiting.delays)
         delay = {{"median", delays->median_s}, {"p99", delays->p99_s}, {"max", delays->max_s}};
-    else
-        delay = {{"median", nullptr}, {"p99", nullptr}, {"max", nullptr}};
     const bool broadcast = flow.key.to == mac::broadcast_id;
     return {{"from", flow.key.from},
             {"to", broadcast ? ReportJson("broadcast") : ReportJson(flow.key.to)},
@@ -55,23 +54,6 @@ ReportJson channel_report(const Band& band, const Totals& totals, const AirFacts
     return report;
 }
 
-// Null once anything has arrived.
-ReportJson diagnosis_of(const FlowTotals& flow, const Scenario& scenario, const AirFacts& facts,
-                        Nanos duration)
-{
-    const PacketCounts& packets = flow.packets;
-    if (packets.delivered > 0)
-        return nullptr;
-    if (packets.offered == 0) // a radio does not see the far end's offers
-        return flow.spec && duration > 0 && facts.channels.empty()
-                   ? "nothing was offered here, and nothing came from another node"
-                   : "no packet was offered before the end";
-    for (const mac::DropReason reason : {mac::DropReason::bad_size, mac::DropReason::bad_address})
-        if (packets.drops[static_cast<std::size_t>(reason)] == packets.offered)
-            return std::string("every packet was refused: ") + mac::name_of(reason);
-    return diagnose(flow.attempts, scenario, facts.channels, duration);
-}
-
 std::optional<std::string> failure_of(const FlowTotals& flow, bool stalled)
 {
     const std::string route =
@@ -101,7 +83,10 @@ std::string ScenarioRun::report(Nanos now, const AirFacts& facts) const
     std::vector<std::string> failures;
     for (const FlowTotals& flow : totals.flows) {
         flows.push_back(flow_report(flow, duration));
-        flows.back()["diagnosis"] = diagnosis_of(flow, d_scenario, facts, duration);
+        flows.back()["diagnosis"] =
+            flow.packets.delivered > 0
+                ? ReportJson()
+                : ReportJson(diagnose(flow, d_scenario, facts.channels, duration));
         if (const auto failure = failure_of(flow, stalled))
             failures.push_back(*failure);
     }

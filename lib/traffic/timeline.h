@@ -11,8 +11,7 @@
 namespace gr::mcdmac::traffic {
 
 // Who sent what and when, in true time, by default for as much of a run's start as one picture
-// can show.
-// Thread-safe.
+// can show. Thread-safe.
 class Timeline
 {
 public:

@@ -34,7 +34,7 @@ protected:
 
     FileReceiver saving_as(const std::string& path)
     {
-        return {key, path, worker, [this](const std::string& cause) { save_error = cause; }};
+        return {path, worker, [this](const std::string& cause) { save_error = cause; }};
     }
 
     // Sends up to `count` packets, each of which ends with this status.
