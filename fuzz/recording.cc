@@ -41,7 +41,7 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
     write_file(folder.path / "r.sigmf-meta", text.substr(0, bar));
     write_file(folder.path / "r.sigmf-data", text.substr(bar));
     try {
-        recording::Reader reader(folder.path / "r.sigmf-meta");
+        recording::Reader reader(recording::describe(folder.path / "r.sigmf-meta"));
         std::array<std::complex<float>, 7> samples;
         std::uint64_t total = 0;
         while (const std::size_t count = reader.read(samples.data(), samples.size()))

@@ -80,7 +80,7 @@ void check_fading(const Scenario& scenario)
     if (scenario.air.fading_coherence_s.value_or(least_s) < least_s)
         input::refuse(scenario.source, 0,
                       "air.fading_coherence_s: is too short for this band at sample level; use " +
-                          quantity_text(least_s, input::Unit::seconds) + " or more");
+                          input::in_seconds(least_s) + " or more");
 }
 
 } // namespace gr::mcdmac::air

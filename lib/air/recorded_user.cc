@@ -95,8 +95,7 @@ std::vector<RecordedUser> RecordedUser::copies(const Scenario& scenario, std::si
     stretch.require_length();
     const double covered_hz = stretch.rate_hz() - 2 * std::abs(spec.offset_hz);
     if (covered_hz <= 0) {
-        stretch.complain("reaches only " +
-                         quantity_text(stretch.rate_hz() / 2, input::Unit::hertz) +
+        stretch.complain("reaches only " + input::in_hertz(stretch.rate_hz() / 2) +
                          " from its centre; use a smaller offset_hz");
         return {};
     }
@@ -159,8 +158,7 @@ void RecordedUser::add_to(Recordings& recordings, const phy::Samples& recorded) 
             }
     // Below this share of the recording's power there is only what the filters let through.
     if (energy <= 1e-6 * cells.count) {
-        d_stretch.complain("has nothing in the " +
-                           quantity_text(2 * d_flat_hz, input::Unit::hertz) +
+        d_stretch.complain("has nothing in the " + input::in_hertz(2 * d_flat_hz) +
                            " that its channels take; say with offset_hz where its signal lies");
         return;
     }

@@ -108,7 +108,7 @@ std::string noise_warning(const Scenario& scenario)
     const Stretch stretch(*scenario.air.noise_file, "", scenario.band, ignored);
     if (!stretch.sound() || stretch.rate_hz() == 0 || RecordedNoise(scenario, stretch).speed() == 1)
         return "";
-    const auto in_hertz = [](double hz) { return quantity_text(hz, input::Unit::hertz); };
+    using input::in_hertz;
     return "air.noise_file: " + in_hertz(stretch.rate_hz()) +
            " does not cover the channels, so it is played at the band's " +
            in_hertz(scenario.band.sample_rate_hz) +

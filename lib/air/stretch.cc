@@ -16,8 +16,6 @@ constexpr std::size_t stretch_piece = 1 << 16;
 // Anything shorter would repeat within a preamble. In samples of one channel.
 constexpr double shortest_stretch = 256;
 
-std::string in_seconds(double time_s) { return quantity_text(time_s, input::Unit::seconds); }
-
 // The median of many means, since bursts of a carrier at the centre would move a single one.
 std::complex<double> dc_offset(const phy::Samples& samples)
 {
@@ -69,7 +67,7 @@ void Stretch::find_rate(const RecordingSpec& spec)
     if (d_rate_hz == 0 && (d_description.samples > 0 || std::filesystem::exists(d_path, ignored)))
         complain("states no sample rate; give it, as in {path: NAME, sample_rate_hz: 1 MHz}");
     if (std::abs(spec.sample_rate_hz.value_or(d_rate_hz) - d_rate_hz) > 1e-5 * d_rate_hz)
-        complain("states a sample rate of " + quantity_text(d_rate_hz, input::Unit::hertz) +
+        complain("states a sample rate of " + input::in_hertz(d_rate_hz) +
                  "; leave out sample_rate_hz");
 }
 
@@ -87,8 +85,8 @@ void Stretch::find_range(const RecordingSpec& spec)
         end = std::round(to_seconds(spec.stretch->end) * d_rate_hz);
     }
     if (end > whole)
-        complain("lasts " + in_seconds(whole / d_rate_hz) + ", but stretch_s ends at " +
-                 in_seconds(end / d_rate_hz));
+        complain("lasts " + input::in_seconds(whole / d_rate_hz) + ", but stretch_s ends at " +
+                 input::in_seconds(end / d_rate_hz));
     d_first = static_cast<std::uint64_t>(std::min(first, whole));
     d_samples = static_cast<std::uint64_t>(std::min(end, whole)) - d_first;
 }
@@ -97,8 +95,8 @@ void Stretch::require_length(double speed) const
 {
     const double shortest_s = std::max(speed * shortest_stretch / d_width_hz, 16 / d_rate_hz);
     if (duration_s() < shortest_s && (d_samples > 0 || d_sound))
-        complain(in_seconds(duration_s()) + " is too short to repeat; use " +
-                 in_seconds(shortest_s) + " or more");
+        complain(input::in_seconds(duration_s()) + " is too short to repeat; use " +
+                 input::in_seconds(shortest_s) + " or more");
 }
 
 phy::Samples Stretch::read() const

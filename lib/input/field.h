@@ -39,6 +39,11 @@ public:
     const std::string& text(const std::string& what) const;
     std::size_t one_of(const std::vector<std::string>& names) const; // returns the index
     std::vector<Field> items(std::size_t least, std::size_t most) const;
+    // Also takes a single value in place of a list.
+    std::vector<Field> one_or_items(std::size_t least, std::size_t most) const
+    {
+        return is_list() ? items(least, most) : std::vector{*this};
+    }
 
 private:
     friend class Section;
@@ -80,6 +85,12 @@ public:
     {
         if (const auto field = find(key))
             target = static_cast<int>(field->whole(range));
+    }
+    template <class Target>
+    void boolean(std::string_view key, Target& target) const
+    {
+        if (const auto field = find(key))
+            target = field->boolean();
     }
     // The names are in the order of the enumeration.
     template <class Enum, class Target>

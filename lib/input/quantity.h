@@ -13,5 +13,7 @@ std::optional<double> parse_quantity(std::string_view text, Unit unit);
 
 // For messages: "910.625 MHz", "0.005 s".
 std::string quantity_text(double number, Unit unit);
+inline std::string in_hertz(double number) { return quantity_text(number, Unit::hertz); }
+inline std::string in_seconds(double number) { return quantity_text(number, Unit::seconds); }
 
 } // namespace gr::mcdmac::input

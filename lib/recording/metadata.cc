@@ -137,7 +137,7 @@ private:
             first_hz = value_hz;
         if (std::abs(value_hz - *first_hz) > tolerance_hz)
             field.expected("a recording that stays at one " + what + "; this one starts at " +
-                           quantity_text(*first_hz, Unit::hertz));
+                           input::in_hertz(*first_hz));
     }
 
     Metadata& d_metadata;

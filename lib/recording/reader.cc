@@ -63,25 +63,13 @@ private:
     std::vector<char> d_buffer;
 };
 
-Reader::Reader(const std::string& path, const std::string& raw_format)
-    : Reader(describe(path, raw_format))
-{
-}
-
 Reader::Reader(Description description) : d_description(std::move(description))
 {
     d_description.problems.refuse_if_any();
-    rewind();
+    d_bytes = std::make_unique<Bytes>(d_description);
 }
 
 Reader::~Reader() = default;
-
-void Reader::rewind()
-{
-    d_bytes = std::make_unique<Bytes>(d_description);
-    d_position = 0;
-    d_next_header = 0;
-}
 
 std::size_t Reader::read(std::complex<float>* samples, std::size_t count)
 {

@@ -148,17 +148,15 @@ Resampler::Resampler(double input_rate_hz, double output_rate_hz, double shift_h
     const double high_hz = std::min(input_rate_hz / 2, output_rate_hz / 2 - shift_hz);
     const double kept_hz = high_hz - low_hz;
     if (!(kept_hz > 0 && kept_hz * max_decimation >= input_rate_hz && std::isfinite(shift_hz))) {
-        const auto text = [](double hz) { return quantity_text(hz, input::Unit::hertz); };
-        throw InputError("too little is left of a recording at " + text(input_rate_hz) +
-                         " that is shifted by " + text(shift_hz) + " and resampled to " +
-                         text(output_rate_hz));
+        using input::in_hertz;
+        throw InputError("too little is left of a recording at " + in_hertz(input_rate_hz) +
+                         " that is shifted by " + in_hertz(shift_hz) + " and resampled to " +
+                         in_hertz(output_rate_hz));
     }
     d_filter = std::make_unique<Filter>(input_rate_hz, output_rate_hz, shift_hz,
                                         (low_hz + high_hz) / 2, kept_hz);
 }
 
-Resampler::Resampler(Resampler&&) noexcept = default;
-Resampler& Resampler::operator=(Resampler&&) noexcept = default;
 Resampler::~Resampler() = default;
 
 void Resampler::push(const gr_complex* input, std::size_t count, std::vector<gr_complex>& output)

@@ -22,8 +22,6 @@ public:
     // What lies at f in the input lies at f + shift_hz in the output. Throws InputError if nothing
     // or too little of the input is left.
     Resampler(double input_rate_hz, double output_rate_hz, double shift_hz = 0);
-    Resampler(Resampler&&) noexcept;
-    Resampler& operator=(Resampler&&) noexcept;
     ~Resampler();
 
     // Appends to `output`. An output sample waits for the input up to reach() samples after it.

@@ -7,18 +7,6 @@ const std::vector<std::string> air_keys{
     "channel_loss_db",  "delay_spread_s",  "control_loss",       "data_loss",  "interference",
     "missed_detection", "false_detection", "fading_coherence_s", "noise_file", "cutoff_db"};
 
-std::vector<double> read_losses_db(const Field& field, const Band& band)
-{
-    const std::size_t count = band.data_hz.size();
-    if (field.is_list() && field.value().items.size() != count)
-        field.refuse("has " + std::to_string(field.value().items.size()) +
-                     " items; use one for each of the " + std::to_string(count) + " data channels");
-    std::vector<double> losses_db;
-    for (const Field& item : field.items(count, count))
-        losses_db.push_back(item.number({-60, 300, Unit::decibels}));
-    return losses_db;
-}
-
 void read_air(const Section& top, const std::string& folder, Scenario& scenario)
 {
     const Section section = top.section("air", air_keys);

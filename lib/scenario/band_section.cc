@@ -18,8 +18,6 @@ constexpr double rounding_hz = 0.01;
 constexpr double paper_control_hz = 2.4e9;
 constexpr double paper_span_hz = 6e6; // over which equation 3 changes by 1%
 
-std::string in_hertz(double frequency_hz) { return quantity_text(frequency_hz, Unit::hertz); }
-
 class BandReader
 {
 public:
@@ -63,8 +61,7 @@ private:
     void read_backups()
     {
         if (const auto backups = d_section.find("backup_control_hz"))
-            d_backups =
-                backups->is_list() ? backups->items(0, max_backup_channels) : std::vector{*backups};
+            d_backups = backups->one_or_items(0, max_backup_channels);
         for (const Field& backup : d_backups)
             d_band.backup_hz.push_back(backup.number(radio_frequency));
     }

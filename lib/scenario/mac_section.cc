@@ -73,8 +73,7 @@ std::vector<std::string> read_rates(const Field& field, Profile profile)
     if (field.is("all"))
         return {};
     std::vector<std::string> rates;
-    for (const Field& rate :
-         field.is_list() ? field.items(1, mac::max_mcs_count) : std::vector{field})
+    for (const Field& rate : field.one_or_items(1, mac::max_mcs_count))
         rates.push_back(names[rate.one_of(names)]);
     return rates;
 }
@@ -95,7 +94,7 @@ void read_timing(const Section& section, MacSpec& spec)
     section.whole("max_window", spec.max_window, {1, 65536});
 }
 
-std::string in_seconds(Nanos time) { return quantity_text(to_seconds(time), Unit::seconds); }
+std::string in_seconds(Nanos time) { return input::in_seconds(to_seconds(time)); }
 
 // Rounded up, so that the value in the message is itself accepted.
 std::string remedy(Nanos shortest)
@@ -164,9 +163,8 @@ void read_mac(const Section& top, const std::string& folder, Scenario& scenario)
     section.choice<Protocol>("protocol", spec.protocol, {"mcd", "moar", "ommac"});
     section.choice<mac::AckMode>("ack", spec.ack, {"block", "packet"});
     section.choice<mac::Access>("access", spec.access, {"burst", "cycles"});
-    section.number("max_overlap", spec.max_overlap, {0, 1, Unit::share});
-    if (const auto sounding = section.find("sounding"))
-        spec.sounding = sounding->boolean();
+    section.number("max_overlap", spec.max_overlap, share);
+    section.boolean("sounding", spec.sounding);
     read_timing(section, spec);
     section.whole("retry_limit", spec.retry_limit, {1, 1000});
     section.whole("queue_packets", spec.queue_packets, {1, mac::max_queue_packets});
@@ -176,8 +174,7 @@ void read_mac(const Section& top, const std::string& folder, Scenario& scenario)
     section.number("false_alarm", spec.false_alarm, {1e-9, 0.5, Unit::share});
     section.number("tx_image_db", spec.tx_image_db, {-200, -10, Unit::decibels});
     section.number("tx_lo_offset_hz", spec.tx_lo_offset_hz, {-1e9, 1e9, Unit::hertz});
-    if (const auto correction = section.find("gain_correction"))
-        spec.gain_correction = correction->boolean();
+    section.boolean("gain_correction", spec.gain_correction);
     if (const auto losses = section.find("known_loss_db"))
         spec.known_loss_db = read_losses_db(*losses, scenario.band);
     if (const auto rates = section.find("rates"))

@@ -67,13 +67,6 @@ NodeSpec read_node(const Section& section)
 
 } // namespace
 
-std::array<double, 2> read_position(const Field& field)
-{
-    const std::vector<Field> coordinates = field.items(2, 2);
-    const input::Range range{-1e7, 1e7, Unit::metres};
-    return {coordinates[0].number(range), coordinates[1].number(range)};
-}
-
 void read_nodes(const Section& top, const LoadOptions& options, Scenario& scenario)
 {
     const std::optional<Field> nodes = top.find("nodes");

@@ -11,6 +11,14 @@ namespace {
 constexpr std::uint64_t positions_stream = 0x706c6163'0001;
 constexpr std::uint64_t destinations_stream = 0x706c6163'0002;
 
+// In place of nodes and flows: random positions in a disc, and random neighbours as destinations.
+struct PlacementSpec {
+    int nodes = 0;
+    int flows = 0;
+    double diameter_m = 250;
+    int packet_bytes = 1000;
+};
+
 std::vector<NodeSpec> scatter_nodes(const PlacementSpec& placement, Random random)
 {
     std::vector<NodeSpec> nodes(placement.nodes);
@@ -58,7 +66,7 @@ void read_placement(const Section& top, Scenario& scenario)
             top.refuse(key, "is not allowed beside placement, which makes the nodes and flows");
     const Section section =
         top.section("placement", {"nodes", "flows", "diameter_m", "packet_bytes"});
-    PlacementSpec& placement = scenario.placement.emplace();
+    PlacementSpec placement;
     placement.nodes = section.need("nodes").whole({2, max_nodes});
     placement.flows = placement.nodes / 2;
     section.whole("flows", placement.flows, {0, max_flows});

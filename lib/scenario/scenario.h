@@ -126,14 +126,6 @@ struct AirSpec {
     std::optional<double> cutoff_db; // minus infinity, written `none`; unset: by the network's size
 };
 
-// In place of nodes and flows: random positions in a disc, and random neighbours as destinations.
-struct PlacementSpec {
-    int nodes = 0;
-    int flows = 0;
-    double diameter_m = 250;
-    int packet_bytes = 1000;
-};
-
 struct Scenario {
     std::string source;              // the file's name, for messages
     std::vector<std::string> inputs; // this file and all that it reads: no output may replace one
@@ -144,7 +136,6 @@ struct Scenario {
     bool center_stated = false;
     MacSpec mac;
     SensingSpec sensing;
-    std::optional<PlacementSpec> placement; // the loader has turned it into nodes and flows
     std::vector<NodeSpec> nodes;
     std::vector<FlowSpec> flows;
     std::vector<PrimaryUserSpec> primary_users;

@@ -7,6 +7,7 @@
 namespace gr::mcdmac::sections {
 
 using input::Field;
+using input::in_hertz;
 using input::Section;
 using input::Unit;
 
@@ -21,7 +22,6 @@ void read_primary_users(const Section& top, const std::string& folder, Scenario&
 void read_mac(const Section& top, const std::string& folder, Scenario& scenario);
 void read_sensing(const Section& top, Scenario& scenario);
 void read_placement(const Section& top, Scenario& scenario);
-std::array<double, 2> read_position(const Field& field);
 void read_nodes(const Section& top, const LoadOptions& options, Scenario& scenario);
 void read_flows(const Section& top, const LoadOptions& options, const std::string& folder,
                 Scenario& scenario);
@@ -29,14 +29,15 @@ void read_flows(const Section& top, const LoadOptions& options, const std::strin
 constexpr input::Range share{0, 1, Unit::share};
 constexpr input::Range packet_size{1, mac::max_packet_bytes, Unit::bytes};
 
+std::array<double, 2> read_position(const Field& field);
 // One loss for each data channel.
 std::vector<double> read_losses_db(const Field& field, const Band& band);
-std::string read_path(const Field& field, const std::string& folder);
 // `form` says what is expected, if it is not a list.
 Interval read_interval(const Field& field, const std::string& form);
-// A path, or a map that says more. Adds the recording's files to the scenario's inputs.
-RecordingSpec read_recording(const Field& field, const std::string& folder, Scenario& scenario);
+std::string read_path(const Field& field, const std::string& folder);
 // Refuses anything but a regular file that can be read.
 void require_readable(const Field& field, const std::string& path, std::uint64_t max_bytes);
+// A path, or a map that says more. Adds the recording's files to the scenario's inputs.
+RecordingSpec read_recording(const Field& field, const std::string& folder, Scenario& scenario);
 
 } // namespace gr::mcdmac::sections

@@ -17,8 +17,7 @@ void read_sensing(const Section& top, Scenario& scenario)
         spec.max_rise_db = rise->is("any") ? std::numeric_limits<double>::infinity()
                                            : rise->number({0.5, 100, Unit::decibels}, "any");
     if (const auto spurs = section.find("spurs_hz"))
-        for (const Field& spur :
-             spurs->is_list() ? spurs->items(0, most_spurs) : std::vector{*spurs})
+        for (const Field& spur : spurs->one_or_items(0, most_spurs))
             spec.spurs_hz.push_back(spur.number({-1e9, 1e11, Unit::hertz}));
 }
 

@@ -8,11 +8,13 @@ namespace gr::mcdmac::testing {
 namespace {
 
 using namespace std::string_literals;
+using recording::describe;
 using recording::Reader;
 using Samples = std::vector<std::complex<float>>;
 
-Samples read_all(Reader reader)
+Samples read_all(const std::string& path, const std::string& format = "")
 {
+    Reader reader(describe(path, format));
     Samples samples;
     for (std::complex<float> sample; reader.read(&sample, 1) == 1;)
         samples.push_back(sample);
@@ -33,7 +35,7 @@ protected:
 
     static std::string refusal(const std::string& path, const std::string& format = "")
     {
-        return message_of([&] { Reader(path, format).samples(); });
+        return message_of([&] { read_all(path, format); });
     }
 
     const std::string ci8 = R"("core:datatype": "ci8")";
@@ -55,9 +57,9 @@ TEST_F(Sigmf, EveryFormatHasFullScaleAtOneWithOrWithoutMetadata)
     for (const auto& [format, bytes, sample] : cases) {
         pair(R"("core:datatype": ")" + format + '"', bytes + bytes);
         for (const char* name : {"r.sigmf-meta", "r.sigmf-data", "r", "r.sigmf-"})
-            EXPECT_EQ(read_all(Reader(folder.path(name))), Samples(2, sample)) << format << name;
-        EXPECT_EQ(read_all(Reader(folder.write("raw", bytes), format)), Samples(1, sample));
-        EXPECT_EQ(read_all(Reader(folder.write("raw." + format, bytes))), Samples(1, sample));
+            EXPECT_EQ(read_all(folder.path(name)), Samples(2, sample)) << format << name;
+        EXPECT_EQ(read_all(folder.write("raw", bytes), format), Samples(1, sample));
+        EXPECT_EQ(read_all(folder.write("raw." + format, bytes)), Samples(1, sample));
     }
 }
 
@@ -67,22 +69,19 @@ TEST_F(Sigmf, ANamedDatasetIsReadBetweenItsHeaderAndTrailer)
     const std::string meta =
         pair(ci8 + R"(, "core:dataset": "other.bin", "core:trailing_bytes": 1)", "",
              R"({"core:sample_start": 0, "core:header_bytes": 3})");
-    EXPECT_EQ(read_all(Reader(meta)), (Samples{{0.5, 0.5}}));
-    EXPECT_EQ(Reader(meta).files(), (std::vector<std::string>{meta, folder.path("other.bin")}));
+    EXPECT_EQ(read_all(meta), (Samples{{0.5, 0.5}}));
+    EXPECT_EQ(describe(meta).files(), (std::vector<std::string>{meta, folder.path("other.bin")}));
 }
 
 TEST_F(Sigmf, EveryCaptureMayHaveAHeader)
 {
-    Reader reader(pair(ci8 + R"(, "core:offset": 100)", "H\x40\x40\x40\x40HHH\x20\x20",
-                       R"({"core:sample_start": 100, "core:header_bytes": 1},
+    Reader reader(describe(pair(ci8 + R"(, "core:offset": 100)", "H\x40\x40\x40\x40HHH\x20\x20",
+                                R"({"core:sample_start": 100, "core:header_bytes": 1},
                           {"core:sample_start": 101},
-                          {"core:sample_start": 102, "core:header_bytes": 3})"));
-    for (int pass = 0; pass < 2; ++pass) {
-        Samples samples(5);
-        samples.resize(reader.read(samples.data(), samples.size()));
-        EXPECT_EQ(samples, (Samples{{0.5, 0.5}, {0.5, 0.5}, {0.25, 0.25}}));
-        reader.rewind();
-    }
+                          {"core:sample_start": 102, "core:header_bytes": 3})")));
+    Samples samples(5);
+    samples.resize(reader.read(samples.data(), samples.size()));
+    EXPECT_EQ(samples, (Samples{{0.5, 0.5}, {0.5, 0.5}, {0.25, 0.25}}));
 }
 
 TEST_F(Sigmf, OneRefusalNamesEveryFault)
@@ -134,7 +133,7 @@ TEST_F(Sigmf, WritesSamplesAndSortedAnnotationsOnCommit)
 
     Samples expected(1000);
     expected.insert(expected.end(), burst.begin(), burst.end());
-    EXPECT_EQ(read_all(Reader(folder.path("w"))), expected);
+    EXPECT_EQ(read_all(folder.path("w")), expected);
     EXPECT_EQ(nlohmann::json::parse(folder.read("w.sigmf-meta")), nlohmann::json::parse(R"({
         "global": {"core:datatype": "cf32_le", "core:sample_rate": 12.5e6, "core:version": "1.0.0",
                    "core:recorder": "gr-mcdmac", "core:description": "a \"quoted\" node"},

@@ -1,3 +1,5 @@
+// What the sample level and the event level each cannot run.
+
 #include "input/quantity.h"
 #include "input/text.h"
 #include "phy/bank/bank_plan.h"
@@ -35,9 +37,8 @@ void require_sample_level(const Scenario& scenario)
         input::refuse(scenario.source, 0, "band: " + problem);
     const double floor_s = shortest_turnaround_s(scenario.band);
     const double turnaround_s = to_seconds(mac_params(scenario).turnaround);
-    refuse_if(turnaround_s < floor_s,
-              "mac.turnaround_s: " + input::quantity_text(turnaround_s, input::Unit::seconds),
-              "use " + input::quantity_text(floor_s, input::Unit::seconds) + " or more");
+    refuse_if(turnaround_s < floor_s, "mac.turnaround_s: " + input::in_seconds(turnaround_s),
+              "use " + input::in_seconds(floor_s) + " or more");
     refuse_if(scenario.nodes.size() > max_sample_level_nodes,
               "nodes: a network of " + std::to_string(scenario.nodes.size()),
               "the limit here is " + std::to_string(max_sample_level_nodes));
