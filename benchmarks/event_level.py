@@ -63,7 +63,7 @@ def cutoff(folder: Path) -> list[Figure]:
             ("bursts", 40, ["duration_s=2", "mac.access=burst"]),
             ("paper", 30, ["duration_s=1", "profile=paper"])]:
         cut = _goodputs_bps(folder, seeds, *settings)
-        whole = _goodputs_bps(folder, seeds, *settings, "air.cutoff_db=none")
+        whole = _goodputs_bps(folder, seeds, *settings, "air.cutoff=false")
         changes = [100 * (one - other) / statistics.mean(whole) for one, other in zip(cut, whole)]
         figures += [
             Figure(f"cutoff_{name}", f"{name}: the cut-off's change of goodput",

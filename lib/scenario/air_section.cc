@@ -5,7 +5,7 @@ namespace gr::mcdmac::sections {
 
 const std::vector<std::string> air_keys{
     "channel_loss_db",  "delay_spread_s",  "control_loss",       "data_loss",  "interference",
-    "missed_detection", "false_detection", "fading_coherence_s", "noise_file", "cutoff_db"};
+    "missed_detection", "false_detection", "fading_coherence_s", "noise_file", "cutoff"};
 
 void read_air(const Section& top, const std::string& folder, Scenario& scenario)
 {
@@ -22,9 +22,7 @@ void read_air(const Section& top, const std::string& folder, Scenario& scenario)
     section.number("false_detection", air.false_detection, share);
     section.number("fading_coherence_s", air.fading_coherence_s,
                    {1e-4, max_duration_s, Unit::seconds});
-    if (const auto cutoff = section.find("cutoff_db"))
-        air.cutoff_db =
-            cutoff->is("none") ? -HUGE_VAL : cutoff->number({-100, -10, Unit::decibels}, "none");
+    section.boolean("cutoff", air.cutoff);
     if (const auto file = section.find("noise_file"))
         air.noise_file = read_recording(*file, folder, scenario);
 }

@@ -45,7 +45,7 @@ void require_sample_level(const Scenario& scenario)
 
     const AirSpec& air = scenario.air;
     refuse_key_if(air.data_loss > 0, "air.data_loss");
-    refuse_key_if(air.cutoff_db && std::isfinite(*air.cutoff_db), "air.cutoff_db");
+    refuse_key_if(air.cutoff.value_or(false), "air.cutoff");
     refuse_key_if(air.interference > 0, "air.interference");
     refuse_key_if(air.missed_detection > 0, "air.missed_detection");
     refuse_key_if(air.false_detection > 0, "air.false_detection");

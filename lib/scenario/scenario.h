@@ -123,7 +123,7 @@ struct AirSpec {
     double interference = 0; // on every data channel, as a multiple of the noise
     double missed_detection = 0;
     double false_detection = 0;
-    std::optional<double> cutoff_db; // minus infinity, written `none`; unset: by the network's size
+    std::optional<bool> cutoff; // of distant signals; unset: by the network's size
 };
 
 struct Scenario {

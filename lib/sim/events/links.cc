@@ -9,7 +9,7 @@ constexpr std::uint64_t fading_stream = 0x66616465;
 
 // Smaller networks gain little by a cut-off, so they have none unless it is stated.
 constexpr std::size_t most_nodes_without_cutoff = 100;
-constexpr double default_cutoff_db = -15;
+constexpr double cutoff_db = -15;
 
 } // namespace
 
@@ -31,9 +31,7 @@ Links::Links(const Scenario& scenario)
     const double header_snr = mac_params(scenario).mcs_table.front().snr;
     d_reach_m =
         1.01 * d_propagation.range_m(header_snr / (loudest * best_control * highest_fade()));
-    const double cutoff_db = scenario.air.cutoff_db.value_or(
-        nodes() > most_nodes_without_cutoff ? default_cutoff_db : -HUGE_VAL);
-    if (std::isfinite(cutoff_db))
+    if (scenario.air.cutoff.value_or(nodes() > most_nodes_without_cutoff))
         d_cutoff_m = std::max(d_reach_m,
                               d_propagation.range_m(from_db(cutoff_db) / (loudest * best_channel)));
     find_near_nodes();

@@ -45,7 +45,7 @@ public:
     // Beyond this distance no control frame can be decoded.
     double reach_m() const { return d_reach_m; }
 
-    // Beyond this distance every signal is under `air.cutoff_db`. Infinite if none is cut off.
+    // Beyond this distance every signal is under the cut-off. Infinite if none is cut off.
     // Data is sent with little power to spare, so its cut-off is 10 dB lower.
     double cutoff_m(int channel) const
     {

@@ -109,7 +109,7 @@ TEST(Impossible, BlocksRefuseWhatOnlyTheEventLevelAirHas)
                                     {"mac: {turnaround_s: 10 us}", "mac.turnaround_s"},
                                     {"band: {sample_rate_hz: 12500017}", "sample_rate_hz"},
                                     {"air: {data_loss: 0.1}", "air.data_loss"},
-                                    {"air: {cutoff_db: -20}", "air.cutoff_db"},
+                                    {"air: {cutoff: true}", "air.cutoff"},
                                     {"placement: {nodes: 65}", "64"}}) {
         EXPECT_EQ(refusal(text), "");
         EXPECT_TRUE(mentions(message_of([yaml = text] { settings::from_text(yaml); }), {key}));

@@ -20,13 +20,13 @@ TEST(Cutoff, IsTheDefaultOnlyForLargeNetworks)
 {
     EXPECT_FALSE(Links(wide_network("", 100)).has_cutoff());
     EXPECT_TRUE(Links(wide_network("", 101)).has_cutoff());
-    EXPECT_TRUE(Links(wide_network("cutoff_db: -20", 100)).has_cutoff());
-    EXPECT_FALSE(Links(wide_network("cutoff_db: none")).has_cutoff());
+    EXPECT_TRUE(Links(wide_network("cutoff: true", 100)).has_cutoff());
+    EXPECT_FALSE(Links(wide_network("cutoff: false")).has_cutoff());
 }
 
 TEST(Cutoff, LeavesOutNoSignalAboveItAndNoneThatAFadeCouldMakeReadable)
 {
-    for (const char* air : {"cutoff_db: -10", "cutoff_db: -10, fading_coherence_s: 0.1"}) {
+    for (const char* air : {"", "fading_coherence_s: 0.1"}) {
         Scenario scenario = wide_network(air, 120);
         scenario.nodes[7].tx_gain_db = 6;
         scenario.air.channel_loss_db = {0, 0, -5, 0, 0, 0};
@@ -39,7 +39,7 @@ TEST(Cutoff, LeavesOutNoSignalAboveItAndNoneThatAFadeCouldMakeReadable)
                     continue;
                 ++far;
                 ASSERT_LT(links.mean_snr(from, to) * links.propagation().channel_gain(2),
-                          links.is_near(from, to, 2) ? 0.1 : 0.01);
+                          from_db(links.is_near(from, to, 2) ? -15 : -25));
                 ASSERT_LT(links.snr(from, to, control_channel, 0), readable);
             }
         EXPECT_GT(far, 120 * 120 / 2);
@@ -70,7 +70,7 @@ TEST(ChannelLoad, IsTheMeanOfAllThatIsSent)
 
 TEST(Cutoff, NearSignalsAreExactAndDistantOnesRightOnAverage)
 {
-    const Scenario scenario = wide_network("cutoff_db: -10");
+    const Scenario scenario = wide_network("");
     const Links links(scenario);
     const PrimaryUsers users(scenario);
     Spectrum spectrum(scenario, mac_params(scenario), links, users);
@@ -112,10 +112,10 @@ TEST(Cutoff, KeepsTheGoodputOfAWideNetwork)
             flows.emplace_back(2 * pair + 1, 2 * pair + 2);
         }
         return simulate(
-                   on_a_line("duration_s: 1.5\nair: {cutoff_db: " + cutoff + "}", places_m, flows))
+                   on_a_line("duration_s: 1.5\nair: {cutoff: " + cutoff + "}", places_m, flows))
             .goodput_bps();
     };
-    EXPECT_NEAR(goodput_bps("-15", 12) / goodput_bps("none", 12), 1, 0.02);
+    EXPECT_NEAR(goodput_bps("true", 12) / goodput_bps("false", 12), 1, 0.02);
 }
 
 } // namespace
