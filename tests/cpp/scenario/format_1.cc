@@ -90,6 +90,44 @@ TEST(Format1, PrimaryUsersAndAir)
         (Numbers{1e-7, 0.2, 0.1, 2, 0.03, 0.04, 0.06}));
 }
 
+TEST(Format1, LaterKeysOfTheNodes)
+{
+    const Scenario scenario = load_scenario(SAMPLES "v1-later-keys.yaml");
+    EXPECT_EQ(scenario.band.backup_hz, Numbers{919.375e6});
+    const MacSpec& spec = scenario.mac;
+    EXPECT_EQ(spec.access, mac::Access::burst);
+    EXPECT_TRUE(spec.sounding);
+    const SensingSpec& sensing = scenario.sensing;
+    EXPECT_EQ((std::vector<std::optional<double>>{spec.cycle_s, spec.max_overlap, spec.tx_image_db,
+                                                  spec.tx_lo_offset_hz, sensing.margin_db,
+                                                  sensing.noise_dbfs, sensing.max_rise_db}),
+              (std::vector<std::optional<double>>{0.02, 0.1, -30, 6e6, 1.5, -70, 6}));
+    EXPECT_EQ(sensing.spurs_hz, (Numbers{912e6, 916e6}));
+    const NodeSpec& noisy = scenario.nodes.at(0);
+    const NodeSpec& unsteady = scenario.nodes.at(1);
+    EXPECT_EQ((Numbers{noisy.phase_noise_hz, noisy.impulse_rate_hz, noisy.impulse_s,
+                       noisy.impulse_db, unsteady.gain_ripple_db, unsteady.gain_ripple_hz}),
+              (Numbers{30, 1000, 3e-6, 35, 1, 50}));
+    EXPECT_EQ(scenario.flows.at(0).path(), (std::vector<mac::NodeId>{1, 2, 3}));
+}
+
+TEST(Format1, LaterKeysOfTheAir)
+{
+    const Scenario scenario = load_scenario(SAMPLES "v1-later-keys.yaml");
+    const PrimaryUserSpec& scheduled = scenario.primary_users.at(0);
+    EXPECT_EQ(scheduled.channels, std::vector{nth_control_channel(1)});
+    EXPECT_EQ(scheduled.on.at(0).end, 900 * millisecond);
+    EXPECT_EQ(scheduled.position_m, (std::array<double, 2>{5, -5}));
+    const PrimaryUserSpec& recorded = scenario.primary_users.at(1);
+    EXPECT_EQ(recorded.file.path, SAMPLES "a.sigmf-meta");
+    EXPECT_EQ((Numbers{recorded.offset_hz, recorded.squelch_db}), (Numbers{-1e6, 20}));
+    EXPECT_EQ(scenario.air.cutoff, true);
+    const RecordingSpec noise = scenario.air.noise_file.value_or(RecordingSpec{});
+    EXPECT_EQ(noise.format, "cu8");
+    EXPECT_EQ(noise.sample_rate_hz, 1.6e6);
+    EXPECT_EQ(noise.stretch.value_or(Interval{}).end, 235 * millisecond);
+}
+
 TEST(Format1, NodesAloneGiveTheDefaults)
 {
     const Scenario scenario = load_scenario(SAMPLES "v1-minimal.yaml");

@@ -24,13 +24,9 @@ TEST(RealWorld, RecordingsAreInputsAndRefusedAtEventLevel)
     const std::string path = folder.write("s.yaml", R"(
 nodes: [{id: 1}]
 primary_users: [{model: recording, file: a.sigmf-meta}]
-air: {noise_file: {path: b.bin, format: cu8, sample_rate_hz: 1.6 MS/s, stretch_s: [0, 235 ms]}})");
+air: {noise_file: b.cu8})");
     Scenario scenario = load_scenario(path);
-    EXPECT_EQ(scenario.inputs, (std::vector{path, folder.path("b.bin"), meta, data}));
-    const RecordingSpec noise = scenario.air.noise_file.value_or(RecordingSpec{});
-    EXPECT_EQ(noise.format, "cu8");
-    EXPECT_EQ(noise.sample_rate_hz, 1.6e6);
-    EXPECT_EQ(noise.stretch.value_or(Interval{}).end, 235 * millisecond);
+    EXPECT_EQ(scenario.inputs, (std::vector{path, folder.path("b.cu8"), meta, data}));
 
     const auto event_level_refusal = [&] {
         return message_of([&] { require_event_level(scenario); });
