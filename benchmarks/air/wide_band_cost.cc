@@ -1,5 +1,5 @@
 // CPU time of the filter bank, the detector and the air in the default band, as a share of one core
-// in real time. Prints the table of docs/air.md.
+// in real time. docs/air.md has the air's rows.
 #include "air/receiver.h"
 #include "phy/bank/burst_renderer.h"
 #include "sensing/energy_detector.h"
