@@ -78,9 +78,15 @@ application.exec_()
 only_examples = pytest.mark.parametrize("compiled", ["examples"], indirect=True)
 
 
+@pytest.fixture(scope="module")
+def home(tmp_path_factory):
+    """Empty at first. Companion takes seconds to fill its cache there."""
+    return tmp_path_factory.mktemp("home")
+
+
 @pytest.fixture(scope="module", params=["examples", "tests/released/flowgraphs"])
-def compiled(request, checkout, tmp_path_factory):
-    folder, home = tmp_path_factory.mktemp("compiled"), tmp_path_factory.mktemp("home")
+def compiled(request, checkout, tmp_path_factory, home):
+    folder = tmp_path_factory.mktemp("compiled")
     examples = sorted((checkout / request.param).glob("*.grc"))
     subprocess.run(["grcc", "--output", folder, *examples], check=True, capture_output=True,
                    env={**os.environ, "HOME": str(home)})
@@ -176,8 +182,20 @@ def test_a_file_crosses_byte_for_byte(start, tmp_path):
         assert source.read_bytes() == data
 
 
+@only_examples
+@pytest.mark.parametrize("size", [10, 300_000], ids=["at its end", "on the way"])
+def test_a_transfer_to_a_full_disk_fails(start, tmp_path, size):
+    (tmp_path / "source").write_bytes(bytes(size))
+    transfer = start("file_transfer.py", "--source", tmp_path / "source", "--target", "/dev/full")
+    assert transfer.wait(60) == 1 and "not all could be written" in transfer.log()
+
+
 def test_no_wire_runs_behind_a_block_and_nothing_is_cut_off(checkout, tmp_path):
     examples = sorted(checkout.glob("examples/*.grc"))
+    # Companion evaluates this one's checks too, and must outlive them.
+    examples.append(tmp_path / "without_source.grc")
+    examples[-1].write_text((checkout / "examples/file_transfer.grc").read_text().replace(
+        "value: /bin/sh", "value: absent"))
     tangled = checkout / "tests/released/flowgraphs/usrp_node.grc"
     *lines, last = subprocess.run(
         ["xvfb-run", "-a", sys.executable, checkout / "tests/python/companion_canvas.py",
