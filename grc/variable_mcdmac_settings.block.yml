@@ -79,23 +79,11 @@ parameters:
   options: [auto, cycles, burst]
   option_labels: [Automatic, Reservations and cycles, One burst for each handshake]
   hide: ${ 'all' if source == 'file' else 'part' }
-- id: cycle_s
-  label: Cycle (s)
-  dtype: real
-  default: '0'
-  hide: ${ 'all' if source == 'file' or access == 'burst' else 'part' }
 - id: max_overlap
   label: Overlap budget
   dtype: real
   default: '0.05'
   hide: ${ 'all' if source == 'file' or access == 'burst' else 'part' }
-- id: sounding
-  label: Sound the channels
-  dtype: bool
-  default: 'False'
-  options: ['False', 'True']
-  option_labels: ['No', 'Yes']
-  hide: ${ 'all' if source == 'file' else 'part' }
 - id: block_ack
   label: Acknowledgement
   dtype: bool
@@ -126,35 +114,33 @@ parameters:
 
 value: >-
   ${ mcdmac.settings.from_file(path, overrides) if source == 'file' else
-  mcdmac.grc.settings({'flows': flows, 'primary_users': primary_users, 'duration_s': duration_s,
+  mcdmac._grc.settings({'flows': flows, 'primary_users': primary_users, 'duration_s': duration_s,
   'band': {'center_hz': center_hz, 'sample_rate_hz': sample_rate_hz,
   'channel_width_hz': channel_width_hz, 'data_channels': data_channels},
   'mac': {'radios': radios, 'turnaround_s': turnaround_s, 'slot_s': slot_s,
   'ack': 'block' if block_ack else 'packet', 'false_alarm': false_alarm,
-  'network_id': network_id, 'max_overlap': max_overlap, 'sounding': sounding,
-  **({} if access == 'auto' else {'access': access}),
-  **({'cycle_s': cycle_s} if cycle_s else {})}}, nodes, overrides) }
+  'network_id': network_id, 'max_overlap': max_overlap,
+  **({} if access == 'auto' else {'access': access})}}, nodes, overrides) }
 
 templates:
   imports: |-
-    import gnuradio.mcdmac.grc
+    import gnuradio.mcdmac._grc
     from gnuradio import mcdmac
   var_make: |-
     % if source == 'file':
     self.${id} = ${id} = mcdmac.settings.from_file(${path}, ${overrides})
     % else:
-    self.${id} = ${id} = mcdmac.grc.settings({
+    self.${id} = ${id} = mcdmac._grc.settings({
         'flows': ${flows}, 'primary_users': ${primary_users}, 'duration_s': ${duration_s},
         'band': {'center_hz': ${center_hz}, 'sample_rate_hz': ${sample_rate_hz},
                  'channel_width_hz': ${channel_width_hz}, 'data_channels': ${data_channels}},
         'mac': {'radios': ${radios}, 'turnaround_s': ${turnaround_s}, 'slot_s': ${slot_s},
                 'ack': 'block' if ${block_ack} else 'packet', 'false_alarm': ${false_alarm},
-                'network_id': ${network_id}, 'max_overlap': ${max_overlap},
     % if access != 'auto':
                 'access': '${access}',
     % endif
-                **({'cycle_s': ${cycle_s}} if ${cycle_s} else {}),
-                'sounding': ${sounding}}}, ${nodes}, ${overrides})
+                'network_id': ${network_id}, 'max_overlap': ${max_overlap}}},
+        ${nodes}, ${overrides})
     % endif
     % if policy():
     self.${id} = ${id} = ${id}.with_policy(${policy})
@@ -170,14 +156,13 @@ documentation: |-
 
   With cycles a node senses in a short gap of every cycle, and leaves a channel soon after its
   primary user starts. With bursts it senses once a slot. Automatic access takes cycles, unless every
-  packet is acknowledged, the channels are sounded, or the slot is too short. A cycle of 0 is chosen
-  to suit the turnaround. The overlap budget is the share of a user's busy time that may be
-  overlapped, from 0 to 1. Sounding measures each data channel in the handshake, against fading.
+  packet is acknowledged or the slot is too short. The overlap budget is the share of a user's busy
+  time that may be overlapped, from 0 to 1.
 
   Policy is a Python file with your own allocate(), sense() or backoff(), which every node with these
   settings follows. It runs when the flowgraph does, and not when Companion opens it.
 
-  Overrides is a list of further scenario keys, such as ['mac.ack=packet', 'mac.key_file=net.key'].
+  Overrides is a list of further scenario keys, such as ['mac.cycle_s=0.02', 'mac.key_file=net.key'].
 
   Other blocks can use ID.sample_rate_hz(), ID.center_hz(), ID.control_radio_sample_rate_hz() and
   ID.control_radio_center_hz(). The settings cannot change while the flowgraph runs.

@@ -97,10 +97,9 @@ def test_bad_values_turn_blocks_red(platform):
 
 
 @pytest.mark.parametrize("fields, cause", [
-    ({"access": "cycles", "cycle_s": 0.01, "max_overlap": 0.01}, ""),
-    ({"access": "burst", "sounding": True}, ""), ({"block_ack": False}, ""),
-    ({"cycle_s": 0.001}, "cycle_s"), ({"max_overlap": 5}, "max_overlap"),
-    ({"access": "cycles", "sounding": True}, "access: burst")])
+    ({"access": "cycles", "max_overlap": 0.01}, ""), ({"access": "burst"}, ""),
+    ({"block_ack": False}, ""), ({"max_overlap": 5}, "max_overlap"),
+    ({"access": "cycles", "block_ack": False}, "access: burst")])
 def test_the_access_fields_reach_the_settings(platform, tmp_path, monkeypatch, fields, cause):
     graph = flowgraph(platform, [(SETTINGS, "variable_mcdmac_settings", fields)])
     errors = errors_of(graph, SETTINGS)
@@ -112,8 +111,7 @@ def test_the_access_fields_reach_the_settings(platform, tmp_path, monkeypatch, f
     monkeypatch.setattr(mcdmac.settings, "from_text", lambda text, _: stated.append(text))
     runpy.run_path(str(tmp_path / "generated.py"))["generated"]()
     mac = json.loads(stated[0])["mac"]
-    for key, default in (("access", None), ("cycle_s", None), ("max_overlap", 0.05),
-                         ("sounding", False)):
+    for key, default in (("access", None), ("max_overlap", 0.05)):
         assert mac.get(key) == fields.get(key, default)
 
 

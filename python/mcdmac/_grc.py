@@ -1,4 +1,4 @@
-"""What the code that Companion generates calls. It is no part of the public interface."""
+"""What the code that Companion generates calls."""
 
 import json
 from collections.abc import Mapping, Sequence
