@@ -13,3 +13,13 @@ foreach(python_test ${python_tests})
         COMMAND ${Python3_EXECUTABLE} -B -m pytest -q -p no:cacheprovider ${python_test})
     set_tests_properties(${name} PROPERTIES ENVIRONMENT MCDMAC_BUILD_DIR=${PROJECT_BINARY_DIR})
 endforeach()
+
+# The long tests start first, in this order. Those that wait for a virtual radio's clock lead, so
+# that they run beside each other and not beside those that keep a core busy.
+set(cost 100)
+foreach(name uhd_programs virtual_usrp usrp_models tap doctor self_test node_faults node_traffic
+        ip_demo policy policy_page backup_control example_flowgraphs sensing_link install manual
+        sense_alone single_blocks_agree)
+    set_tests_properties(python/${name} PROPERTIES COST ${cost})
+    math(EXPR cost "${cost} - 1")
+endforeach()

@@ -12,6 +12,7 @@ EXAMPLE = """
 """
 
 _TIMEOUT_S = 900
+_TESTS_FOR_EACH_CORE = 2  # half of their time is spent waiting for virtual radios
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -21,8 +22,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     layout.require_checkout("test")
+    jobs = _TESTS_FOR_EACH_CORE * len(os.sched_getaffinity(0))
     finished = subprocess.run(
         ["ctest", "--output-on-failure", "--no-tests=error", "--timeout", str(_TIMEOUT_S),
-         "--parallel", str(len(os.sched_getaffinity(0))), "--tests-regex", args.pattern],
+         "--parallel", str(jobs), "--tests-regex", args.pattern],
         cwd=layout.PREFIX)
     return 0 if finished.returncode == 0 else 1
