@@ -34,13 +34,11 @@ def _overview() -> str:
             "example:\n  gr-mcdmac loopback")
 
 
-def _run_subcommand(name: str, arguments: list[str]) -> int:
+def parser_of(name: str) -> argparse.ArgumentParser:
     if name not in SUMMARIES:
         nearest = difflib.get_close_matches(name.lower(), SUMMARIES, n=1)
         hint = f"did you mean '{nearest[0]}'?" if nearest else f"use {', '.join(SUMMARIES)}"
         raise ValueError(f"unknown command {name!r}; {hint}")
-    if layout.UHD_MODULES.is_dir():
-        os.environ["UHD_MODULE_PATH"] = layout.search_paths()["UHD_MODULE_PATH"]
     module = importlib.import_module(f"{__package__}.commands.{name.replace('-', '_')}")
     example = "\n".join(f"  {line}" for line in module.EXAMPLE.strip().splitlines())
     # No abbreviations: each would be a promise that a later option could break.
@@ -48,11 +46,18 @@ def _run_subcommand(name: str, arguments: list[str]) -> int:
                      epilog=f"example:\n{example}",
                      formatter_class=argparse.RawDescriptionHelpFormatter)
     module.add_arguments(parser)
-    args = parser.parse_args(arguments)
+    parser.set_defaults(run=module.run)
+    return parser
+
+
+def _run_subcommand(name: str, arguments: list[str]) -> int:
+    if layout.UHD_MODULES.is_dir():
+        os.environ["UHD_MODULE_PATH"] = layout.search_paths()["UHD_MODULE_PATH"]
+    args = parser_of(name).parse_args(arguments)
     if getattr(args, "json", False):
         reserve_stdout_for_json()
     find_examples(args)
-    status: int = module.run(args)
+    status: int = args.run(args)
     return status
 
 

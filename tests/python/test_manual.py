@@ -2,11 +2,15 @@
 
 import csv
 import re
+import shlex
 import shutil
 
 import pytest
 from conftest import CHECKOUT
 from how_to import Page
+
+from mcdmac_cli.commands import SUMMARIES
+from mcdmac_cli.main import parser_of
 
 PAGES = [CHECKOUT / "README.md", *sorted((CHECKOUT / "docs").glob("*.md"))]
 
@@ -28,6 +32,21 @@ def test_every_link_and_example_exists(page):
         assert not anchor or anchor in anchors_of(target), f"{path}#{anchor}"
     for example in re.findall(r"(?<![\w/])examples/[\w/-]+\.\w+", page.read_text()):
         assert (CHECKOUT / example).exists()
+
+
+def test_every_command_of_the_manual_and_the_help_is_understood():
+    """Also those that need a radio or root, which no test runs."""
+    parsers = {name: parser_of(name) for name in SUMMARIES}
+    scripts = [parser.epilog for parser in parsers.values()] + [
+        script for page in PAGES
+        for script in re.findall(r"^```sh\n(.*?)^```", page.read_text(), re.M | re.S)]
+    # A shell's variable stands for 1.
+    text = re.sub(r"\$[\w$]+", "1", "\n".join(scripts).replace("\\\n", ""))
+    commands = re.findall(r"(?<!activate )gr-mcdmac ([a-z-]+)((?: [^\n|&<>#)]*)?)", text)
+    assert len(commands) > 70
+    for name, arguments in commands:
+        if name != "--version":
+            parsers[name].parse_args(shlex.split(arguments))
 
 
 def test_the_readme_leads_to_every_page():
