@@ -29,7 +29,6 @@ class Scenario:
     inputs: list[str]
     outputs: list[str]
     node_ids: list[int]
-    duration_s: float | None
     stated_duration_s: float | None
     seed: int
     data_channels: int
@@ -44,7 +43,7 @@ class Scenario:
 
 class ScenarioFile:
     def __init__(self, path: _Path) -> None: ...
-    def parse(self, overrides: Sequence[str]) -> Scenario: ...
+    def parse(self, overrides: Sequence[str], needs_files: bool = ...) -> Scenario: ...
     def content(self) -> bytes: ...
 
 
@@ -53,8 +52,7 @@ def load_scenario(path: _Path, overrides: Sequence[str] = ..., needs_nodes: bool
 
 
 def parse_scenario(text: str | bytes, overrides: Sequence[str] = ..., needs_nodes: bool = ...,
-                   needs_files: bool = ..., source: _Path = ...,
-                   folder: _Path = ...) -> Scenario: ...
+                   needs_files: bool = ..., source: _Path = ...) -> Scenario: ...
 
 
 def solve_problem_file(path: _Path) -> object: ...

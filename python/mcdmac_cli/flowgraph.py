@@ -4,7 +4,9 @@ import threading
 from collections.abc import Callable, Sequence
 from typing import Any, Protocol
 
-from gnuradio import gr
+from gnuradio import gr, mcdmac  # noqa: F401 (mcdmac registers the settings)
+
+from . import _core
 
 _POLL_S = 0.1
 _STOPPING_S = 5
@@ -24,6 +26,17 @@ def new_flowgraph() -> Any:
     """Call this before making blocks: the command reports their failures itself, and once."""
     set_log_level(gr.log_levels.critical)
     return gr.top_block()
+
+
+def settings_of(scenario: _core.Scenario) -> Any:
+    """For the blocks. Its file is not read again: a pipe would then give the default band."""
+    scenario.require_sample_level()
+    return _core.settings_of(scenario)
+
+
+def counters_for_json(counters: dict[str, float], *left_out: str) -> dict[str, float]:
+    return {name: int(value) if value.is_integer() else value
+            for name, value in counters.items() if name not in left_out}
 
 
 def watch_for_end(top: Any) -> threading.Event:

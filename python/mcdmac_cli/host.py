@@ -2,33 +2,20 @@
 
 import os
 import platform
-import pwd
 import resource
 import shlex
 import shutil
 import subprocess
 import sys
-from dataclasses import dataclass
 from pathlib import Path
 
 from . import priority
+from .checks import Check, check
 
 # What UHD asks for an N210. It asks half as much for 10-gigabit Ethernet.
 _SOCKET_BUFFER_BYTES = 50_000_000
 _SEND_BUFFER_BYTES = 25_000_000
 _UDEV_FOLDERS = ("etc/udev/rules.d", "run/udev/rules.d", "lib/udev/rules.d", "usr/lib/udev/rules.d")
-_CALIBRATION_BELOW_HOME = ".local/share/uhd/cal"
-
-
-@dataclass
-class Check:
-    name: str
-    status: str  # "ok", "note" (some uses will not work) or "failed"
-    detail: str
-
-
-def check(name: str, good: bool, detail: str, otherwise: str, status: str = "failed") -> Check:
-    return Check(name, "ok", detail) if good else Check(name, status, otherwise)
 
 
 def _read(path: Path) -> str:
@@ -106,38 +93,6 @@ def _priority() -> Check:
                  "no real-time priority for this user, so other programs can make replies late; "
                  'run: echo "$USER - rtprio 99" | sudo tee /etc/security/limits.d/gr-mcdmac.conf '
                  "and log in again", "note")
-
-
-def _calibration_folder() -> Path:
-    """UHD's, but under sudo that of the user who ran it, if root has none."""
-    if stated := os.environ.get("UHD_CAL_DATA_PATH"):
-        return Path(stated)
-    data_home = os.environ.get("XDG_DATA_HOME")
-    own = (Path(data_home, "uhd/cal") if data_home else
-           Path(os.path.expanduser("~"), _CALIBRATION_BELOW_HOME))
-    try:
-        users = Path(pwd.getpwnam(os.environ["SUDO_USER"]).pw_dir, _CALIBRATION_BELOW_HOME)
-        return users if not any(own.glob("*.cal")) and any(users.glob("*.cal")) else own
-    except (KeyError, OSError):
-        return own
-
-
-def keep_calibration_under_sudo() -> None:
-    if "SUDO_USER" in os.environ:
-        os.environ["UHD_CAL_DATA_PATH"] = str(_calibration_folder())
-
-
-def check_calibration(address: str, rx_serial: str, tx_serial: str) -> Check:
-    """For a daughterboard that needs it."""
-    folder = _calibration_folder()
-    programs = {f"rx_iq_{rx_serial}.cal": "uhd_cal_rx_iq_balance",
-                f"tx_iq_{tx_serial}.cal": "uhd_cal_tx_iq_balance",
-                f"tx_dc_{tx_serial}.cal": "uhd_cal_tx_dc_offset"}
-    commands = [f"{program} --args {shlex.quote(address)}" for name, program in programs.items()
-                if not os.path.exists(folder / name)]
-    return check("calibration", not commands, f"in {folder}",
-                 f"{folder} lacks this daughterboard's calibration, so its image and leakage are "
-                 f"high; with nothing on its ports, run: {' && '.join(commands)}", "note")
 
 
 def why_no_usb_radio() -> list[str]:

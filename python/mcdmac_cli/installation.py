@@ -6,7 +6,7 @@ import shutil
 from pathlib import Path
 
 from . import layout
-from .host import Check, check
+from .checks import Check, check
 
 
 def _imports() -> list[Check]:

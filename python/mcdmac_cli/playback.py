@@ -25,8 +25,8 @@ def width_override(args: argparse.Namespace) -> list[str]:
     return [f"band.channel_width_hz={args.channel_width!r}"] if args.channel_width else []
 
 
-def _load_scenario(args: argparse.Namespace, recording: Recording, overrides: list[str]) -> Any:
-    overrides = args.overrides + overrides + (width_override(args) if has_scenario(args) else [])
+def _load_scenario(args: argparse.Namespace, recording: Recording) -> Any:
+    overrides = args.overrides + (width_override(args) if has_scenario(args) else [])
     if has_scenario(args) and args.config is None:
         stated = (("sample_rate_hz", recording.rate_hz), ("center_hz", recording.center_hz))
         overrides = [f"band.{key}={value!r}" for key, value in stated if value] + overrides
@@ -67,14 +67,13 @@ class Playback:
 
     def __init__(self, args: argparse.Namespace,
                  choose: Callable[[Recording, float, Span, Any], Channels], *,
-                 overrides: Sequence[str] = (), control_will_do: bool = False,
-                 offset_hz: float = 0, check: Callable[[Channels], None] | None = None) -> None:
+                 control_will_do: bool = False, offset_hz: float = 0,
+                 check: Callable[[Channels], None] | None = None) -> None:
         self.recording = recording = Recording(args)
         self._args = args
-        self._overrides = list(overrides)
         self._offset_hz = offset_hz
         try:
-            scenario = _load_scenario(args, recording, self._overrides)
+            scenario = _load_scenario(args, recording)
         except ValueError as error:
             recording.problems.append(str(error))
             scenario = None
@@ -107,10 +106,6 @@ class Playback:
         control_hz = outside_hz if channels.control_hz is None else channels.control_hz
         return _blocks.with_band(scenario, bank.center_hz, bank.rate_hz, channels.width_hz,
                                  control_hz, channels.data_hz, channels.backup_hz)
-
-    def settings_with(self, overrides: list[str]) -> Any:
-        return self._retuned(
-            _load_scenario(self._args, self.recording, self._overrides + overrides))
 
     def new_source(self, swap_again: bool = False) -> Any:
         return _blocks.RecordingSource(

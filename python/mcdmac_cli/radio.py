@@ -9,6 +9,8 @@ from typing import Any
 from gnuradio import uhd
 
 from . import host, priority, radio_time
+from .calibration import check_calibration, keep_calibration_under_sudo
+from .checks import Check
 from .radio_arguments import parse_address
 from .radio_facts import family_of, needs_calibration, opening_arguments, usual_image_db
 
@@ -82,7 +84,7 @@ class Radio:
     def __init__(self, device: Device, channel: int, sends: bool) -> None:
         self.address = device.address
         self.arguments = device.arguments
-        host.keep_calibration_under_sudo()
+        keep_calibration_under_sudo()
         try:
             # Or UHD's own threads, such as the one that serves USB, would wait for every block.
             with priority.for_new_threads(priority.ABOVE_BLOCKS):
@@ -190,12 +192,12 @@ class Radio:
     def usual_image_db(self) -> float | None:
         return usual_image_db(self.family, self.names["rx_subdev_name"])
 
-    def calibration(self) -> host.Check | None:
+    def calibration(self) -> Check | None:
         """None if it needs none."""
         if not needs_calibration(self.names["rx_subdev_name"]):
             return None
         serial = self.names.get("rx_serial", "")
-        return host.check_calibration(self.address, serial, self.names.get("tx_serial", serial))
+        return check_calibration(self.address, serial, self.names.get("tx_serial", serial))
 
     def read_in_batches(self, batch_s: float) -> None:
         """Waking the flowgraph for every packet would cost more than decoding does."""

@@ -3,25 +3,21 @@
 import argparse
 import json
 import os
+from collections.abc import Callable
 from typing import Any
 
 from gnuradio import mcdmac
 
 from . import _blocks, _core, report, tun
-from .flowgraph import new_flowgraph
+from .flowgraph import counters_for_json, new_flowgraph, settings_of
 from .neighbours import LastNeighbours
 from .node_status import StatusLine, describe_faults
 from .on_air import POLL_S, RadioWatch, connect_sink, streaming
 from .output import note
-from .radio_setup import open_radios, settings_for
+from .radio_setup import image_overrides, open_radios
 from .stop_signal import StopSignal
 
 _BATCHES_IN_A_TURNAROUND = 5
-
-
-def _settings(args: argparse.Namespace, more_overrides: list[str]) -> Any:
-    settings = mcdmac.settings.from_file(args.scenario, args.overrides + more_overrides)
-    return settings if args.policy is None else settings.with_policy(args.policy)
 
 
 def _make_node(args: argparse.Namespace, settings: Any) -> Any:
@@ -33,23 +29,24 @@ def _make_node(args: argparse.Namespace, settings: Any) -> Any:
 
 class RadioNode:
     def __init__(self, args: argparse.Namespace, scenario: _core.Scenario,
-                 stop: StopSignal) -> None:
+                 load: Callable[[list[str]], _core.Scenario], stop: StopSignal) -> None:
+        """`load` gives the scenario again, with further overrides."""
         self._args = args
         self._stop = stop
         interface_name = args.tun or args.tap
         # An interface goes on after the scenario's files have arrived.
         self._ends_by_itself = not interface_name or scenario.stated_duration_s is not None
         self._top = new_flowgraph()
-        settings = _settings(args, [])
+        settings = settings_of(scenario)
         # Before a radio is opened, all else has had its chance to refuse.
         self._node = _make_node(args, settings)
         capture = mcdmac.pcap_sink(settings, os.fsencode(args.pcap), args.id) if args.pcap else None
         ethernet = tun.ethernet_address(args.id) if args.tap else None
         interface = interface_name and tun.open_interface(interface_name, args.ip, ethernet)
         self._radios = open_radios(args, settings, scenario.slots_by_pps, stop)
-        if learnt := settings_for(self._radios[0], args, scenario):
+        if overrides := image_overrides(self._radios[0], args, scenario):
             del self._node
-            self._node = _make_node(args, _settings(args, learnt))
+            self._node = _make_node(args, settings_of(load(overrides)))
 
         self._watched = [self._node]
         if capture:
@@ -92,8 +89,7 @@ class RadioNode:
                         note(calibration.detail)
                 lost = self._run_until_end()
         result = json.loads(self._node.report())
-        result["counters"] = {name: int(value) if value.is_integer() else value
-                              for name, value in self._node.counters().items()}
+        result["counters"] = counters_for_json(self._node.counters())
         result["failures"][:0] = [lost] if lost else self._failures()
         for advice in describe_faults(result["counters"]):
             note(advice)

@@ -5,7 +5,7 @@ import math
 import random
 from typing import Any
 
-from .host import Check, check
+from .checks import Check, check
 from .on_air import streaming
 from .radio import Radio
 from .radio_echo import Comparison

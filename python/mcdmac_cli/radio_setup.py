@@ -9,8 +9,8 @@ from .radio_time import set_time_at_pps
 from .stop_signal import StopSignal
 
 
-def settings_for(radio: Radio, args: argparse.Namespace, scenario: _core.Scenario) -> list[str]:
-    """Overrides that tell the MAC of the transmit image of the radio that has the data channels."""
+def image_overrides(radio: Radio, args: argparse.Namespace, scenario: _core.Scenario) -> list[str]:
+    """They tell the MAC of the transmit image of the radio that has the data channels."""
     image_db = None if scenario.image_stated else radio.usual_image_db()
     overrides = [] if image_db is None else [f"mac.tx_image_db={image_db:g}"]
     if args.lo_offset and (overrides or scenario.image_stated):

@@ -9,16 +9,13 @@ from typing import Any
 from .node_status import Counters
 from .on_air import POLL_S, RadioWatch, connect_sink, streaming
 from .radio import Radio
+from .radio_echo import db
 
 _LEADS_S = [ms / 1e3 for ms in (0.25, 0.5, 1, 1.5, 2, 3, 5, 7, 10, 15, 20, 30, 50)]
 _BURSTS_FOR_EACH_LEAD = 200
 # What a node adds to the round trip: its filter banks, a burst's padding, and decoding.
 _NODE_DELAY_S = 1e-3
 _MARGIN = 1.5
-
-
-def _db(power: float) -> float:
-    return round(10 * math.log10(max(power, 1e-20)), 1)
 
 
 def _read_clock(radio: Radio) -> tuple[float, float, float]:
@@ -75,11 +72,11 @@ def _listen(radio: Radio, probe: Any, seconds: float) -> dict[str, Any]:
         "sample_rate_hz": rate_hz,
         "measured_rate_hz": rate_hz * speed,
         "overflows": int(after["overflows"] - before["overflows"]),
-        "noise_floor_dbfs": _db(min(powers)),
-        "control_channel_dbfs": _db(powers[0]),
-        "data_channels_dbfs": [_db(power) for power in powers[1:]],
-        "dc_dbfs": _db(after["dc"] ** 2),
-        "peak_dbfs": _db(after["peak"] ** 2),
+        "noise_floor_dbfs": db(min(powers)),
+        "control_channel_dbfs": db(powers[0]),
+        "data_channels_dbfs": [db(power) for power in powers[1:]],
+        "dc_dbfs": db(after["dc"] ** 2),
+        "peak_dbfs": db(after["peak"] ** 2),
         "clipped_share": after["clipped_samples"] / after["samples"],
         "receive_delay_s": ages_s[int(0.99 * len(ages_s))],
         "round_trip_s": ages_s[int(0.99 * len(ages_s))] + asking_s * speed,

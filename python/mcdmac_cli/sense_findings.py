@@ -78,8 +78,8 @@ class Findings:
         remarks = self._rises()
         if self.windows and not remarks and not _blocks.knows_noise(self.settings):
             remarks.append("no noise level is known, so a user who fills the band from the first "
-                           "sample would read as noise; give --noise-dbfs, the floor of one "
-                           "channel with the antenna terminated")
+                           "sample would read as noise; give --set sensing.noise_dbfs=LEVEL, "
+                           "the floor of one channel with the antenna terminated")
         return remarks + self._carriers()
 
     def _carriers(self) -> list[str]:
@@ -91,7 +91,7 @@ class Findings:
         return [*(f"channel {number} holds a steady carrier at {in_hertz(hz)}"
                   for number, hz in named),
                 "a carrier may be a user; one that stays with the antenna terminated is a spur: "
-                f"give --spur HZ for each, or set sensing.spurs_hz: [{listed}] in the scenario"]
+                f"give --set 'sensing.spurs_hz=[{listed}]'"]
 
     def _rises(self) -> list[str]:
         remarks = []
@@ -99,8 +99,8 @@ class Findings:
             remarks.append(
                 f"followed {followed} rise{'s' * (followed > 1)} of the whole band, of "
                 f"{'up to ' * (followed > 1)}{self.counters['rise_followed_db']:.1f} dB, as noise; "
-                "a user who fills the band would look the same, and a node would stay silent "
-                "(--hold-floor judges as it does)")
+                "a user who fills the band would look the same, and a node would take it for one "
+                "(so does sense, given sensing.noise_dbfs)")
         unexplained_db = self.counters["unexplained_rise_db"]
         # A great rise keeps every channel busy for a while before it is followed.
         if self.rise and (unexplained_db or not followed and self.rise.rise_db >= _GREAT_RISE_DB
@@ -111,7 +111,7 @@ class Findings:
             cause = f"the whole band lies {unexplained_db:.1f} dB above its noise floor"
         else:
             return remarks
-        cure = ("check --noise-dbfs" if _blocks.knows_noise(self.settings)
+        cure = ("check sensing.noise_dbfs" if _blocks.knows_noise(self.settings)
                 else "give --set sensing.max_rise_db=any")
         return [*remarks, f"{cause}, and that was taken for a wide user"
                 + ("" if followed else f"; if the receiver's gain changed, {cure}")]

@@ -5,7 +5,7 @@ from types import SimpleNamespace
 
 import pytest
 
-from mcdmac_cli import host
+from mcdmac_cli import calibration, host
 
 
 def write(path, text):
@@ -64,14 +64,14 @@ def test_calibration_is_that_of_this_daughterboard_and_survives_sudo(root, monke
     folder = root / "home/ann/.local/share/uhd/cal"
     for name in ("rx_iq_F1", "tx_iq_F2", "tx_dc_OTHER"):
         write(folder / f"{name}.cal", "")
-    assert host.check_calibration("type=x300", "F1", "F2").detail.count("uhd_cal_") == 3
+    assert calibration.check_calibration("type=x300", "F1", "F2").detail.count("uhd_cal_") == 3
 
     monkeypatch.setenv("SUDO_USER", "ann")
-    monkeypatch.setattr(host.pwd, "getpwnam",
+    monkeypatch.setattr(calibration.pwd, "getpwnam",
                         lambda name: SimpleNamespace(pw_dir=root / "home" / name))
-    host.keep_calibration_under_sudo()
+    calibration.keep_calibration_under_sudo()
     assert os.environ["UHD_CAL_DATA_PATH"] == str(folder)
-    assert host.check_calibration("type=x300", "F1", "F2").detail.endswith(
+    assert calibration.check_calibration("type=x300", "F1", "F2").detail.endswith(
         "run: uhd_cal_tx_dc_offset --args type=x300")
     write(folder / "tx_dc_F2.cal", "")
-    assert host.check_calibration("type=x300", "F1", "F2").status == "ok"
+    assert calibration.check_calibration("type=x300", "F1", "F2").status == "ok"

@@ -85,7 +85,6 @@ def test_a_shared_lo_cannot_serve_two_frequencies(cli, scenario, bed):
 @pytest.mark.parametrize("options, status, cause", [
     (["--tx-gain", 80], 2, "-30 to 30 dB"),
     (["--rx-antenna", "RX9"], 2, "RX2, TX/RX"),
-    (["--set", "band.center_hz=9e9"], 2, "cannot tune to 9000 MHz"),
     (["--bandwidth", 1e6], 2, "160 to 160 MHz"),
 ])
 def test_what_the_radio_cannot_do(cli, scenario, bed, options, status, cause):
@@ -100,6 +99,14 @@ def test_two_radios_are_refused_before_anything_is_sent(cli, scenario, like, cau
         assert cause in complaint(cli, scenario, "--id", 1, "--set", "mac.radios=2",
                                   "--args", own.address(1, f"like={like}"), status=2)
         assert own.air.stop()["nodes"][0]["bursts"] == 0
+
+
+@pytest.mark.parametrize("command", [["node", "--id", 1], ["doctor", "--transmit", "--config"],
+                                     ["sense", "--config"]], ids=lambda command: command[0])
+def test_a_scenario_through_a_pipe_keeps_its_frequency(cli, bed, command):
+    finished = cli.run(*command, "/dev/stdin", "--args", bed.address(1), status=2, timeout=60,
+                       input="{band: {center_hz: 9e9}, nodes: [{id: 1}]}")
+    assert "cannot tune to 9000 MHz" in finished.stderr
 
 
 def test_a_radio_serves_one_process(cli, scenario, bed):

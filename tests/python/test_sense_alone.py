@@ -31,7 +31,7 @@ def test_it_divides_the_band_by_itself(cli, rate_hz, seconds, window_s):
     assert result["window_s"] == window_s
     assert verdicts(result).shape[1] == int(seconds / window_s + 1e-6)
     assert_only_busy(result, 5)
-    assert "763.45 MHz" in finished.stderr and "give --noise-dbfs" in finished.stderr
+    assert "763.45 MHz" in finished.stderr and "sensing.noise_dbfs=LEVEL" in finished.stderr
 
 
 def test_bare_samples_with_a_width_that_needs_resampling_and_a_plot(cli):
@@ -71,13 +71,13 @@ def test_a_carrier_is_named_and_can_be_declared_a_spur(cli):
     name = write_sigmf(cli.folder, samples, 1e6, 433.92e6)
     text = cli.run("sense", name).stdout
     assert text.count("holds a steady carrier") == 1 and "channel 2 holds" in text
-    named_hz = float(re.search(r"sensing\.spurs_hz: \[(\d+)\]", text)[1])
-    assert named_hz == pytest.approx(433.783e6, abs=1e3)
-    assert verdicts(cli.json("sense", name, "--spur", named_hz, "--json"))[2].mean() < 0.05
+    override, named_hz = re.search(r"--set '(sensing\.spurs_hz=\[(\d+)\])'", text).groups()
+    assert float(named_hz) == pytest.approx(433.783e6, abs=1e3)
+    assert verdicts(cli.json("sense", name, "--set", override, "--json"))[2].mean() < 0.05
 
 
 @pytest.mark.parametrize("rise_db", [6, 10, 30])
-def test_a_rise_of_gain_is_followed_and_said_unless_the_floor_is_held(cli, rise_db):
+def test_a_rise_of_gain_is_followed_and_said_unless_the_noise_is_known(cli, rise_db):
     samples = noise(900_000)
     samples[200_000:] *= 10 ** (rise_db / 20)
     name = write_sigmf(cli.folder, samples, 1e6)
@@ -85,9 +85,9 @@ def test_a_rise_of_gain_is_followed_and_said_unless_the_floor_is_held(cli, rise_
     assert verdicts(json.loads(followed.stdout))[:, 480:].mean() < 0.03
     said_db = re.search(r"followed 1 rise of the whole band, of ([\d.]+) dB", followed.stderr)[1]
     assert float(said_db) == pytest.approx(rise_db, abs=0.5)
-    held = cli.run("sense", name, "--json", "--hold-floor")
+    held = cli.run("sense", name, "--json", "--set", "sensing.noise_dbfs=-50")
     assert verdicts(json.loads(held.stdout))[:, 201:].all()
-    assert re.search(r"whole band rose .* (0.199|0.20.) to 0.900 s.*max_rise_db=any", held.stderr)
+    assert re.search(r"whole band rose .* (0.199|0.20.) to 0.900 s.*noise_dbfs", held.stderr)
 
 
 def test_a_user_who_covers_all_channels_but_not_the_edges_stays_busy(cli):
@@ -96,15 +96,15 @@ def test_a_user_who_covers_all_channels_but_not_the_edges_stays_busy(cli):
     finished = cli.run("sense", write_sigmf(cli.folder, samples, 1e6), "--json", "--set",
                        "band.channel_width_hz=1e5")
     assert verdicts(json.loads(finished.stdout))[:, 201:].all()
-    assert "taken for a wide user" in finished.stderr
+    assert re.search("taken for a wide user.*max_rise_db=any", finished.stderr)
 
 
 def test_a_known_noise_level_shows_a_user_who_fills_the_band(cli):
     name = write_sigmf(cli.folder, noise(200_000, 1e-3), 1e6)  # -40 dBFS in a channel
-    finished = cli.run("sense", name, "--noise-dbfs", -50, "--json")
+    finished = cli.run("sense", name, "--set", "sensing.noise_dbfs=-50", "--json")
     assert verdicts(json.loads(finished.stdout)).all()
     assert "no noise level" not in finished.stderr
-    assert "check --noise-dbfs" in finished.stderr
+    assert "check sensing.noise_dbfs" in finished.stderr
 
 
 def test_a_margin_hides_users_below_it(cli):
@@ -112,7 +112,7 @@ def test_a_margin_hides_users_below_it(cli):
                + user(200_000, 1e6, 250e3, 80e3, 3e-3, seed=3))
     name = write_sigmf(cli.folder, samples, 1e6)
     assert verdicts(cli.json("sense", name, "--json"))[2].mean() > 0.99
-    assert_only_busy(cli.json("sense", name, "--margin-db", 8, "--json"), 6)
+    assert_only_busy(cli.json("sense", name, "--set", "sensing.margin_db=8", "--json"), 6)
 
 
 def test_a_keyed_carrier_is_not_called_steady(cli):

@@ -57,6 +57,11 @@ void bind_playback(py::module_& module)
     module.def("knows_noise", [](const settings& settings) {
         return scenario_of(settings).sensing.noise_dbfs.has_value();
     });
+    module.def("following_any_rise", [](const settings& settings) {
+        Scenario scenario = scenario_of(settings);
+        scenario.sensing.max_rise_db = HUGE_VAL;
+        return settings_access::wrap(std::move(scenario));
+    });
     module.def("spurs_hz",
                [](const settings& settings) { return scenario_of(settings).sensing.spurs_hz; });
 }

@@ -11,12 +11,10 @@ from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
 
-from gnuradio import mcdmac
-
 from .. import _blocks, _core, arguments, report
-from ..flowgraph import new_flowgraph, run_flowgraph
+from ..flowgraph import counters_for_json, new_flowgraph, run_flowgraph, settings_of
 from ..output import note
-from ..policy import Policy
+from ..policy import with_policy
 from ..progress import progress_bar
 
 EXAMPLE = """
@@ -53,14 +51,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     arguments.add_json(parser)
 
 
-def _load(args: argparse.Namespace) -> tuple[_core.Scenario, Any]:
+def _load(args: argparse.Namespace) -> _core.Scenario:
     if args.scenario is not None:
-        return (_core.load_scenario(args.scenario, args.overrides),
-                mcdmac.settings.from_file(args.scenario, args.overrides))
+        return _core.load_scenario(args.scenario, args.overrides)
     scenario = _core.parse_scenario(_DEMONSTRATION, args.overrides, source="the demonstration")
     scenario.require_sample_level()
     note("no scenario given: running the demonstration, two saturated pairs among primary users")
-    return scenario, mcdmac.settings.from_text(_DEMONSTRATION, args.overrides)
+    return scenario
 
 
 def _check_outputs(args: argparse.Namespace, scenario: _core.Scenario) -> None:
@@ -81,8 +78,7 @@ def _check_outputs(args: argparse.Namespace, scenario: _core.Scenario) -> None:
 
 def _node_counters(loopback: Any, scenario: _core.Scenario) -> list[dict[str, float]]:
     # tx_bursts trails `bursts` by an amount that depends on the scheduler.
-    return [{"id": node_id, **{name: int(value) if value.is_integer() else value
-                               for name, value in counters.items() if name != "tx_bursts"}}
+    return [{"id": node_id, **counters_for_json(counters, "tx_bursts")}
             for node_id, counters in zip(scenario.node_ids, loopback.node_counters())]
 
 
@@ -94,10 +90,8 @@ def _print_counters(nodes: list[dict[str, float]]) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    scenario, settings = _load(args)
-    if args.policy is not None:
-        policy = Policy(args.policy)
-        scenario, settings = policy.apply(scenario), policy.apply_to_settings(settings)
+    scenario = with_policy(_load(args), args.policy)
+    settings = settings_of(scenario)
     _check_outputs(args, scenario)
     span = arguments.plot_span(args, scenario.stated_duration_s)
     with ExitStack() as cleanup:

@@ -8,6 +8,7 @@ you may use.
 import argparse
 
 from .. import _core, arguments, radio_arguments, tun
+from ..policy import Policy
 from ..stop_signal import StopSignal
 
 EXAMPLE = """
@@ -37,27 +38,35 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     arguments.add_json(parser)
 
 
-def _check(args: argparse.Namespace) -> _core.Scenario:
+def _check_interface(args: argparse.Namespace) -> None:
     if bool(args.tun) != bool(args.ip) and not args.tap:
         raise ValueError("--tun and --ip go together, and --ip needs --tun or --tap")
     if args.tun:
         tun.require_host_part(args.ip, args.id)
-    if args.control_args:
-        args.overrides.append("mac.radios=2")
-    # The files that other nodes send need not be on this computer.
-    scenario = _core.load_scenario(args.scenario, args.overrides, needs_files=False)
+
+
+def _check_scenario(scenario: _core.Scenario, node_id: int) -> None:
     scenario.require_sample_level()
-    if args.id not in scenario.node_ids:
+    if node_id not in scenario.node_ids:
         ids = ", ".join(map(str, scenario.node_ids))
-        raise ValueError(f"{scenario.source}: nodes: --id {args.id} is none of {ids}")
+        raise ValueError(f"{scenario.source}: nodes: --id {node_id} is none of {ids}")
     radio_arguments.require_stated_frequency(scenario)
-    return scenario
 
 
 def run(args: argparse.Namespace) -> int:
     stop = StopSignal()
-    scenario = _check(args)
+    _check_interface(args)
+    if args.control_args:
+        args.overrides.append("mac.radios=2")
+    file = _core.ScenarioFile(args.scenario)
+    policy = None if args.policy is None else Policy(args.policy)
 
+    def load(more_overrides: list[str]) -> _core.Scenario:
+        # The files that other nodes send need not be on this computer.
+        scenario = file.parse(args.overrides + more_overrides, needs_files=False)
+        _check_scenario(scenario, args.id)
+        return policy.apply(scenario) if policy else scenario
+
+    scenario = load([])
     from ..radio_node import RadioNode  # GNU Radio is slow to load, and bad input needs none
-
-    return RadioNode(args, scenario, stop).run()
+    return RadioNode(args, scenario, load, stop).run()

@@ -10,7 +10,7 @@ from gnuradio import gr, mcdmac
 
 from .. import _blocks, _core, arguments, channel_choice, radio_arguments, recording
 from ..channel_choice import Channels, Span
-from ..flowgraph import new_flowgraph
+from ..flowgraph import new_flowgraph, settings_of
 from ..output import note, print_json
 from ..playback import Playback, has_scenario, note_bad_samples, play, width_override
 from ..progress import progress_bar
@@ -21,6 +21,7 @@ from ..snapshots import Snapshots
 EXAMPLE = """
 gr-mcdmac sense capture.sigmf-meta --plot verdicts.png
 gr-mcdmac sense capture.cu8 --rate 2.4e6 --center 868.3e6 --channel-width 100e3
+gr-mcdmac sense capture.sigmf-meta --set sensing.noise_dbfs=-70 --set sensing.margin_db=1
 gr-mcdmac sense capture.sigmf-meta --config scenario.yaml --window-s 0.001 --false-alarm 0.01
 gr-mcdmac sense --args type=b200 --config scenario.yaml --rx-gain 40 --seconds 5
 """
@@ -40,26 +41,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--false-alarm", metavar="P", type=arguments.number(1e-9, 0.5),
                         help="the share of idle windows that may read busy "
                              "(default: the scenario's mac.false_alarm, 0.01)")
-    parser.add_argument("--margin-db", metavar="DB", type=arguments.number(0, 30),
-                        help="raise the threshold by this much")
-    parser.add_argument("--noise-dbfs", metavar="DB", type=arguments.number(-190, 60),
-                        help="the known noise in one channel, with the antenna terminated")
-    parser.add_argument("--spur", metavar="HZ", type=arguments.hertz(-1e9, 1e11), action="append",
-                        help="a carrier that the receiver makes itself; may be repeated")
-    parser.add_argument("--hold-floor", action="store_true",
-                        help="as a node does, take even what looks like a rise of gain for a user")
     arguments.add_plot(parser, "draw the verdicts over the spectrogram")
     radio_arguments.add_receiver(parser, required=False)
     parser.add_argument("--seconds", type=arguments.number(1e-3, 3600),
                         help="how long to read a radio (default: the scenario's duration_s, or 2)")
     arguments.add_overrides(parser)
     arguments.add_json(parser)
-
-
-def _overrides(args: argparse.Namespace) -> list[str]:
-    stated = {"mac.false_alarm": args.false_alarm, "sensing.margin_db": args.margin_db,
-              "sensing.noise_dbfs": args.noise_dbfs, "sensing.spurs_hz": args.spur}
-    return [f"{key}={value}" for key, value in stated.items() if value is not None]
 
 
 def _window_s(args: argparse.Namespace, width_hz: float, duration_s: float = math.inf) -> float:
@@ -132,7 +119,7 @@ def _sense_recording(args: argparse.Namespace) -> None:
     def check(channels: Channels) -> None:
         _window_s(args, channels.width_hz)
 
-    playback = Playback(args, choose, overrides=_overrides(args), check=check)
+    playback = Playback(args, choose, check=check)
     window_s = _window_s(args, playback.channels.width_hz,
                          math.inf if has_scenario(args) else playback.duration_s)
     if playback.duration_s < window_s and not has_scenario(args):
@@ -149,9 +136,8 @@ def _sense_recording(args: argparse.Namespace) -> None:
         return sensor
 
     sensor = sense_with(playback.settings)
-    may_follow = not (args.hold_floor or _blocks.knows_noise(playback.settings))
-    if may_follow and sensor.findings.held_against_gain():
-        sensor = sense_with(playback.settings_with(["sensing.max_rise_db=any"]))
+    if not _blocks.knows_noise(playback.settings) and sensor.findings.held_against_gain():
+        sensor = sense_with(_blocks.following_any_rise(playback.settings))
     sensor.report(playback.assumptions())
 
 
@@ -164,9 +150,9 @@ def _sense_radio(args: argparse.Namespace) -> None:
     if args.config is None or args.rate or args.center or args.swap_iq:
         raise ValueError("a radio needs --config for its band, and takes no --rate, --center "
                          "or --swap-iq")
-    overrides = args.overrides + width_override(args) + _overrides(args)
-    settings = mcdmac.settings.from_file(args.config, overrides)
-    scenario = _core.load_scenario(args.config, overrides, False, False)
+    scenario = _core.load_scenario(args.config, args.overrides + width_override(args),
+                                   needs_nodes=False, needs_files=False)
+    settings = settings_of(scenario)
     duration_s = args.seconds or scenario.stated_duration_s or 2
     samples = round(duration_s * settings.sample_rate_hz())
     top = new_flowgraph()
@@ -189,5 +175,7 @@ def _sense_radio(args: argparse.Namespace) -> None:
 def run(args: argparse.Namespace) -> int:
     if (args.recording is None) == (args.uhd_args is None):
         raise ValueError("give either a RECORDING or a radio's --args")
+    if args.false_alarm is not None:
+        args.overrides.append(f"mac.false_alarm={args.false_alarm}")
     (_sense_radio if args.uhd_args else _sense_recording)(args)
     return 0

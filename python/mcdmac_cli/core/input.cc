@@ -74,7 +74,6 @@ void bind_scenario(py::module_& module)
         .def_property_readonly("inputs", inputs_of)
         .def_property_readonly("outputs", outputs_of)
         .def_property_readonly("node_ids", node_ids_of)
-        .def_property_readonly("duration_s", run_duration_s)
         .def_readonly("stated_duration_s", &Scenario::duration_s)
         .def_readwrite("seed", &Scenario::seed)
         .def_property_readonly("data_channels",
@@ -95,8 +94,12 @@ void bind_scenario(py::module_& module)
         .def("require_sample_level", require_sample_level);
     py::class_<ScenarioFile>(module, "ScenarioFile")
         .def(py::init([](const Path& path) { return ScenarioFile(path); }))
-        .def("parse", [](const ScenarioFile& self,
-                         const Overrides& overrides) { return self.parse({overrides}); })
+        .def(
+            "parse",
+            [](const ScenarioFile& self, const Overrides& overrides, bool needs_files) {
+                return self.parse({overrides, true, needs_files});
+            },
+            "overrides"_a, "needs_files"_a = true)
         .def("content", [](const ScenarioFile& self) { return py::bytes(self.bytes()); });
     module.def(
         "load_scenario",
@@ -107,11 +110,11 @@ void bind_scenario(py::module_& module)
     module.def(
         "parse_scenario",
         [](const std::string& text, const Overrides& overrides, bool needs_nodes, bool needs_files,
-           const Path& source, const Path& folder) {
-            return parse_scenario(text, {overrides, needs_nodes, needs_files}, source, folder);
+           const Path& source) {
+            return parse_scenario(text, {overrides, needs_nodes, needs_files}, source);
         },
         "text"_a, "overrides"_a = Overrides(), "needs_nodes"_a = true, "needs_files"_a = true,
-        "source"_a = "scenario", "folder"_a = "");
+        "source"_a = "scenario");
 }
 
 } // namespace
