@@ -4,7 +4,7 @@ import json
 import math
 
 import pytest
-from flowgraphs import Tap
+from flowgraphs import Tap, join
 from gnuradio import gr, mcdmac
 from scenarios import loopback, saturated, write_scenario
 
@@ -79,9 +79,7 @@ def test_voice_packets_wait_little_and_the_report_says_how_long(cli):
 def run_nodes(settings_of_nodes, tapped=1, tapped_port="dcul"):
     top, medium = gr.top_block(), mcdmac.medium(settings_of_nodes[0])
     nodes = [mcdmac.node(each, index + 1) for index, each in enumerate(settings_of_nodes)]
-    for port, node in enumerate(nodes):
-        top.connect((medium, port), node, (medium, port))
-        top.msg_connect(node, "promise", medium, "promise")
+    join(top, medium, nodes)
     tap = Tap(top, nodes[tapped], tapped_port)
     top.run()
     return nodes, tap.dictionaries()

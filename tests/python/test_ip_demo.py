@@ -17,7 +17,7 @@ def test_ping_and_tcp_cross_while_primary_users_come_and_go(cli):
     result = cli.json("ip-demo", write_scenario(cli.folder, primary_users=users), "--json",
                       "--seconds", 2, "--slow-motion", SLOW_MOTION)
     assert result["ping"]["received"] == result["ping"]["sent"] > 10
-    # Each way takes an RTS, a CTS and the data, a turnaround apart.
+    # Each way takes a turnaround, and a wait for that end's part of a cycle.
     assert result["ping"]["median_s"] > 4 * 0.01
     assert result["tcp_bps"] > 200e3
     assert not Path("/sys/class/net/mcd0").exists()

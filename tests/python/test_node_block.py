@@ -6,7 +6,7 @@ from contextlib import contextmanager
 import numpy as np
 import pmt
 import pytest
-from flowgraphs import Relay, Tap, pdu, post, post_done, wait_until
+from flowgraphs import Relay, Tap, join, pdu, post, post_done, wait_until
 from gnuradio import blocks, gr, mcdmac
 from scenarios import read_pcap
 
@@ -22,9 +22,7 @@ class Network:
         self.medium = mcdmac.medium(self.settings)
         self.nodes = [mcdmac.node(self.settings, index + 1, **(first if index == 0 else {}))
                       for index in range(count)]
-        for port, node in enumerate(self.nodes):
-            self.top.connect((self.medium, port), node, (self.medium, port))
-            self.top.msg_connect(node, "promise", self.medium, "promise")
+        join(self.top, self.medium, self.nodes)
         self.received = [Tap(self.top, node, "received") for node in self.nodes]
         self.dropped = Tap(self.top, self.nodes[0], "dropped")
         self.source = Relay(self.top, self.nodes[0], "send")
