@@ -2,11 +2,7 @@
 
 #include "common/input_error.h"
 #include "mac/access/control_channels.h"
-#include "mac/access/management.h"
-#include "mac/access/paging.h"
-#include "mac/frames/codec.h"
-#include "mac/link/initiator.h"
-#include "mac/link/responder.h"
+#include "mac/control_scheduler.h"
 #include "mac/policy/user_policy.h"
 
 namespace gr::mcdmac::mac {
@@ -24,23 +20,24 @@ AllocationPolicy* allocation_policy(const Station& station, AllocationPolicy* ba
 
 } // namespace
 
-// Passes events and timers to the parts, and chooses what to send on winning the CCC.
+// Passes events and timers to the parts.
 class Engine::Impl
 {
 public:
     Impl(const Params& params, const Identity& identity, Nanos start, const View& view,
          Output& output, AllocationPolicy* policy, const Random& random)
-        : station(params, identity, start, view, output), contention(station, random.fork(1)),
-          destinations(station), d_reassembly(station),
-          d_reservations(station, contention, destinations, d_reassembly,
+        : station(params, identity, start, view, output), destinations(station),
+          d_contention(station, random.fork(1)), d_reassembly(station),
+          d_reservations(station, d_contention, destinations, d_reassembly,
                          allocation_policy(station, policy)),
           d_short_packets(station, destinations, d_reassembly),
-          d_initiator(station, contention, destinations, d_reservations, d_short_packets,
-                      random.fork(2).bits()),
-          d_responder(station, contention, d_reassembly, d_reservations,
+          d_initiator(station, d_contention, destinations, d_reservations, random.fork(2).bits()),
+          d_responder(station, d_contention, d_reassembly, d_reservations,
                       allocation_policy(station, policy)),
-          d_management(station, random.fork(3)), d_paging(station, random.fork(4)),
-          d_notices(station, random.fork(5)), d_shortest_exchange(shortest_exchange(params))
+          d_management(station, random.fork(3)),
+          d_scheduler({station, d_contention, destinations, d_reservations, d_short_packets,
+                       d_initiator, d_responder, d_management},
+                      random)
     {
         if (station.policy)
             station.policy->backlog_to = [this](NodeId peer) {
@@ -50,31 +47,23 @@ public:
         plan();
     }
 
-    Nanos next_timer() const
-    {
-        return std::min({d_initiator.timer(), d_responder.timer(), d_reservations.timer(),
-                         d_short_packets.timer(), d_paging.timer(), d_notices.timer(), d_wake});
-    }
+    Nanos next_timer() const { return d_next_timer; }
 
     void advance(Nanos now)
     {
-        for (Nanos timer = next_timer(); timer <= now; timer = next_timer()) {
-            station.now = std::max(station.now, timer);
-            if (timer == d_initiator.timer())
+        while (d_next_timer <= now) {
+            station.now = std::max(station.now, d_next_timer);
+            if (d_next_timer == d_initiator.timer())
                 d_initiator.on_timer();
-            else if (timer == d_responder.timer())
+            else if (d_next_timer == d_responder.timer())
                 d_responder.on_timer();
-            else if (timer == d_reservations.timer())
+            else if (d_next_timer == d_reservations.timer())
                 d_reservations.on_timer(d_management.hello_due() <= station.now);
-            else if (timer == d_short_packets.timer())
+            else if (d_next_timer == d_short_packets.timer())
                 d_short_packets.on_timer();
-            else if (timer == d_paging.timer())
-                page();
-            else if (timer == d_notices.timer())
-                page_notice();
             else
-                contend();
-            d_task.reset();
+                d_scheduler.on_timer();
+            d_scheduler.reconsider();
             plan();
         }
         station.now = std::max(station.now, now);
@@ -94,41 +83,31 @@ public:
         const bool was_empty = station.queued_packets == 0;
         if (const auto refusal = destinations.submit(std::move(packet)))
             return refusal;
-        d_task.reset();
+        d_scheduler.reconsider();
         plan();
         if (was_empty && !d_responder.is_busy() && !d_reservations.is_busy() &&
-            contention.on_first_packet())
+            d_contention.on_first_packet())
             plan();
         return std::nullopt;
     }
 
     Station station;
-    Contention contention;
     Destinations destinations;
 
 private:
-    // With `nothing` to send the backoff still runs; while `blocked` it is frozen.
-    struct Task {
-        enum class Purpose { nothing, blocked, announce, broadcast, request, short_packet };
-
-        Purpose purpose = Purpose::nothing;
-        Nanos valid_until = never;
-        NodeId peer = 0;
-    };
-
     void on(const Carrier& carrier)
     {
-        station.controls ? station.controls->sense(carrier) : contention.sense(carrier);
+        station.controls ? station.controls->sense(carrier) : d_contention.sense(carrier);
     }
 
     // A reservation that went on without a control channel could never be asked to yield.
     void follow_controls()
     {
-        if (const bool busy = station.controls->carrier_busy(); busy != contention.carrier_busy())
-            contention.sense({station.now, busy});
-        d_task.reset();
+        if (const bool busy = station.controls->carrier_busy(); busy != d_contention.carrier_busy())
+            d_contention.sense({station.now, busy});
+        d_scheduler.reconsider();
         if (station.cycles && station.controls->paging_chance() > 0)
-            d_notices.keep_awake();
+            d_scheduler.page_notices();
         if (station.controls->all_are_taken())
             d_reservations.end();
     }
@@ -161,7 +140,7 @@ private:
             station.output.sense_throughout({soonest, d_sensing_until});
         }
         if (destinations.has_unicast() || was_silenced != station.ccc_has_user())
-            d_task.reset();
+            d_scheduler.reconsider();
     }
 
     void on(const SensingDone& done)
@@ -172,26 +151,25 @@ private:
                 busy |= entry.primary_user ? only(entry.channel) : 0;
             station.policy->sense(busy, done.power);
         }
-        contention.on_new_slot();
+        d_contention.on_new_slot();
         std::vector<NodeId> in_use = d_reservations.peers();
-        in_use.push_back(d_initiator.last_peer());
+        in_use.push_back(d_scheduler.last_peer());
         destinations.forget_idle(in_use);
-        d_task.reset();
+        d_scheduler.reconsider();
     }
 
     void on(const HelloDue& due)
     {
         if (station.controls && due.news)
             station.controls->hear(*due.news, false, station.now);
-        d_task.reset();
+        d_scheduler.reconsider();
         destinations.note_heard(due.peer); // a peer that is still to be greeted is not gone
         if (!d_management.queue_hello(due) || !station.cycles || !due.is_awaited)
             return;
-        if (d_initiator.is_busy() && d_initiator.last_peer() == due.peer) // in place of a CTS
+        if (d_initiator.is_asking(due.peer)) // in place of a CTS
             d_initiator.withdraw();
-        if (!is_busy() && contention.may_reply() && !station.ccc_has_user() &&
-            d_management.reply(due.peer))
-            contention.redraw();
+        if (may_answer(due.peer) && !d_short_packets.is_busy() && d_management.reply(due.peer))
+            d_contention.redraw();
     }
 
     void on(const RxFrame& heard)
@@ -207,15 +185,15 @@ private:
         if (station.controls && heard.news)
             station.controls->hear(*heard.news, true, station.now);
         if (on_ccc) {
-            d_task.reset();
+            d_scheduler.reconsider();
             station.note_heard(frame.from);
             d_management.hear(heard);
-            contention.hear(heard);
+            d_contention.hear(heard);
             if (station.cycles)
                 follow_network(heard);
         }
         if (d_reservations.is_busy() || d_reservations.holds(frame.from))
-            d_task.reset();
+            d_scheduler.reconsider();
         d_reservations.hear(heard);
         d_initiator.hear(heard);
         d_responder.hear(heard);
@@ -233,43 +211,25 @@ private:
         }
         if (is_of_other_pair(*heard.frame, station.id))
             watch.note_other_pair(station.now);
-        d_paging.hear(*heard.frame);
-        d_short_packets.hear(heard, !d_initiator.is_busy() && !d_reservations.is_busy() &&
-                                        contention.may_reply() && !station.ccc_has_user());
+        d_scheduler.hear(*heard.frame);
+        d_short_packets.hear(heard, heard.frame->to == station.id && may_answer(heard.frame->from));
         const FrameType type = heard.frame->type();
         if (type == FrameType::rts || type == FrameType::cts || type == FrameType::short_packet)
             station.note_reply_due(heard.signal.time.end);
     }
 
-    bool is_busy() const
+    // Whether the node is free to answer a frame of this peer on the CCC. Another RTS from the peer
+    // being served means that it missed the CTS.
+    bool may_answer(NodeId peer) const
     {
-        return d_initiator.is_busy() || d_responder.is_busy() || d_reservations.is_busy() ||
-               d_short_packets.is_busy();
-    }
-
-    void page()
-    {
-        if (!d_paging.on_timer() || is_busy() || station.ccc_has_user())
-            return;
-        if (const std::optional<NodeId> peer = d_initiator.next_peer().peer) {
-            d_initiator.request(*peer);
-            contention.redraw();
-        }
-    }
-
-    void page_notice()
-    {
-        if (!d_notices.on_timer(station.controls->paging_chance()) || is_busy() ||
-            station.ccc_has_user())
-            return;
-        station.send_control(broadcast_id, Beacon{}, station.now + station.params.turnaround);
-        contention.redraw();
+        return d_contention.may_reply() && !d_initiator.is_busy() && !d_reservations.is_busy() &&
+               (!d_responder.is_busy() || d_responder.is_serving(peer));
     }
 
     void on_request(const RxFrame& heard, const Rts& rts)
     {
         const NodeId peer = heard.frame->from;
-        if (!contention.may_reply() || station.ccc_has_user())
+        if (!d_contention.may_reply())
             return;
         if (d_initiator.was_beaten_by(heard.signal))
             d_initiator.withdraw();
@@ -277,136 +237,28 @@ private:
         // The peer would ignore the CTS, and a reservation would keep the Hello waiting.
         if (station.cycles && d_management.owes_hello(peer))
             return;
-        // Another RTS from the peer being served means that it missed the CTS.
-        if (!d_initiator.is_busy() && !d_reservations.is_busy() &&
-            (!d_responder.is_busy() || d_responder.is_serving(peer)))
+        if (may_answer(peer))
             d_responder.answer(heard, rts);
     }
 
-    Task next_task() const
-    {
-        const Params& params = station.params;
-        const Nanos now = station.now;
-        if (station.ccc_has_user())
-            return {Task::Purpose::blocked};
-        const Nanos announce_at = d_management.next_due();
-        const bool has_broadcast = destinations.broadcasts.size() > 0;
-        const bool has_unicast = destinations.has_unicast() && !d_management.is_among_strangers();
-        if (announce_at > now && !has_broadcast && !has_unicast)
-            return {Task::Purpose::nothing, announce_at};
-
-        const Nanos start = now + params.turnaround;
-        const Interval period = station.sending_period(start);
-        if (start < period.start)
-            return {Task::Purpose::blocked, period.start - params.turnaround};
-        const auto too_late = [&](Nanos length) {
-            return period.end - length - params.turnaround + 1;
-        };
-
-        Task blocked{Task::Purpose::blocked,
-                     station.view.clock.next_slot(start) - params.turnaround};
-        // An RTS tells the time as well as a beacon, which must not take the slot's only chance.
-        const Nanos beacon_time =
-            d_management.airtime() + params.difs + params.min_window * params.backoff_slot;
-        const bool has_one_chance =
-            period.end - period.start < 2 * beacon_time + d_shortest_exchange ||
-            contention.policy_drew();
-        const bool rts_will_do = has_one_chance && has_unicast && d_management.hello_due() > now &&
-                                 now < too_late(d_shortest_exchange) &&
-                                 d_initiator.next_peer().peer;
-        if (announce_at > now)
-            blocked.valid_until = std::min(blocked.valid_until, announce_at);
-        else if (const Nanos until = too_late(d_management.airtime()); now < until && !rts_will_do)
-            return {Task::Purpose::announce, until};
-
-        std::optional<Task> broadcast;
-        if (has_broadcast) {
-            const std::size_t bytes = destinations.broadcasts.front().bytes.size();
-            const Nanos until = too_late(control_airtime(params, broadcast_header_bytes + bytes));
-            if (now < until)
-                broadcast = {Task::Purpose::broadcast, until};
-        }
-        const Nanos until = too_late(d_shortest_exchange);
-        const bool same_slot = station.cycles || start < station.view.dcul.sensed_until();
-        if (has_unicast && now < until && same_slot && !(broadcast && d_broadcast_next)) {
-            const Initiator::NextPeer next_peer = d_initiator.next_peer();
-            if (next_peer.peer)
-                return {next_peer.is_short ? Task::Purpose::short_packet : Task::Purpose::request,
-                        until, *next_peer.peer};
-            blocked.valid_until = std::min(blocked.valid_until, next_peer.retry_at);
-        }
-        return broadcast.value_or(blocked);
-    }
-
-    // A plain backoff would always lose to links that take turns. So a broadcast or a Hello goes as
-    // a newcomer does, though not so often that it would shut them out.
-    // So does a short packet, until it has met another.
-    std::optional<Turns::Place> place() const
-    {
-        if (d_task->purpose == Task::Purpose::request)
-            return contention.place_of(d_task->peer);
-        if (d_task->purpose == Task::Purpose::short_packet &&
-            d_short_packets.tries(d_task->peer) == 0)
-            return Turns::Place{};
-        const bool is_urgent = d_task->purpose == Task::Purpose::broadcast ||
-                               (d_task->purpose == Task::Purpose::announce &&
-                                d_management.urgent_due() <= station.now);
-        const bool has_rested = station.now - d_last_unasked >= station.params.slot / 4;
-        return is_urgent && has_rested ? contention.place_of(broadcast_id) : std::nullopt;
-    }
-
-    // Runs or freezes the backoff, and sets the time to wake.
+    // Every change ends here.
     void plan()
     {
-        const Nanos now = station.now;
-        d_wake = never;
-        if (is_busy() || contention.carrier_busy())
-            return contention.freeze();
-        if (!d_task || d_task->valid_until <= now)
-            d_task = next_task();
-        d_wake = d_task->valid_until;
-        if (d_task->purpose == Task::Purpose::blocked)
-            return contention.freeze();
-        contention.resume(d_responder.busy_until(), place());
-        if (d_task->purpose != Task::Purpose::nothing)
-            d_wake = std::min(d_wake, std::max(now, contention.expiry()));
+        d_scheduler.plan();
+        d_next_timer = std::min({d_initiator.timer(), d_responder.timer(), d_reservations.timer(),
+                                 d_short_packets.timer(), d_scheduler.timer()});
     }
 
-    void contend()
-    {
-        if (!d_task || d_task->valid_until <= station.now)
-            return;
-        if (d_task->purpose == Task::Purpose::request) {
-            d_initiator.request(d_task->peer);
-            d_broadcast_next = true;
-        } else if (d_task->purpose == Task::Purpose::short_packet) {
-            d_initiator.send_short_packet(d_task->peer);
-            d_broadcast_next = true;
-        } else if (d_task->purpose == Task::Purpose::broadcast) {
-            d_initiator.broadcast();
-            d_broadcast_next = false;
-            d_last_unasked = station.now;
-        } else {
-            d_last_unasked = station.now;
-            d_management.send();
-        }
-        contention.redraw();
-    }
-
+    Contention d_contention;
     Reassembly d_reassembly;
     Reservations d_reservations;
     ShortPackets d_short_packets;
     Initiator d_initiator;
     Responder d_responder;
     ManagementFrames d_management;
-    Paging d_paging;
-    Paging d_notices; // of a user on a control channel
-    Nanos d_shortest_exchange;
-    std::optional<Task> d_task;
-    Nanos d_wake = never;
-    Nanos d_sensing_until = -never / 2;
-    Nanos d_last_unasked = -never / 2; // the last frame that was sent without a handshake
-    bool d_broadcast_next = true;      // broadcasts and unicasts take turns
+    ControlScheduler d_scheduler;
+    Nanos d_next_timer = never;
+    Nanos d_sensing_until = long_ago;
 };
 
 Engine::Engine(const Params& params, const Identity& identity, Nanos start, const View& view,

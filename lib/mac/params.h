@@ -20,6 +20,9 @@ namespace gr::mcdmac::mac {
 using NodeId = std::uint16_t;
 constexpr NodeId broadcast_id = 0xffff;
 
+constexpr Nanos long_ago = -never / 2; // and yet a difference with it cannot overflow
+inline bool overlap(Interval a, Interval b) { return a.start < b.end && b.start < a.end; }
+
 constexpr std::size_t max_packet_bytes = 9000;
 constexpr std::size_t max_segment_bytes = 1600; // also the largest broadcast packet
 constexpr std::size_t max_queue_packets = 16384;
@@ -99,7 +102,7 @@ struct Params {
     bool sounding = false;     // with bursts: data channels are measured after each RTS
 
     AckMode ack = AckMode::block;
-    Nanos max_transmission = 0; // the TXOP limit, or a reservation's term; 0: equation 7
+    Nanos max_transmission = 0; // the TXOP limit, or what usual_term() starts from; 0: equation 7
     bool probes = false;        // a grant may have a probe time
     Nanos coherence_time = never;
     std::size_t queue_packets = 0; // for each destination

@@ -93,28 +93,34 @@ Nanos Station::next_release() const
                     now < d_nav_unknown_until ? d_nav_unknown_until : never);
 }
 
+Interval Station::reply_after(Nanos end) const
+{
+    const Nanos start = end + params.turnaround;
+    return {start, start + reply_airtime(params, 1)};
+}
+
 void Station::note_reply_due(Nanos end)
 {
     std::rotate(d_replies_due.begin(), d_replies_due.begin() + 1, d_replies_due.end());
-    d_replies_due.back() = {end + params.turnaround,
-                            end + params.turnaround + reply_airtime(params, 1)};
+    d_replies_due.back() = reply_after(end);
 }
 
 bool Station::meets_reply(Interval time) const
 {
-    return std::any_of(d_replies_due.begin(), d_replies_due.end(), [&](Interval reply) {
-        return reply.start < time.end && time.start < reply.end;
-    });
+    return std::any_of(d_replies_due.begin(), d_replies_due.end(),
+                       [&](Interval reply) { return overlap(reply, time); });
+}
+
+void Station::note_own_request(Nanos end)
+{
+    d_own_cts = reply_after(end);
+    d_own_res = reply_after(d_own_cts.end);
 }
 
 bool Station::meets_own_handshake(Interval time) const
 {
-    const Nanos step = params.turnaround + reply_airtime(params, 1);
-    const auto meets = [&](Nanos end) {
-        return time.start < end + step + params.burst_gap &&
-               end + params.turnaround < time.end + params.burst_gap;
-    };
-    return meets(d_request_end) || meets(d_request_end + step);
+    const Interval padded{time.start - params.burst_gap, time.end + params.burst_gap};
+    return overlap(d_own_cts, padded) || overlap(d_own_res, padded);
 }
 
 void Station::offer(ChannelSet channels, const Cycle& cycle)

@@ -72,7 +72,7 @@ public:
     Neighbours neighbours;
     std::size_t queued_packets = 0; // in all send queues
     std::size_t queued_bytes = 0;
-    Nanos hellos_expected_until = -never / 2; // a long one is lost on a node that has minislots
+    Nanos hellos_expected_until = long_ago;   // a long one is lost on a node that has minislots
     const std::unique_ptr<CycleState> cycles; // null with bursts
     const std::shared_ptr<UserPolicy> policy; // may be null
     const std::shared_ptr<ControlChannels> controls; // null without backups
@@ -102,7 +102,7 @@ public:
 
     // Its own RTS ended then. Minislots give way to the CTS and the RES, or it would be deaf or
     // busy.
-    void note_own_request(Nanos end) { d_request_end = end; }
+    void note_own_request(Nanos end);
     bool meets_own_handshake(Interval time) const;
 
     // The peer is told in this cycle that it may send on these channels.
@@ -119,6 +119,7 @@ public:
                 DropReason reason = {});
 
 private:
+    Interval reply_after(Nanos end) const;
     Bytes encode(NodeId to, Body body, Nanos start);
     void issue(Burst burst);
     void note_deafness(const Burst& burst);
@@ -128,7 +129,8 @@ private:
     Nanos d_transmitter_free;
     Interval d_last_control;
     std::array<Interval, 3> d_replies_due{};
-    Nanos d_request_end = -never / 2;
+    Interval d_own_cts{long_ago, long_ago};
+    Interval d_own_res{long_ago, long_ago};
     RecentNodes d_heard;
     Nanos d_nav_unknown_until;
     std::vector<double> d_held_power;

@@ -16,7 +16,11 @@ public:
     void sense(const Carrier& carrier);
     void hear(const RxFrame& heard); // every control frame
     bool carrier_busy() const { return d_carrier_busy; }
-    bool may_reply() const { return d_station.now + d_params.turnaround >= d_nav_end; }
+    // Not under the NAV, nor over a primary user.
+    bool may_reply() const
+    {
+        return d_station.now + d_params.turnaround >= d_nav_end && !d_station.ccc_has_user();
+    }
 
     // The backoff counts down from a DIFS after the CCC fell idle, and not before `earliest`.
     // A frame that has a place among the links that take turns waits for that instead.
@@ -62,10 +66,10 @@ private:
     Nanos d_idle_since;
     Nanos d_nav_end;
     NodeId d_nav_owner = broadcast_id; // the sender of the RTS
-    Nanos d_held_until = -never / 2;
-    Nanos d_nav_start = -never / 2;
+    Nanos d_held_until = long_ago;
+    Nanos d_nav_start = long_ago;
     Nanos d_decoded_until =
-        -never / 2; // the end of the last frame that was understood, or of its NAV
+        long_ago; // the end of the last frame that was understood, or of its NAV
 
     int d_steps_per_slot;
     Nanos d_step;

@@ -6,12 +6,7 @@
 namespace gr::mcdmac::mac {
 namespace {
 
-// Levels are a window's power over the threshold. No false alarm reaches the first. A node too far
-// off to be a carrier stays under the second.
-constexpr float beyond_false_alarms = 1.35F;
-constexpr float loud_level = 2.25F;
 constexpr double rare_false_alarm = 0.02;
-constexpr int settling_windows = 64;
 
 constexpr int slots_between_notices = 10;
 constexpr int slots_of_a_report = slots_between_notices + 2;
@@ -39,21 +34,12 @@ void ControlChannels::sense(const Carrier& carrier)
         channel.loud_since = never;
 }
 
-void ControlChannels::note_own_burst(Interval time)
-{
-    std::rotate(d_own_bursts.begin(), d_own_bursts.begin() + 1, d_own_bursts.end());
-    d_own_bursts.back() = {time.start - d_params.framing.lead, time.end + d_params.framing.tail};
-}
-
 void ControlChannels::take(const WindowSensed& sensed)
 {
     const Interval time = sensed.window.time;
     const bool has_settled =
-        time.start >= d_start + std::min(d_params.listen / 2, settling_windows * d_params.window);
-    const bool hears_itself = std::any_of(d_own_bursts.begin(), d_own_bursts.end(), [&](auto own) {
-        return own.start < time.end && time.start < own.end;
-    });
-    if (has_settled && !hears_itself)
+        time.start >= d_start + std::min(d_params.listen / 2, windows_to_settle * d_params.window);
+    if (has_settled && !d_own_bursts.spoil(time))
         weigh(sensed.window);
     if (sensed.ends_period && d_period_time > 0)
         end_period(sensed.time);
@@ -71,7 +57,8 @@ void ControlChannels::weigh(const SensingWindow& window)
     const Nanos length = is_in_period ? time.end - time.start : 0;
     d_period_time = (is_first ? 0 : d_period_time) + length;
 
-    const float busy_level = d_params.false_alarm <= rare_false_alarm ? 1 : beyond_false_alarms;
+    const float busy_level =
+        d_params.false_alarm <= rare_false_alarm ? 1 : level_beyond_false_alarms;
     for (int number = 0; number < count(); ++number) {
         Channel& channel = d_channels[number];
         // A detector that does not measure the backups cannot vouch for them.
@@ -80,12 +67,13 @@ void ControlChannels::weigh(const SensingWindow& window)
                             : number > 0 || window.covers_ccc ? unmeasured_level
                                                               : 0;
         channel.busy_time = (is_first ? 0 : channel.busy_time) + (level > busy_level) * length;
-        channel.loud_time = (is_first ? 0 : channel.loud_time) + (level > loud_level) * length;
+        channel.loud_time =
+            (is_first ? 0 : channel.loud_time) + (level > level_beyond_far_nodes) * length;
         // With bursts, only the windows of a sensing period are sure to come.
         if (d_params.access == Access::cycles &&
             channel.carrier_until <= time.start - d_params.tolerance)
             channel.loud_since =
-                level > loud_level ? std::min(channel.loud_since, time.start) : never;
+                level > level_beyond_far_nodes ? std::min(channel.loud_since, time.start) : never;
     }
 }
 

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "mac/events.h"
+#include "mac/spectrum/window_trust.h"
 #include "mac/timing/slot_clock.h"
 
 namespace gr::mcdmac::mac {
@@ -18,7 +19,7 @@ public:
     void take(const WindowSensed& sensed);
     // What an unproven sender says may move this node, but never silences it.
     void hear(const ControlNews& news, bool is_proven, Nanos now);
-    void note_own_burst(Interval time);
+    void note_own_burst(Interval time) { d_own_bursts.add(d_params.framing, time); }
 
     int current() const { return d_current; }
     ControlState state() const;
@@ -38,8 +39,6 @@ public:
     double paging_chance() const;
 
 private:
-    static constexpr Nanos long_ago = -never / 2;
-
     struct Channel {
         // The present sensing period:
         Nanos busy_time = 0;
@@ -71,7 +70,7 @@ private:
     const SlotClock& d_clock;
     const Nanos d_start;
     std::vector<Channel> d_channels;
-    std::array<Interval, 4> d_own_bursts{}; // the latest, padding included
+    OwnBursts d_own_bursts;
     Nanos d_now;
     std::int64_t d_period_slot = 0;
     Nanos d_period_time = 0; // that has been measured

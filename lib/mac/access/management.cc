@@ -147,7 +147,7 @@ bool ManagementFrames::reply(NodeId peer)
     const Nanos start = d_station.now + d_station.params.turnaround;
     if (!d_station.may_send({start, start + airtime()}))
         return false;
-    d_hellos.at(peer).due = -never / 2;
+    d_hellos.at(peer).due = long_ago;
     send_hellos(true);
     return true;
 }

@@ -32,7 +32,7 @@ private:
     struct PendingHello {
         Hello hello;
         Nanos due = never;
-        Nanos last_sent = std::numeric_limits<Nanos>::min() / 2;
+        Nanos last_sent = long_ago;
     };
 
     Nanos beacon_due() const;
@@ -46,8 +46,8 @@ private:
     Nanos d_beacon_offset;
     Nanos d_last_in_step; // a control frame with this node's clock was on the air
     Nanos d_last_lagging;
-    Nanos d_greeting_at = -never / 2;
-    Nanos d_last_hello = -never / 2;
+    Nanos d_greeting_at = long_ago;
+    Nanos d_last_hello = long_ago;
     int d_sent_lately = 0;
     std::map<NodeId, PendingHello> d_hellos;
 };

@@ -41,8 +41,6 @@ public:
     bool has_other_links(NodeId peer, Nanos now) const;
 
 private:
-    static constexpr Nanos long_ago = -never / 2;
-
     struct Link {
         Nanos heard_at = long_ago;
         Nanos granted_at = long_ago;

@@ -1,130 +1,15 @@
 #include "mac/link/initiator.h"
 
 #include "mac/frames/codec.h"
-#include "mac/spectrum/allocation.h"
-#include "mac/spectrum/link_gains.h"
 #include "mac/timing/minislots.h"
 
 namespace gr::mcdmac::mac {
-namespace {
-
-// A peer that has been passed over for so long is waited for, though not for ever.
-constexpr int slots_until_overdue = 4;
-constexpr int slots_of_waiting = 5;
-constexpr int slots_of_listening = 2; // for one that is silent, and may be gone
-
-} // namespace
 
 Initiator::Initiator(Station& station, Contention& contention, Destinations& destinations,
-                     Reservations& reservations, ShortPackets& short_packets,
-                     std::uint16_t first_tag)
+                     Reservations& reservations, std::uint16_t first_tag)
     : d_station(station), d_contention(contention), d_destinations(destinations),
-      d_reservations(reservations), d_short_packets(short_packets), d_tag(first_tag)
+      d_reservations(reservations), d_tag(first_tag)
 {
-}
-
-Nanos Initiator::free_at(NodeId peer) const
-{
-    return d_station.view.dcul.engaged_until(peer) +
-           (d_station.cycles ? closing_time(d_station.params) : 0);
-}
-
-bool Initiator::still_waits(const PassedOver& passed) const
-{
-    const auto found = d_destinations.all().find(passed.peer);
-    return found != d_destinations.all().end() && found->second.queue.size() > 0 &&
-           found->second.queue.oldest() == passed.oldest && !d_reservations.holds(passed.peer) &&
-           d_station.now - passed.since <
-               (slots_until_overdue + slots_of_waiting) * d_station.params.slot;
-}
-
-// A known peer that has just fallen silent may have begun a term while this node was deaf.
-void Initiator::note_passed_over()
-{
-    const Nanos now = d_station.now;
-    d_passed_over.erase(std::remove_if(d_passed_over.begin(), d_passed_over.end(),
-                                       [&](auto& passed) { return !still_waits(passed); }),
-                        d_passed_over.end());
-    for (const auto& [id, peer] : d_destinations.all()) {
-        const bool seems_engaged = peer.control_gain > 0 && peer.unanswered > 0 &&
-                                   now < peer.silent_since + d_station.params.slot;
-        const auto is_its = [wanted = id](const PassedOver& each) { return each.peer == wanted; };
-        if (peer.queue.size() > 0 && (free_at(id) > now || seems_engaged) &&
-            std::none_of(d_passed_over.begin(), d_passed_over.end(), is_its))
-            d_passed_over.push_back({id, peer.queue.oldest(), now});
-    }
-}
-
-// Two nodes whose terms with others overlap would otherwise never be free at the same time. While
-// it waits, this node hears the peer's next handshake, and so learns when to ask.
-std::optional<Initiator::NextPeer> Initiator::overdue_peer() const
-{
-    const Nanos now = d_station.now;
-    for (const PassedOver& passed : d_passed_over) {
-        const Nanos slots_late = (now - passed.since) / d_station.params.slot - slots_until_overdue;
-        if (slots_late < 0 || !still_waits(passed))
-            continue;
-        const Destination& peer = d_destinations.all().at(passed.peer);
-        const bool has_refused = peer.unanswered == 0 && peer.retry_at > now;
-        if (has_refused || (peer.unanswered > 0 && slots_late >= slots_of_listening))
-            continue;
-        if (const Nanos ready = std::max(peer.retry_at, free_at(passed.peer)); ready > now)
-            return NextPeer{std::nullopt, ready};
-        if (has_channel_for(passed.peer, peer, d_station.usable_channels()))
-            return NextPeer{passed.peer};
-    }
-    return std::nullopt;
-}
-
-// Destinations take turns, so that an unreachable or busy one does not block the others.
-Initiator::NextPeer Initiator::next_peer() const
-{
-    if (const std::optional<NextPeer> overdue = overdue_peer())
-        return *overdue;
-    std::vector<DculEntry> channels;
-    NextPeer next_peer;
-    const auto& peers = d_destinations.all();
-    auto next = peers.upper_bound(d_peer);
-    for (std::size_t looked = 0; looked < peers.size(); ++looked, ++next) {
-        if (next == peers.end())
-            next = peers.begin();
-        const Destination& peer = next->second;
-        if (peer.queue.size() == 0 || d_reservations.holds(next->first))
-            continue;
-        if (channels.empty()) {
-            channels = d_station.usable_channels();
-            next_peer.retry_at = d_station.next_release();
-        }
-        const Nanos ready = std::max(peer.retry_at, free_at(next->first));
-        if (ready > d_station.now)
-            next_peer.retry_at = std::min(next_peer.retry_at, ready);
-        else if (d_short_packets.suits(next->first))
-            return {next->first, never, true};
-        else if (has_channel_for(next->first, peer, channels))
-            return {next->first, never};
-    }
-    return next_peer;
-}
-
-bool Initiator::has_channel_for(NodeId id, const Destination& peer,
-                                const std::vector<DculEntry>& dcul) const
-{
-    const Params& params = d_station.params;
-    const auto has_usable = [&](const std::vector<DculEntry>& channels) {
-        return std::any_of(channels.begin(), channels.end(), [&](const DculEntry& entry) {
-            const double control_gain = peer.control_gain > 0 ? peer.control_gain : 1e9;
-            const double gain = first_guess_gain(params, control_gain, entry.channel);
-            return has_room(params, entry, gain) &&
-                   (!d_station.cycles || is_worth_sharing(params, entry, gain));
-        });
-    };
-    if (has_usable(dcul))
-        return true;
-    if (!d_station.cycles)
-        return false;
-    const LightLinks& light = d_reservations.light_links();
-    const Minislots wanted = d_reservations.wanted_minislots(id);
-    return wanted ? light.has_room(id, wanted, dcul) : has_usable(light.cleared(id, dcul));
 }
 
 void Initiator::request(NodeId peer)
@@ -137,7 +22,6 @@ void Initiator::request(NodeId peer)
         rts.extra_quiet = d_station.cycles->watch.extra_quiet();
         rts.uptime = d_station.now + params.turnaround - d_station.started_at;
         rts.free_minislots = d_reservations.wanted_minislots(peer);
-        note_passed_over();
     }
     d_rts_time = d_station.send_control(peer, rts, d_station.now + params.turnaround);
     d_station.note_own_request(d_rts_time.end);
@@ -147,12 +31,6 @@ void Initiator::request(NodeId peer)
         d_station.expect_reservation(d_rts_time.end + 2 * params.turnaround);
     d_phase = Phase::awaiting_cts;
     d_timer = d_rts_time.end + cts_wait(params) + params.tolerance;
-}
-
-void Initiator::send_short_packet(NodeId peer)
-{
-    d_peer = peer;
-    d_short_packets.send(peer);
 }
 
 // One channel after another, so that each can have all the power that the neighbours allow.
@@ -170,16 +48,6 @@ void Initiator::sound(const std::vector<DculEntry>& dcul)
             {d_station.data_frame(d_peer, Sounding{d_tag, power}, {entry.channel, 0, power},
                                   {end - step + params.burst_gap, end})});
     }
-}
-
-void Initiator::broadcast()
-{
-    SendQueue& queue = d_destinations.broadcasts;
-    const Packet& packet = queue.front();
-    d_station.send_control(broadcast_id,
-                           Broadcast{{d_station.boot, queue.oldest()}, packet.port, packet.bytes},
-                           d_station.now + d_station.params.turnaround);
-    queue.pop(TxStatus::broadcast);
 }
 
 bool Initiator::was_beaten_by(const Signal& rts) const

@@ -1,16 +1,15 @@
 #pragma once
 
-#include "mac/access/contention.h"
 #include "mac/link/light_links.h"
 #include "mac/link/reservation.h"
+#include "mac/link/whole_cycle_links.h"
 
 #include <list>
 
 namespace gr::mcdmac::mac {
 
-// A node's reservations: what a handshake grants, and what is kept of a link from one reservation
-// to the next. It holds either one of whole cycles, which keeps it off the CCC, or any of
-// minislots.
+// A node's reservations: each from its handshake to its end, and what is kept of a link from one to
+// the next. It holds either one of whole cycles, which keeps it off the CCC, or any of minislots.
 class Reservations
 {
 public:
@@ -48,9 +47,6 @@ public:
 private:
     RateControl& rates_to(NodeId peer);
     bool shares_air(NodeId peer) const;
-    void keep_best(std::size_t count, NodeId peer, std::vector<DculEntry> dcul,
-                   const std::vector<double>& gains, Grant& grant);
-    Nanos choose_term(NodeId peer, Turns::Rivals rivals, double data_s) const;
     double greet(const RxFrame& heard, const Rts& rts);
     Minislots free_minislots() const;
     bool is_too_heavy(const Reservation& held);
@@ -65,6 +61,7 @@ private:
     Reassembly& d_reassembly;
     AllocationPolicy* d_policy;
     LightLinks d_light;
+    WholeCycleLinks d_whole;
     std::map<NodeId, RateControl> d_rates;
     std::list<Reservation> d_held;
 };

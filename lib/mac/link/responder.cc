@@ -22,6 +22,8 @@ void Responder::answer(const RxFrame& heard, const Rts& rts)
     if (!d_station.may_send(
             {now + sounding_time(params) + params.turnaround, now + cts_wait(params)}))
         return;
+    if (d_station.cycles)
+        return reply(heard, d_reservations.gains(peer, heard.gain));
     std::vector<double> gains(params.data_hz.size());
     if (params.sounding) {
         d_peer = peer;
@@ -32,7 +34,7 @@ void Responder::answer(const RxFrame& heard, const Rts& rts)
     }
     for (std::size_t channel = 0; channel < gains.size(); ++channel)
         gains[channel] = d_gains.gain(peer, heard.gain, channel, now);
-    reply(heard, d_station.cycles ? d_reservations.gains(peer, heard.gain) : gains);
+    reply(heard, gains);
 }
 
 void Responder::reply(const RxFrame& heard, const std::vector<double>& gains)

@@ -36,7 +36,7 @@ bool ShortPackets::suits(NodeId peer) const
     const Nanos airtime =
         control_airtime(params, short_packet_header_bytes + queue.front().bytes.size());
     return destination.load.is_sparse(params, now) && destination.unanswered == 0 &&
-           tries(peer) < most_short_tries && d_ccc_owed_until < now + params.slot &&
+           tries(peer) < most_short_tries && d_ccc_use.is_within(now, params.slot) &&
            d_nodes.other_than(peer, now - 3 * slots_between_own_beacons * params.slot) &&
            airtime + short_ack_wait(params) <= shortest_exchange(params) &&
            d_station.cycles->watch.worth_asking(now) != 0;
@@ -46,9 +46,7 @@ bool ShortPackets::suits(NodeId peer) const
 void ShortPackets::note_exchange(Nanos airtime)
 {
     const Params& params = d_station.params;
-    d_ccc_owed_until =
-        std::min(std::max(d_ccc_owed_until, d_station.now) + 2 * (airtime + short_ack_wait(params)),
-                 d_station.now + 2 * params.slot);
+    d_ccc_use.pour(d_station.now, 2 * (airtime + short_ack_wait(params)), params.slot);
 }
 
 void ShortPackets::send(NodeId peer)

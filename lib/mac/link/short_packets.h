@@ -35,7 +35,7 @@ private:
     Destinations& d_destinations;
     Reassembly& d_reassembly;
     RecentNodes d_nodes;
-    Nanos d_ccc_owed_until = -never / 2; // a leaky bucket of everyone's short packets
+    LeakyBucket d_ccc_use; // by everyone's short packets
 
     Nanos d_timer = never;
     NodeId d_peer = 0;

@@ -59,13 +59,8 @@ std::optional<Answer> UserPolicy::ask(std::function<Answer(const Request&)> poli
     return std::move(*answer);
 }
 
-UserPolicy::Choice UserPolicy::choose(NodeId peer, Nanos now, const allocation_problem& problem)
-{
-    return choose_for(Purpose::handshake, peer, now, problem);
-}
-
-UserPolicy::Choice UserPolicy::choose_for(Purpose purpose, NodeId peer, Nanos,
-                                          const allocation_problem& problem)
+UserPolicy::Choice UserPolicy::choose(Purpose purpose, NodeId peer, Nanos,
+                                      const allocation_problem& problem)
 {
     allocation built_in = allocate(problem);
     allocation_request request;

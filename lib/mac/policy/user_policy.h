@@ -25,9 +25,8 @@ public:
     UserPolicy(Station& station, std::uint64_t seed);
 
     bool allocates() const { return static_cast<bool>(d_rules->allocate); }
-    Choice choose(NodeId peer, Nanos now, const allocation_problem& problem) override;
-    Choice choose_for(Purpose purpose, NodeId peer, Nanos now,
-                      const allocation_problem& problem) override;
+    Choice choose(Purpose purpose, NodeId peer, Nanos now,
+                  const allocation_problem& problem) override;
     // What the allocation rule is told of the traffic.
     std::function<std::size_t(NodeId)> backlog_to;
     std::size_t backlog_of_requester = 0;

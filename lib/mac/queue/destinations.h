@@ -63,7 +63,7 @@ private:
     std::map<NodeId, Destination> d_peers;
     std::uint32_t d_first_sequence = 0;
     NodeId d_in_use = broadcast_id;
-    Nanos d_in_use_at = -never / 2;
+    Nanos d_in_use_at = long_ago;
 };
 
 } // namespace gr::mcdmac::mac

@@ -1,13 +1,10 @@
 #pragma once
 
-#include "mac/params.h"
-
-#include <algorithm>
+#include "mac/queue/leaky_bucket.h"
 
 namespace gr::mcdmac::mac {
 
-// How much a node lately offers one peer, by two leaky buckets: of packets and of bytes. Each is
-// kept as the time at which it will be empty.
+// How much a node lately offers one peer, in packets and in bytes.
 class OfferedLoad
 {
 public:
@@ -16,23 +13,23 @@ public:
 
     void add(const Params& params, Nanos now, std::size_t bytes)
     {
-        pour(d_packets_until, now, packet_interval(params), packet_burst(params));
-        pour(d_bytes_until, now, to_nanos(8.0 * bytes / light_bps(params)), params.slot);
+        d_packets.pour(now, packet_interval(params), packet_burst(params));
+        d_bytes.pour(now, to_nanos(8.0 * bytes / light_bps(params)), params.slot);
     }
 
     // Minislots did not carry it, so for a while it is not light.
     void note_outgrown(const Params& params, Nanos now)
     {
-        d_bytes_until = now + slots_after_outgrowing * params.slot;
+        d_bytes.fill_until(now + slots_after_outgrowing * params.slot);
     }
 
     bool is_sparse(const Params& params, Nanos now) const
     {
-        return d_packets_until <= now + packet_burst(params);
+        return d_packets.is_within(now, packet_burst(params));
     }
     bool is_light(const Params& params, Nanos now) const
     {
-        return d_bytes_until <= now + params.slot;
+        return d_bytes.is_within(now, params.slot);
     }
 
 private:
@@ -41,14 +38,8 @@ private:
     static Nanos packet_interval(const Params& params) { return 3 * params.cycle; }
     static Nanos packet_burst(const Params& params) { return 3 * packet_interval(params); }
 
-    // A bucket holds twice its burst, so that a flood is soon forgotten.
-    static void pour(Nanos& until, Nanos now, Nanos amount, Nanos burst)
-    {
-        until = std::max(until, std::min(std::max(until, now) + amount, now + 2 * burst));
-    }
-
-    Nanos d_packets_until = -never / 2;
-    Nanos d_bytes_until = -never / 2;
+    LeakyBucket d_packets;
+    LeakyBucket d_bytes;
 };
 
 } // namespace gr::mcdmac::mac

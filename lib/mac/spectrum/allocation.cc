@@ -16,7 +16,7 @@ AllocationPolicy::Choice choice_of(AllocationPolicy* policy, AllocationPolicy::P
                                    NodeId peer, Nanos now, const allocation_problem& problem)
 {
     if (policy)
-        return policy->choose_for(purpose, peer, now, problem);
+        return policy->choose(purpose, peer, now, problem);
     return {allocate(problem), 0, AllocationPolicy::Origin::knapsack};
 }
 

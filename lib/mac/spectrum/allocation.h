@@ -36,11 +36,8 @@ public:
 
     // The problem has one channel for each data channel, with gain 0 where it is not available,
     // and the data rates in order. If nothing is chosen it is asked once more, without margins.
-    virtual Choice choose(NodeId peer, Nanos now, const allocation_problem& problem) = 0;
-    virtual Choice choose_for(Purpose, NodeId peer, Nanos now, const allocation_problem& problem)
-    {
-        return choose(peer, now, problem);
-    }
+    virtual Choice choose(Purpose purpose, NodeId peer, Nanos now,
+                          const allocation_problem& problem) = 0;
 };
 
 // The knapsack's, if the policy is null.

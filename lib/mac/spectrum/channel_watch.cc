@@ -11,15 +11,7 @@ namespace {
 
 using sensing::Reading;
 
-// Levels are a window's power over the threshold. No false alarm reaches the first. A node too far
-// off to be decoded stays under the second.
-constexpr float clear_level = 1.35F;
-constexpr float level_beyond_far_nodes = 2.25F;
-
-// A detector that has yet to learn how its noise swings raises alarms that look like packets.
-constexpr int windows_to_settle = 64;
 constexpr int slots_of_company = 30;
-constexpr std::size_t most_own_bursts = 64;
 
 constexpr double tight_budget = 0.025;
 constexpr Nanos pause_for_hops = 120 * millisecond;
@@ -36,7 +28,7 @@ Reading reading_of(const SensingWindow& window, std::size_t channel)
         return Reading::idle;
     if (window.level.size() != window.busy.size())
         return Reading::unrated;
-    return window.level[channel] < clear_level ? Reading::faint : Reading::clear;
+    return window.level[channel] < level_beyond_false_alarms ? Reading::faint : Reading::clear;
 }
 
 // An arrival waits half a cycle for a gap. Then the early part is overlapped, or all of the cycle
@@ -68,7 +60,7 @@ void ChannelWatch::take(const SensingWindow& window)
     const Nanos trusted_from =
         d_start + std::min(d_params.slot / 2, windows_to_settle * d_params.window);
     if (window.busy.size() != d_channels.size() || time.start < trusted_from ||
-        hears_own_burst(time))
+        d_own_bursts.spoil(time))
         return;
 
     const Nanos slack = d_grid.timing.slack;
@@ -145,7 +137,7 @@ void ChannelWatch::weigh_sensing_period(const SensingWindow& window, const Cycle
 
 void ChannelWatch::update_shares(Nanos now)
 {
-    Interval packets{never, -never / 2}; // between the last packets of all channels that have any
+    Interval packets{never, long_ago}; // between the last packets of all channels that have any
     int with_packets = 0;
     double least_familiar = HUGE_VAL;
     bool any_is_first = false;
@@ -180,20 +172,6 @@ void ChannelWatch::note_peer_verdicts(ChannelSet open, Nanos sensed_at)
             d_channels[index].all.note_idle_at_peer(sensed_at);
 }
 
-void ChannelWatch::note_own_burst(Interval time)
-{
-    if (d_own_bursts.size() == most_own_bursts)
-        d_own_bursts.pop_front();
-    d_own_bursts.push_back({time.start - d_params.framing.lead, time.end + d_params.framing.tail});
-}
-
-bool ChannelWatch::hears_own_burst(Interval time)
-{
-    while (!d_own_bursts.empty() && d_own_bursts.front().end <= time.start)
-        d_own_bursts.pop_front();
-    return !d_own_bursts.empty() && d_own_bursts.front().start < time.end;
-}
-
 void ChannelWatch::note_offer(ChannelSet channels, Nanos until)
 {
     for (std::size_t index = 0; index < d_channels.size(); ++index)
@@ -219,7 +197,7 @@ void ChannelWatch::note_clock_jump(Nanos now)
         if (has_company(now))
             channel.all = d_blank;
     }
-    d_sensed_at = -never / 2;
+    d_sensed_at = long_ago;
     ask_policy(nullptr);
 }
 

@@ -2,10 +2,9 @@
 
 #include "mac/frames/frames.h"
 #include "mac/reports.h"
+#include "mac/spectrum/window_trust.h"
 #include "mac/timing/cycles.h"
 #include "sensing/occupancy/channel_history.h"
-
-#include <deque>
 
 namespace gr::mcdmac::mac {
 
@@ -48,7 +47,7 @@ public:
     void consult(UserPolicy& policy) { d_policy = &policy; }
 
     void take(const SensingWindow& window);
-    void note_own_burst(Interval time);
+    void note_own_burst(Interval time) { d_own_bursts.add(d_params.framing, time); }
     // The peer may send on these channels until then.
     void note_offer(ChannelSet channels, Nanos until);
     // The peer found these idle in a window that began then.
@@ -89,7 +88,6 @@ private:
         bool closed_by_policy = false;
     };
 
-    bool hears_own_burst(Interval time);
     void weigh_sensing_period(const SensingWindow& window, const Cycle& cycle);
     void update_shares(Nanos now);
     void ask_policy(const SensingWindow* quiet_window);
@@ -103,10 +101,10 @@ private:
     UserPolicy* d_policy = nullptr;
     sensing::ChannelHistory d_blank;
     std::vector<Channel> d_channels;
-    std::deque<Interval> d_own_bursts;
+    OwnBursts d_own_bursts;
     Nanos d_start;
     Nanos d_company_until;
-    Nanos d_sensed_at = -never / 2; // the start of the last window that told of every channel
+    Nanos d_sensed_at = long_ago; // the start of the last window that told of every channel
     Nanos d_extra_quiet = 0;
     std::int64_t d_period_cycle = 0;
     int d_period_windows = 0;

@@ -37,7 +37,7 @@ public:
 private:
     struct Channel {
         double gain_db = 0; // the SINR at P_max, as last measured
-        Nanos measured_at = -never / 2;
+        Nanos measured_at = long_ago;
         Nanos trusted_for =
             0; // after that, a channel that was worse than the others is tried again
         int silences = 0;
@@ -66,9 +66,9 @@ private:
     const Params& d_params;
     std::vector<Channel> d_channels;
     double d_level = 0; // the link's mean gain, as on the CCC
-    Nanos d_level_at = -never / 2;
+    Nanos d_level_at = long_ago;
     double d_noise = 1;
-    Nanos d_fading_until = -never / 2;
+    Nanos d_fading_until = long_ago;
 
     Solution d_for_data;
     Solution d_for_feedback; // apart, so that asking a policy does not move the times of solving

@@ -42,7 +42,8 @@ void use_channel(allocation& chosen, int channel, allocation::channel use)
 
 } // namespace
 
-OmmacStyle::Choice OmmacStyle::choose(mac::NodeId, Nanos, const allocation_problem& problem)
+OmmacStyle::Choice OmmacStyle::choose(Purpose, mac::NodeId, Nanos,
+                                      const allocation_problem& problem)
 {
     allocation chosen = nothing_allocated(problem);
     const double share = problem.max_power / problem.channels.size();
@@ -78,7 +79,7 @@ std::vector<double> MoarStyle::worth_of_going_on(const allocation_problem& probl
     return worth;
 }
 
-MoarStyle::Choice MoarStyle::choose(mac::NodeId sender, Nanos now,
+MoarStyle::Choice MoarStyle::choose(Purpose, mac::NodeId sender, Nanos now,
                                     const allocation_problem& problem)
 {
     const double power = problem.max_power;

@@ -11,7 +11,8 @@ namespace gr::mcdmac::sim {
 class OmmacStyle : public mac::AllocationPolicy
 {
 public:
-    Choice choose(mac::NodeId sender, Nanos now, const allocation_problem& problem) override;
+    Choice choose(Purpose, mac::NodeId sender, Nanos now,
+                  const allocation_problem& problem) override;
 };
 
 // One channel at P_max. The pair probes one channel after another, and stops at the first whose
@@ -31,7 +32,8 @@ public:
     // Without a probe, for an air where equation 3 is exact, it takes the best channel for free.
     MoarStyle(Costs costs, GainProbe probe) : d_costs(costs), d_probe(std::move(probe)) {}
 
-    Choice choose(mac::NodeId sender, Nanos now, const allocation_problem& problem) override;
+    Choice choose(Purpose, mac::NodeId sender, Nanos now,
+                  const allocation_problem& problem) override;
 
 private:
     struct MeanGain {

@@ -6,8 +6,6 @@
 namespace gr::mcdmac::sim {
 namespace {
 
-bool overlap(Interval a, Interval b) { return a.start < b.end && b.start < a.end; }
-
 // `part` starts within `whole`.
 double share_of(Interval whole, Interval part)
 {
@@ -81,7 +79,7 @@ void Spectrum::focus(int channel, Interval time, std::size_t except_from, std::s
     const double distance_m = d_links.cutoff_m(channel) + radius_m;
     d_channels[channel - d_first_channel].signals.around(
         around, distance_m, time.start, [&](const ChannelSignal& other) {
-            if (!overlap(other.time, time) ||
+            if (!mac::overlap(other.time, time) ||
                 d_links.propagation().distance_m2(other.from, around) > distance_m * distance_m)
                 return;
             const Interval part{std::max(other.time.start, time.start), other.time.end};

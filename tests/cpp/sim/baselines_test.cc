@@ -6,6 +6,8 @@
 namespace gr::mcdmac::sim {
 namespace {
 
+constexpr auto handshake = mac::AllocationPolicy::Purpose::handshake;
+
 allocation_problem three_rates(std::vector<allocation_problem::channel> channels)
 {
     return {1, 1, {{2e6, 4}, {5.5e6, 10}, {11e6, 150}}, std::move(channels)};
@@ -23,7 +25,9 @@ std::vector<double> rates_of(const allocation& chosen)
 TEST(OmmacStyle, GivesEachRadioItsShareAndKeepsToCaps)
 {
     const allocation chosen =
-        OmmacStyle().choose(1, 0, three_rates({{750}, {750, 1}, {750, 0, 0.1}, {0}, {19}})).chosen;
+        OmmacStyle()
+            .choose(handshake, 1, 0, three_rates({{750}, {750, 1}, {750, 0, 0.1}, {0}, {19}}))
+            .chosen;
     EXPECT_EQ(rates_of(chosen), (std::vector<double>{11e6, 5.5e6, 0, 0, 0}));
     EXPECT_DOUBLE_EQ(chosen.power, 0.4);
 }
@@ -31,7 +35,8 @@ TEST(OmmacStyle, GivesEachRadioItsShareAndKeepsToCaps)
 TEST(MoarStyle, TakesTheBestChannelThatAllowsFullPowerWhenThereIsNothingToProbe)
 {
     const auto choice =
-        MoarStyle({}, nullptr).choose(1, 0, three_rates({{200, 0, 0.9}, {200, 30}, {20}, {0}}));
+        MoarStyle({}, nullptr)
+            .choose(handshake, 1, 0, three_rates({{200, 0, 0.9}, {200, 30}, {20}, {0}}));
     EXPECT_EQ(rates_of(choice.chosen), (std::vector<double>{0, 0, 5.5e6, 0}));
     EXPECT_EQ(choice.chosen.power, 1);
     EXPECT_EQ(choice.probe_time, 0);
@@ -71,7 +76,7 @@ TEST(MoarStyle, PaysForItsProbesAndMatchesTheBestOfAllStoppingRules)
     double achieved = 0;
     Nanos paid = 0;
     for (int trial = 0; trial < trials; ++trial) {
-        const auto choice = moar.choose(1, 0, problem);
+        const auto choice = moar.choose(handshake, 1, 0, problem);
         achieved += choice.chosen.rate_bps * 4000 / (4500 + choice.probe_time) / trials;
         paid += choice.probe_time;
     }
