@@ -151,18 +151,6 @@ PrimaryUsers::Activity PrimaryUsers::drawn_at(int channel, Nanos time, Hearer he
     return state;
 }
 
-Nanos PrimaryUsers::busy_time(int channel, Interval time) const
-{
-    Nanos total = 0;
-    while (time.start < time.end) {
-        const Activity state = at(channel, time.start);
-        if (state.snr > 0)
-            total += std::min(state.until, time.end) - time.start;
-        time.start = state.until;
-    }
-    return total;
-}
-
 std::vector<Interval> PrimaryUsers::busy_intervals(int channel, Interval time) const
 {
     std::vector<Interval> intervals;

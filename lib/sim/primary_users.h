@@ -43,7 +43,6 @@ public:
     Activity at(int channel, Nanos time, Hearer hearer = {}) const;
     // Of the slotted and Markov users alone.
     Activity drawn_at(int channel, Nanos time, Hearer hearer = {}) const;
-    Nanos busy_time(int channel, Interval time) const;
     std::vector<Interval> busy_intervals(int channel, Interval time) const;
 
     // Gives every slotted or Markov user this share of busy time, from its first choice at or

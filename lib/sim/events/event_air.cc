@@ -12,8 +12,6 @@ namespace {
 
 constexpr Nanos settling_period = 50 * millisecond;
 
-constexpr double faintest_placed_user = 0.1; // about what a sensing period finds half the time
-
 // The paper profile's backoff slot leaves 10 us for this, beyond the turnaround.
 constexpr Nanos paper_carrier_delay = 5 * microsecond;
 
@@ -40,24 +38,13 @@ EventAir::EventAir(traffic::ScenarioRun& run, Watcher* watcher)
     : d_run(run), d_scenario(run.scenario()), d_params(mac_params(d_scenario)), d_watcher(watcher),
       d_links(d_scenario), d_primary_users(d_scenario), d_record(d_primary_users, d_scenario),
       d_spectrum(d_scenario, d_params, d_links, d_primary_users),
-      d_carrier_delay(carrier_delay(d_scenario)), d_nodes(d_scenario.nodes.size()),
-      d_timers(d_nodes.size())
+      d_sensor(d_scenario, d_params, d_spectrum), d_carrier_delay(carrier_delay(d_scenario)),
+      d_nodes(d_scenario.nodes.size()), d_timers(d_nodes.size())
 {
-    d_senses_control = has_contested_control(d_scenario);
     for (int number = 0; number < d_scenario.band.control_channels(); ++number)
         d_carriers.push_back({{d_links, nth_control_channel(number)},
                               std::vector<std::uint8_t>(d_nodes.size()),
                               {}});
-    if (d_params.access == mac::Access::cycles)
-        d_detector.emplace(to_seconds(d_params.window) * d_scenario.band.channel_width_hz,
-                           d_params.false_alarm);
-    else if (d_params.make_policy)
-        d_period_meter.emplace(to_seconds(d_params.sensing - 2 * d_params.guard) *
-                                   d_scenario.band.channel_width_hz,
-                               d_params.false_alarm);
-    for (const PrimaryUserSpec& user : d_scenario.primary_users)
-        if (user.position_m)
-            d_faintest_user = faintest_placed_user;
     for (std::size_t index = 0; index < d_nodes.size(); ++index) {
         const NodeSpec& spec = d_scenario.nodes[index];
         d_nodes[index].clock = NodeClock(spec);

@@ -2,8 +2,7 @@
 
 #include "sim/air_record.h"
 #include "sim/events/carrier_levels.h"
-#include "sim/events/detector_model.h"
-#include "sim/events/spectrum.h"
+#include "sim/events/sensor.h"
 #include "sim/events/wake_times.h"
 #include "sim/events/watcher.h"
 #include "sim/node_clock.h"
@@ -83,6 +82,7 @@ private:
     std::unique_ptr<mac::AllocationPolicy> make_policy(std::size_t node) const;
     void launch(std::size_t from, mac::Burst burst);
     bool is_noticed(Interval control_frame) const;
+    bool has_cycles() const { return d_params.access == mac::Access::cycles; }
     void update_timer(std::size_t node);
     Interval true_time(std::size_t node, Interval time) const;
 
@@ -97,11 +97,6 @@ private:
     void plan_sensing(std::size_t node, Nanos after);
     void sense_windows(std::size_t node);
     void sense_channels(std::size_t node);
-    void judge(std::size_t node, Interval time, mac::SensingWindow& window);
-    double sensed_snr_at(std::size_t node);
-    double measure(std::size_t node, std::vector<float>* powers);
-    float control_level(std::size_t node);
-    void sense_control(std::size_t node, Interval time, mac::SensingWindow& window);
 
     traffic::ScenarioRun& d_run;
     const Scenario& d_scenario;
@@ -111,18 +106,13 @@ private:
     PrimaryUsers d_primary_users;
     AirRecord d_record;
     Spectrum d_spectrum;
+    Sensor d_sensor;
     Nanos d_carrier_delay;
-    std::optional<DetectorModel> d_detector;     // with cycles
-    std::optional<DetectorModel> d_period_meter; // with bursts, for a policy
-    double d_faintest_user = 0;                  // with bursts
-
     std::vector<NodeState> d_nodes;
     std::unordered_map<mac::NodeId, std::size_t> d_index_of;
     std::vector<ControlCarriers> d_carriers; // by control_number()
-    bool d_senses_control = false;
     std::deque<BurstOnAir> d_flights;
     std::vector<BurstOnAir*> d_free_flights;
-    mac::SensingWindow d_window; // kept for its memory
     EventQueue d_window_ends;
     EventQueue d_events; // all others
     WakeTimes d_timers;

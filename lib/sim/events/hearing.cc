@@ -6,13 +6,6 @@
 
 // What the nodes of the event-level air hear: frames, carriers and primary users.
 namespace gr::mcdmac::sim {
-namespace {
-
-// Other nodes' signals that reach the noise look like a primary user to an energy detector.
-constexpr double sensed_snr = 1;
-constexpr float wide_user_level = 2; // about the rise that a detector no longer takes for noise
-
-} // namespace
 
 void EventAir::end_control_frame(BurstOnAir& flight, mac::BurstFrame& frame)
 {
@@ -31,7 +24,7 @@ void EventAir::end_control_frame(BurstOnAir& flight, mac::BurstFrame& frame)
         if (mean_snr < faintest || !receive(node, flight.from, frame, time, reception))
             continue;
         // The frame may have moved the node's slots.
-        if (d_params.slot_sync == mac::SlotSync::agreed || d_detector)
+        if (d_params.slot_sync == mac::SlotSync::agreed || has_cycles())
             plan_sensing(node, reception.signal.time.end);
     }
 }
@@ -46,7 +39,7 @@ void EventAir::end_data_frame(BurstOnAir& flight, mac::BurstFrame& frame)
     reception.bytes = std::move(frame.bytes);
     d_spectrum.focus(frame.channel, time, flight.from, addressee->second);
     // Feedback may have moved the node's gaps.
-    if (receive(addressee->second, flight.from, frame, time, reception) && d_detector)
+    if (receive(addressee->second, flight.from, frame, time, reception) && has_cycles())
         plan_sensing(addressee->second, reception.signal.time.end);
 }
 
@@ -153,68 +146,6 @@ void EventAir::plan_sensing(std::size_t index, Nanos after)
         schedule(node.clock.true_time(window.end), AirEventKind::window_end, index);
 }
 
-// With bursts, sensing is as the paper assumes: it finds any user, but for the errors that are set.
-// Only a user with a position can be too weak.
-void EventAir::judge(std::size_t index, Interval time, mac::SensingWindow& window)
-{
-    const AirSpec& air = d_scenario.air;
-    const bool occupied = d_spectrum.from_primary_users(index).peak > d_faintest_user ||
-                          d_spectrum.peak_from_nodes(index) >= sensed_snr;
-    const bool wrong =
-        d_nodes[index].losses.chance(occupied ? air.missed_detection : air.false_detection);
-    window.busy.push_back(occupied != wrong || d_spectrum.deaf(index, 0, time));
-    if (d_period_meter)
-        window.power.push_back(static_cast<float>(
-            d_period_meter->threshold() *
-            d_period_meter->level(sensed_snr_at(index), d_nodes[index].policy_noise)));
-}
-
-double EventAir::sensed_snr_at(std::size_t index)
-{
-    return (d_spectrum.from_primary_users(index).mean + d_spectrum.mean_from_nodes(index)) /
-           d_spectrum.background();
-}
-
-// With cycles, a window is short enough for its statistics to matter, so they are the detector's.
-double EventAir::measure(std::size_t index, std::vector<float>* powers)
-{
-    const AirSpec& air = d_scenario.air;
-    Random& random = d_nodes[index].losses;
-    const double signal = sensed_snr_at(index);
-    double level = d_detector->level(signal, random);
-    if (powers)
-        powers->push_back(static_cast<float>(level * d_detector->threshold()));
-    const double error = signal > 0 ? air.missed_detection : air.false_detection;
-    if (error > 0 && random.chance(error))
-        level = signal > 0 ? 0 : std::max(level, 1.01);
-    return level;
-}
-
-// With bursts a window is a whole sensing period, and an error is a faint verdict.
-float EventAir::control_level(std::size_t index)
-{
-    if (d_detector)
-        return static_cast<float>(measure(index, nullptr));
-    const AirSpec& air = d_scenario.air;
-    const Spectrum::Level users = d_spectrum.from_primary_users(index);
-    const double nodes = d_spectrum.mean_from_nodes(index);
-    const bool occupied = users.peak > d_faintest_user || nodes >= sensed_snr;
-    const bool wrong =
-        d_nodes[index].losses.chance(occupied ? air.missed_detection : air.false_detection);
-    return occupied == wrong ? 0 : static_cast<float>(1.01 + users.mean + nodes);
-}
-
-void EventAir::sense_control(std::size_t index, Interval time, mac::SensingWindow& window)
-{
-    window.control_level.clear();
-    for (int number = 0; number < d_scenario.band.control_channels(); ++number) {
-        d_spectrum.focus(nth_control_channel(number), time, index, index);
-        window.control_level.push_back(control_level(index));
-    }
-    window.covers_ccc = window.control_level.front() > wide_user_level &&
-                        std::count(window.busy.begin(), window.busy.end(), false) == 0;
-}
-
 // A node takes the windows that follow this one too, as long as nothing else can happen to it,
 // while its state is in the cache. What is not yet on the air cannot start within a turnaround.
 void EventAir::sense_windows(std::size_t index)
@@ -237,32 +168,15 @@ void EventAir::sense_channels(std::size_t index)
 {
     NodeState& node = d_nodes[index];
     const Interval time = true_time(index, node.window);
-    const AirSpec& air = d_scenario.air;
-    mac::SensingWindow& window = d_window;
-    window.time = node.window;
-    window.noise = (1 + air.interference) * node.rx_gain;
-    window.busy.clear();
-    window.level.clear();
-    window.power.clear();
-    window.follows_gaps = true;
     // With cycles the MAC would throw such a window away.
-    if (!d_detector || !d_spectrum.deaf(index, 0, time)) {
-        for (std::size_t channel = 0; channel < d_params.data_hz.size(); ++channel) {
-            d_spectrum.focus(channel, time, index, index);
-            if (d_detector) {
-                const double level = measure(index, d_params.make_policy ? &window.power : nullptr);
-                window.busy.push_back(level > 1);
-                window.level.push_back(static_cast<float>(level));
-            } else {
-                judge(index, time, window);
-            }
-        }
-        if (d_senses_control)
-            sense_control(index, time, window);
-        if (d_watcher)
-            d_watcher->sensed(index, window);
-        node.station->take(window, window.time.end);
-    }
+    if (has_cycles() && d_spectrum.deaf(index, 0, time))
+        return;
+    mac::SensingWindow& window = d_sensor.sense({index, node.losses, node.policy_noise}, time);
+    window.time = node.window;
+    window.noise = (1 + d_scenario.air.interference) * node.rx_gain;
+    if (d_watcher)
+        d_watcher->sensed(index, window);
+    node.station->take(window, window.time.end);
 }
 
 } // namespace gr::mcdmac::sim

@@ -1,3 +1,4 @@
+#include "../busy_time.h"
 #include "../sensing/sensing_scene.h"
 #include "listening.h"
 
@@ -73,7 +74,7 @@ TEST(AirPrimaryUsers, AreHeardWhenTheScheduleSaysAndOnlyThen)
     std::array<int, 2> judged{};
     for (const sensing::SensedWindow& window : sense_air(scenario, 200).windows)
         for (int channel = 0; channel < 6; ++channel) {
-            const Nanos busy = schedule.busy_time(channel, {window.start * 800, window.end * 800});
+            const Nanos busy = busy_time(schedule, channel, {window.start * 800, window.end * 800});
             if (busy == 0 || busy == millisecond) {
                 EXPECT_EQ(window.power[channel] > 1.2 * channel_noise, busy > 0);
                 ++judged.at(busy > 0);

@@ -1,3 +1,4 @@
+#include "../busy_time.h"
 #include "../scratch_folder.h"
 #include "listening.h"
 
@@ -71,7 +72,7 @@ TEST_F(AirRecording, AWideUserIsCutToItsChannelsAndRepeatsWithoutSplashing)
     for (int channel = control_channel; channel < 6; ++channel) {
         const bool own = channel == 2 || channel == 3 || channel == 5;
         EXPECT_NEAR(channel_db(wide, 0, 1 << 19, scenario.band, channel), own ? 50 : 0, 0.3);
-        EXPECT_EQ(listener.primary_users.busy_time(channel, {0, second}), own ? second : 0);
+        EXPECT_EQ(busy_time(listener.primary_users, channel, {0, second}), own ? second : 0);
     }
     EXPECT_LT(line_db(wide, scenario.band, 915e6), 50 + to_db(1e4 / 1.25e6) + 3);
 }
@@ -131,7 +132,7 @@ TEST_F(AirRecording, PausesAreFoundHoweverRareOrCommon)
             Samples recorded = white_noise(100'000, 3, floor);
             add_to(recorded, white_noise(on, 4));
             const Listener listener(with_user(recorded, 1e6, {0}, 10));
-            EXPECT_NEAR(listener.primary_users.busy_time(0, {0, 100 * millisecond}) / 1e3, on, 40);
+            EXPECT_NEAR(busy_time(listener.primary_users, 0, {0, 100 * millisecond}) / 1e3, on, 40);
         }
     }
 }
@@ -141,9 +142,9 @@ TEST_F(AirRecording, AContinuousSignalWithStrongerPartsHasNoPauses)
     Samples recorded = white_noise(50'000, 5);
     add_to(recorded, white_noise(10'000, 6, 5));
     Scenario scenario = with_user(recorded, 1e6, {0}, 10);
-    EXPECT_EQ(Listener(scenario).primary_users.busy_time(0, {0, second}), second);
+    EXPECT_EQ(busy_time(Listener(scenario).primary_users, 0, {0, second}), second);
     scenario.primary_users[0].squelch_db = 6;
-    EXPECT_NEAR(Listener(scenario).primary_users.busy_time(0, {0, second}) / 1e9, 0.2, 0.01);
+    EXPECT_NEAR(busy_time(Listener(scenario).primary_users, 0, {0, second}) / 1e9, 0.2, 0.01);
 }
 
 TEST_F(AirRecording, NoiseHasTheAirsLevelAtAnyRateThatCoversTheChannels)

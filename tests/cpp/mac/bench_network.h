@@ -87,6 +87,13 @@ private:
     std::multimap<Nanos, std::function<void()>> d_agenda;
 };
 
+inline BenchNetwork::Tamper lose_all(FrameType lost)
+{
+    return [lost](NodeId, FrameType type, Reception&) {
+        return std::vector<Nanos>(type == lost ? 0 : 1);
+    };
+}
+
 constexpr double near_gain = 1e5;
 
 // For what must hold with bursts and with cycles alike.

@@ -25,13 +25,6 @@ void expect_numbered(const std::vector<Delivery>& delivered, std::size_t count, 
         ASSERT_EQ(delivered[number].bytes, numbered_packet(0, number, bytes).bytes) << number;
 }
 
-BenchNetwork::Tamper lose_all(FrameType lost)
-{
-    return [lost](NodeId, FrameType type, Reception&) {
-        return std::vector<Nanos>(type == lost ? 0 : 1);
-    };
-}
-
 TEST(Exchange, ThePapersTimetable)
 {
     Pair pair(paper_params());

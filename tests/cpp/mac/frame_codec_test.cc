@@ -1,4 +1,5 @@
 #include "mac/frames/codec.h"
+#include "mac/security/sealing.h"
 
 #include <gtest/gtest.h>
 
@@ -71,6 +72,90 @@ TEST(FrameCodec, RefusesCutLongerAndOtherVersionFrames)
 TEST(FrameCodec, RefusesASegmentThatReachesPastItsPacket)
 {
     EXPECT_FALSE(parse_frame(encode_frame({1, 2, 3, 0, Segment{1, 2, 3, 4, 8, 6, {7, 8, 9}}})));
+}
+
+Aggregate example_aggregate()
+{
+    Feedback feedback;
+    feedback.closing = true;
+    feedback.clock_us = 0x0102;
+    feedback.verdicts = {0x2d, 2};
+    feedback.share = {true, 9};
+    feedback.next_expected = 0x0304;
+    feedback.reports = {{0, 6.3, false}, {5, 33.9, true}};
+    feedback.newest = 0x0506;
+    feedback.arrived = {0x05};
+    return {0xaa,
+            0x0708,
+            feedback,
+            {{0, 0, 0x090a, 1, 2, 0, {0xf1, 0xf2}}, {0, 0, 0x090b, 3, 700, 5, {0xf3}}}};
+}
+
+TEST(AggregateCodec, HasTheDocumentedBytes)
+{
+    const Bytes expected{0x44, 0,    1,   0, 2,    0, 3, 0xaa, 7, 8,    0x82, // header
+                         13,   0x09, 1,   2, 0x89, 3, 4, 5,    6, 0x2d, 0x21,
+                         41,   0xed, 5,                           // feedback
+                         9,    10,   1,   0, 2,    0, 0, 0,    2, // first chunk
+                         9,    11,   3,   2, 188,  0, 5,          // last chunk
+                         0xf1, 0xf2, 0xf3};
+    const Bytes bytes = encode_frame({1, 2, 3, 0, example_aggregate(), 2});
+    EXPECT_EQ(bytes, expected);
+    EXPECT_EQ(segment_payload_bytes(bytes), 3);
+    const Frame frame = parse_frame(bytes).value();
+    EXPECT_EQ(encode_frame(frame), bytes);
+    const Feedback& feedback = *frame.feedback();
+    EXPECT_EQ(std::pair(feedback.reports[0].snr_db, feedback.reports[1].snr_db),
+              std::pair(6.25, 33.0));
+    EXPECT_TRUE(feedback.has(0x0506) && !feedback.has(0x0505) && feedback.has(0x0504) &&
+                !feedback.has(0x0507));
+}
+
+TEST(AggregateCodec, RefusesAFrameThatEndsBeforeItsLastPayloadOrLiesAboutItsType)
+{
+    const Bytes good = encode_frame({1, 2, 3, 0, example_aggregate(), 2});
+    for (std::size_t size = 0; size < good.size() - 1; ++size)
+        EXPECT_FALSE(parse_frame(Bytes(good.begin(), good.begin() + size))) << size;
+    Bytes ack = good;
+    ack[0] = 0x45;
+    EXPECT_FALSE(parse_frame(ack));
+}
+
+TEST(AggregateCodec, ASealHidesThePayloadsAlone)
+{
+    const Bytes plain = encode_frame({1, 2, 3, 0, example_aggregate(), 2});
+    Bytes sealed = plain;
+    seal_frame(Key{1}, {1, 1}, sealed);
+    EXPECT_TRUE(std::equal(plain.begin() + 1, plain.end() - 3, sealed.begin() + 1));
+    EXPECT_FALSE(std::equal(plain.end() - 3, plain.end(), sealed.end() - seal_bytes - 3));
+    ASSERT_TRUE(open_frame(Key{1}, sealed));
+    EXPECT_EQ(sealed, plain);
+}
+
+TEST(AggregateCodec, ControlFramesOfVersionTwoHaveTheirStatedSizes)
+{
+    for (const int channels : {1, 6, 64}) {
+        Cts cts;
+        cts.grant = {{{0, 7, 0.1}}, 0, millisecond, 1, 1};
+        cts.terms.ceilings.assign(channels, 0.5);
+        Feedback fullest;
+        for (int channel = 0; channel < channels; ++channel)
+            fullest.reports.push_back({channel, 10, false});
+        fullest.arrived.resize(most_arrived_bytes(channels));
+        const std::vector<std::pair<Body, std::size_t>> bodies{
+            {Rts{1, 2, 3, {}, std::vector<DculEntry>(channels)}, rts_bytes(channels, 2)},
+            {cts, reply_bytes(1) + terms_bytes(channels)},
+            {CccFeedback{1, fullest}, ccc_feedback_bytes(channels)},
+            {ShortPacket{{1, 2}, 3, 4, Bytes(5)}, short_packet_header_bytes + 5},
+            {ShortAck{{1, 2}, 3, second}, short_ack_bytes},
+            {Hellos{{1, 2}, {{3, {4, 5}}}}, hello_bytes + 1 + further_hello_bytes},
+            {Sounding{1, 0.5}, sounding_bytes}};
+        for (const auto& [body, size] : bodies) {
+            const Bytes bytes = encode_frame({1, 2, 3, 0, body, 2});
+            EXPECT_EQ(bytes.size(), size);
+            EXPECT_EQ(encode_frame(parse_frame(bytes).value()), bytes);
+        }
+    }
 }
 
 } // namespace

@@ -116,7 +116,7 @@ TEST_P(SharedKey, ARestartedSenderIsLetBackInAndRepeatsNoNonce)
 }
 
 // The strangers' clock is the older one, and their exchanges are long.
-TEST_P(EitherAccess, DeliverNothingReserveNothingAndMoveNoClock)
+TEST_P(EitherAccess, StrangersDeliverNothingReserveNothingAndMoveNoClock)
 {
     Params other_network = keyed_params(GetParam());
     other_network.network_id = 2;

@@ -25,13 +25,6 @@ struct Acquainted : BenchNetwork {
         submit(1, numbered_packet(2, number, bytes));
         run_for(300 * millisecond);
     }
-
-    void lose(FrameType lost)
-    {
-        tamper = [lost](NodeId, FrameType type, Reception&) {
-            return type == lost ? std::vector<Nanos>{} : std::vector<Nanos>{0};
-        };
-    }
 };
 
 TEST(ShortPacket, NeedsNoHandshake)
@@ -64,7 +57,7 @@ TEST(ShortPacket, IsTriedTwiceAndThenGoesByHandshakeAndArrivesOnce)
 {
     for (const FrameType lost : {FrameType::short_packet, FrameType::short_ack}) {
         Acquainted network;
-        network.lose(lost);
+        network.tamper = lose_all(lost);
         network.send(1);
         EXPECT_EQ(network[1].sent(FrameType::short_packet).size(), 2);
         EXPECT_EQ(network[2].delivered.size(), 2);
@@ -85,7 +78,7 @@ TEST(ShortPacket, ReachesAPeerThatRestartedBeforeItWasSent)
 TEST(ShortPacket, IsNotDeliveredAgainToAPeerThatRestartedAfterTakingIt)
 {
     Acquainted network;
-    network.lose(FrameType::short_ack);
+    network.tamper = lose_all(FrameType::short_ack);
     network.submit(1, numbered_packet(2, 1, 100));
     while (network[2].delivered.size() < 2 && network.now() < 4 * second)
         network.run_for(millisecond);

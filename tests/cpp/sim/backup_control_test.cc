@@ -67,14 +67,6 @@ Scenario needing_handshakes(const std::string& settings)
     return on_a_line(settings, {0, 150, -60}, {{1, 2}, {1, 3}});
 }
 
-double worst_wait_s(const Result& result)
-{
-    Nanos longest = 0;
-    for (const traffic::FlowTotals& flow : result.totals.flows)
-        longest = std::max(longest, flow.waiting.longest_wait);
-    return to_seconds(longest);
-}
-
 struct Kind {
     const char* mac;
     bool is_keyed;
@@ -101,7 +93,7 @@ TEST(BackupControl, WithoutOneADrownedCccStopsTheNetwork)
 {
     Scenario scenario = needing_handshakes("duration_s: 4");
     add_user(scenario, 0, {second, never}, 40);
-    EXPECT_GT(worst_wait_s(simulate(scenario)), 2.5);
+    EXPECT_GT(longest_wait_s(simulate(scenario)), 2.5);
 }
 
 TEST(BackupControl, TrafficFlowsAgainSoonAfterTheCccIsDrowned)
@@ -194,7 +186,7 @@ TEST(BackupControl, NodesBesideDifferentUsersMeetOnAThirdChannel)
         add_user(scenario, 1, {0, never}, 40, {{152, 0}});
         ControlAir air;
         const Result result = simulate(scenario, &air);
-        EXPECT_LE(worst_wait_s(result), 2);
+        EXPECT_LE(longest_wait_s(result), 2);
         EXPECT_EQ(air.count(0, 2 * second) + air.count(1, 2 * second), 0);
     });
 }
@@ -206,7 +198,7 @@ TEST(BackupControl, OnlyTheNeighboursOfAUsersHearerMoveAndTheChainHolds)
     add_user(scenario, 0, {2 * second, never}, 30, {{-2, 0}});
     const Result result = simulate(scenario);
     EXPECT_EQ(result.totals.control.nodes, (std::map<int, int>{{0, 2}, {1, 2}}));
-    EXPECT_LE(worst_wait_s(result), 1);
+    EXPECT_LE(longest_wait_s(result), 1);
     EXPECT_EQ(result.totals.flows[0].packets.dropped(), 0U);
 }
 
@@ -255,7 +247,7 @@ TEST(BackupControl, ThePapersTimingMovesBeforeItsSlottedUserIsOverlapped)
     const ChannelUse& ccc = result.channels.at(6);
     EXPECT_GT(ccc.primary_busy, 0);
     EXPECT_EQ(ccc.primary_overlap, 0);
-    EXPECT_LE(worst_wait_s(result), 0.01);
+    EXPECT_LE(longest_wait_s(result), 0.01);
 }
 
 } // namespace

@@ -28,25 +28,6 @@ Scenario pairs_in_a_disc(int pairs, double diameter_m, int seed, double duration
     return scenario;
 }
 
-double jain_of_airtime(const Result& result)
-{
-    double sum = 0;
-    double squares = 0;
-    for (const traffic::FlowTotals& flow : result.totals.flows) {
-        sum += flow.airtime_s;
-        squares += flow.airtime_s * flow.airtime_s;
-    }
-    return sum * sum / (static_cast<double>(result.totals.flows.size()) * squares);
-}
-
-double longest_wait_s(const Result& result)
-{
-    Nanos longest = 0;
-    for (const traffic::FlowTotals& flow : result.totals.flows)
-        longest = std::max(longest, flow.waiting.longest_wait);
-    return to_seconds(longest);
-}
-
 TEST(Crowd, TwentyPairsInOneRoomTakeTurns)
 {
     for (const int seed : {1, 2, 3}) {

@@ -1,3 +1,4 @@
+#include "../busy_time.h"
 #include "sim/air_record.h"
 
 #include <gtest/gtest.h>
@@ -24,12 +25,12 @@ TEST(PrimaryUsers, SlottedOnesChangeOnlyBetweenSlotsAndIndependently)
     for (const Interval& busy : users.busy_intervals(0, run)) {
         ASSERT_EQ(busy.start % default_slot, 0);
         ASSERT_EQ(busy.end % default_slot, 0);
-        both_busy += users.busy_time(3, busy);
+        both_busy += busy_time(users, 3, busy);
     }
-    EXPECT_NEAR(1.0 * users.busy_time(0, run) / run.end, 0.3, 0.015);
+    EXPECT_NEAR(1.0 * busy_time(users, 0, run) / run.end, 0.3, 0.015);
     EXPECT_NEAR(1.0 * both_busy / run.end, 0.09, 0.01);
-    EXPECT_EQ(users.busy_time(1, run), 0);
-    EXPECT_EQ(users.busy_time(control_channel, run), 0);
+    EXPECT_EQ(busy_time(users, 1, run), 0);
+    EXPECT_EQ(busy_time(users, control_channel, run), 0);
 }
 
 TEST(PrimaryUsers, MarkovOnesStayOnForExponentialTimes)
@@ -40,7 +41,7 @@ TEST(PrimaryUsers, MarkovOnesStayOnForExponentialTimes)
     const double long_ones = std::count_if(periods.begin(), periods.end(), [](Interval busy) {
         return busy.end - busy.start > second;
     });
-    const double busy_s = to_seconds(users.busy_time(0, run));
+    const double busy_s = to_seconds(busy_time(users, 0, run));
     EXPECT_NEAR(busy_s / to_seconds(run.end), 0.3, 0.01);
     EXPECT_NEAR(busy_s / periods.size(), 0.5, 0.015);
     EXPECT_NEAR(long_ones / periods.size(), std::exp(-2), 0.01);
@@ -61,15 +62,15 @@ TEST(PrimaryUsers, AnotherInstanceAskedInAnyOrderAgrees)
         ASSERT_NEAR(other.at(3, time).snr, busy ? 10 : 0, 1e-9);
     }
     ++scenario.seed;
-    EXPECT_NE(PrimaryUsers(scenario).busy_time(3, run), other.busy_time(3, run));
+    EXPECT_NE(busy_time(PrimaryUsers(scenario), 3, run), busy_time(other, 3, run));
 }
 
 TEST(PrimaryUsers, ALiveChangeWaitsForTheNextSlot)
 {
     PrimaryUsers users(with_primary_user(Model::slotted, 0));
     users.set_busy(1, 3 * default_slot / 2);
-    EXPECT_EQ(users.busy_time(0, {0, 2 * default_slot}), 0);
-    EXPECT_EQ(users.busy_time(0, {0, 10 * default_slot}), 8 * default_slot);
+    EXPECT_EQ(busy_time(users, 0, {0, 2 * default_slot}), 0);
+    EXPECT_EQ(busy_time(users, 0, {0, 10 * default_slot}), 8 * default_slot);
 }
 
 TEST(PrimaryUsers, ScheduledOnesKeepTheirTimesAndAddToOthers)
@@ -85,8 +86,8 @@ TEST(PrimaryUsers, ScheduledOnesKeepTheirTimesAndAddToOthers)
     EXPECT_EQ(users.at(3, 899).snr, 11);
     EXPECT_EQ(users.at(0, 3 * second).until, never);
     users.set_busy(1, 0);
-    EXPECT_EQ(users.busy_time(0, {0, 10 * second}), 400 + 100 * microsecond);
-    EXPECT_EQ(users.busy_time(1, {0, 10 * second}), 0);
+    EXPECT_EQ(busy_time(users, 0, {0, 10 * second}), 400 + 100 * microsecond);
+    EXPECT_EQ(busy_time(users, 1, {0, 10 * second}), 0);
 }
 
 TEST(PrimaryUsers, ARepeatedTimetableDoesNotDrift)

@@ -40,12 +40,9 @@ TEST_P(Sharing, FourPairsShareAirtimeFairly)
 {
     const Result result = run("", {0, 30, 5, 45, 10, 60, 15, 75}, {{1, 2}, {3, 4}, {5, 6}, {7, 8}});
     double sum = 0;
-    double squares = 0;
-    for (const traffic::FlowTotals& flow : result.totals.flows) {
+    for (const traffic::FlowTotals& flow : result.totals.flows)
         sum += flow.airtime_s;
-        squares += flow.airtime_s * flow.airtime_s;
-    }
-    EXPECT_GE(sum * sum / (4 * squares), 0.9);
+    EXPECT_GE(jain_of_airtime(result), 0.9);
     EXPECT_GT(sum, 0.5 * to_seconds(result.duration));
 }
 

@@ -24,6 +24,25 @@ struct Result {
     }
 };
 
+inline double jain_of_airtime(const Result& result)
+{
+    double sum = 0;
+    double squares = 0;
+    for (const traffic::FlowTotals& flow : result.totals.flows) {
+        sum += flow.airtime_s;
+        squares += flow.airtime_s * flow.airtime_s;
+    }
+    return sum * sum / (static_cast<double>(result.totals.flows.size()) * squares);
+}
+
+inline double longest_wait_s(const Result& result)
+{
+    Nanos longest = 0;
+    for (const traffic::FlowTotals& flow : result.totals.flows)
+        longest = std::max(longest, flow.waiting.longest_wait);
+    return to_seconds(longest);
+}
+
 // Every run also checks what must hold in any.
 inline Result simulate(const Scenario& scenario, Watcher* watcher = nullptr)
 {
