@@ -17,7 +17,7 @@ class ControlChannels;
 class Engine
 {
 public:
-    // The view, the output and the policy must outlive the engine.
+    // The settings, the view, the output and the policy must outlive the engine.
     Engine(const Params& params, const Identity& identity, Nanos start, const View& view,
            Output& output, AllocationPolicy* policy = nullptr);
     Engine(Engine&&) noexcept;

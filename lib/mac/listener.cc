@@ -38,23 +38,14 @@ std::shared_ptr<const Frame> share_parsed(const Bytes& bytes)
     return frame ? std::make_shared<const Frame>(std::move(*frame)) : nullptr;
 }
 
-// Neighbours allow for the most that a reservation may send.
-std::shared_ptr<const Grant> grant_of_ceilings(const std::vector<double>& ceilings)
-{
-    auto grant = std::make_shared<Grant>();
-    for (std::size_t channel = 0; channel < ceilings.size(); ++channel)
-        if (ceilings[channel] > 0)
-            grant->channels.push_back({static_cast<int>(channel), 0, ceilings[channel]});
-    return grant;
-}
-
 // A front end's fault must not put NaN, 0 or infinity into the allocator.
 double usable_ratio(double ratio) { return ratio > 1e-6 ? std::min(ratio, 1e12) : 1e-6; }
 
 } // namespace
 
 Listener::Listener(const Params& params, const Identity& identity, Nanos start)
-    : d_params(params), d_id(identity.id), d_view{SlotClock(params, start), Dcul(params)},
+    : d_params(params), d_id(identity.id),
+      d_rts_nav(rts_nav(params)), d_view{SlotClock(params, start), Dcul(params)},
       d_vote(params.data_hz.size())
 {
     if (params.key)
@@ -185,21 +176,11 @@ RxFrame Listener::learn_from(std::shared_ptr<const Frame> frame, const Signal& s
     if (d_params.access == Access::cycles && heard.frame->type() == FrameType::rts && !stale)
         d_view.dcul.release(heard.frame->from, heard.frame->to);
     const Reply* reply = heard.frame->reply();
-    if (reply && reply->verdict == CtsVerdict::granted && heard.frame->to != d_id && !stale) {
-        const Schedule schedule = heard.frame->type() == FrameType::cts
-                                      ? Schedule::after_cts(d_params, reply->grant, signal.time.end)
-                                      : Schedule(d_params, reply->grant, signal.time.end);
-        const Minislots minislots = reply->terms.minislots;
-        const Nanos latest =
-            signal.time.end + rts_nav(d_params) + longest_term(d_params, minislots);
-        if (d_params.access == Access::burst)
-            reserve(heard, reply->grant, schedule.end());
-        else
-            d_view.dcul.reserve(signal.time.end,
-                                {heard.frame->from, heard.frame->to, heard.gain,
-                                 std::min(schedule.data(0).end, latest),
-                                 grant_of_ceilings(reply->terms.ceilings), minislots});
-    }
+    if (reply && reply->verdict == CtsVerdict::granted && heard.frame->to != d_id && !stale)
+        d_view.dcul.reserve(signal.time.end,
+                            {heard.frame->from, heard.frame->to, heard.gain, nav_end(heard, *reply),
+                             std::shared_ptr<const Reply>(heard.frame, reply),
+                             reply->terms.minislots});
     return heard;
 }
 
@@ -217,18 +198,23 @@ void Listener::follow_feedback(RxFrame& heard)
 }
 
 // Equation 6, capped so that a false frame cannot block channels for long.
-void Listener::reserve(const RxFrame& heard, const Grant& grant, Nanos nav)
+Nanos Listener::nav_end(const RxFrame& heard, const Reply& reply) const
 {
     const Nanos now = heard.signal.time.end;
+    const Grant& grant = reply.grant;
+    const Schedule schedule = heard.frame->type() == FrameType::cts
+                                  ? Schedule::after_cts(d_params, grant, now)
+                                  : Schedule(d_params, grant, now);
+    if (d_params.access == Access::cycles)
+        return std::min(schedule.data(0).end,
+                        now + d_rts_nav + longest_term(d_params, reply.terms.minislots));
     Nanos longest = d_params.slot;
     if (d_params.max_transmission)
-        longest = std::min(longest, rts_nav(d_params) + (d_params.probes ? grant.probe_time : 0) +
+        longest = std::min(longest, d_rts_nav + (d_params.probes ? grant.probe_time : 0) +
                                         d_params.max_transmission);
-    Nanos until = std::min(nav, now + longest);
-    if (heard.clock_lead >= -d_params.guard)
-        until = std::min(until, d_view.clock.next_slot(now));
-    d_view.dcul.reserve(now, {heard.frame->from, heard.frame->to, heard.gain, until,
-                              std::shared_ptr<const Grant>(heard.frame, &grant)});
+    const Nanos until = std::min(schedule.end(), now + longest);
+    return heard.clock_lead >= -d_params.guard ? std::min(until, d_view.clock.next_slot(now))
+                                               : until;
 }
 
 std::optional<Event> Listener::take(const SensingWindow& window)

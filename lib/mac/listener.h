@@ -24,6 +24,7 @@ struct ListenerCounters {
 class Listener
 {
 public:
+    // The settings must outlive it.
     Listener(const Params& params, const Identity& identity, Nanos start);
 
     std::optional<Event> take(const Reception& reception);
@@ -40,10 +41,11 @@ private:
     void follow_feedback(RxFrame& heard);
     bool admit(const Frame* frame, const Signal& signal);
     RxFrame learn_from(std::shared_ptr<const Frame> frame, const Signal& signal);
-    void reserve(const RxFrame& heard, const Grant& grant, Nanos nav);
+    Nanos nav_end(const RxFrame& heard, const Reply& reply) const;
 
-    Params d_params;
+    const Params& d_params;
     NodeId d_id;
+    Nanos d_rts_nav;
     std::optional<AntiReplayWindow> d_anti_replay;
     View d_view;
     ListenerCounters d_counters;

@@ -22,12 +22,12 @@ Station::Station(const Params& params, const Identity& identity, Nanos start, co
       boot(static_cast<std::uint32_t>(identity.session ^ identity.session >> 32)),
       started_at(start), view(view), output(output), now(start),
       cycles(params.access == Access::cycles
-                 ? std::make_unique<CycleState>(this->params, view.clock, start)
+                 ? std::make_unique<CycleState>(params, view.clock, start)
                  : nullptr),
       policy(params.make_policy ? std::make_shared<UserPolicy>(*this, ~identity.seed) : nullptr),
       controls(params.backup_hz.empty()
                    ? nullptr
-                   : std::make_shared<ControlChannels>(this->params, view.clock, start)),
+                   : std::make_shared<ControlChannels>(params, view.clock, start)),
       d_session(identity.session),
       d_transmitter_free(start + params.listen), d_last_control{start, start},
       d_nav_unknown_until(start)

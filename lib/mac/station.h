@@ -61,7 +61,7 @@ public:
     Station(const Params& params, const Identity& identity, Nanos start, const View& view,
             Output& output);
 
-    const Params params;
+    const Params& params;
     const NodeId id;
     const std::uint32_t boot;
     const Nanos started_at;

@@ -28,6 +28,12 @@ std::size_t term_bytes(const Params& params)
     return static_cast<std::size_t>(bits / 8);
 }
 
+Turns::Turns(const Params& params, NodeId id)
+    : d_params(params), d_id(id), d_rts_nav(rts_nav(params)), d_light_term(light_term(params)),
+      d_term_bytes(term_bytes(params))
+{
+}
+
 Turns::Link* Turns::note(NodeId owner, NodeId guest, Nanos now)
 {
     // Either end may ask for the next minislots, and the other has then nothing to wait for.
@@ -57,18 +63,18 @@ void Turns::hear(const Frame& frame, Nanos now)
     link->has_minislots = reply && reply->terms.minislots;
     if (rts) {
         link->needs_whole = !rts->free_minislots;
-        link->is_heavy = fills_a_term(d_params, rts->backlog.bytes);
+        link->is_heavy = rts->backlog.bytes > d_term_bytes;
         // If it asks again at once, its CTS was lost, and it has not had its turn.
-        const Nanos at_once = link->granted_at + 2 * (rts_nav(d_params) + d_params.cycle);
+        const Nanos at_once = link->granted_at + 2 * (d_rts_nav + d_params.cycle);
         if (now < std::min(link->term_end, at_once))
             link->granted_at = link->granted_before;
     } else if (reply->verdict == CtsVerdict::granted) {
         link->needs_whole = !link->has_minislots;
         // A first term is short whatever the backlog.
-        const bool has_asked = now - link->heard_at <= rts_nav(d_params) + d_params.tolerance;
-        link->is_heavy = link->needs_whole && ((has_asked && link->is_heavy) ||
-                                               reply->grant.data_time > light_term(d_params));
-        if (now - link->granted_at > rts_nav(d_params)) { // not the RES of a CTS just heard
+        const bool has_asked = now - link->heard_at <= d_rts_nav + d_params.tolerance;
+        link->is_heavy = link->needs_whole &&
+                         ((has_asked && link->is_heavy) || reply->grant.data_time > d_light_term);
+        if (now - link->granted_at > d_rts_nav) { // not the RES of a CTS just heard
             pass_over(*link, now);
             link->granted_before = link->granted_at;
         }
@@ -84,9 +90,9 @@ void Turns::pass_over(const Link& winner, Nanos now)
 {
     Link* oldest = nullptr;
     for (auto& [ends, link] : d_links)
-        if (ends.first != d_id && is_active(link, now) && !link.was_passed &&
-            !is_served(link, now) && last_turn(link, now) != long_ago &&
-            link.granted_at < (oldest ? *oldest : winner).granted_at)
+        if (link.granted_at < (oldest ? *oldest : winner).granted_at && ends.first != d_id &&
+            is_active(link, now) && !link.was_passed && !is_served(link, now) &&
+            last_turn(link, now) != long_ago)
             oldest = &link;
     if (oldest)
         oldest->was_passed = true;
@@ -138,7 +144,7 @@ Nanos Turns::last_turn(const Link& link, Nanos now) const
 }
 
 // One that asks in vain, as for an absent peer, is soon forgotten.
-bool Turns::is_active(const Link& link, Nanos now) const
+inline bool Turns::is_active(const Link& link, Nanos now) const
 {
     const int slots = last_turn(link, now) == long_ago ? 2 : slots_of_a_round;
     return now - link.heard_at < slots * d_params.slot || is_served(link, now - 2 * d_params.slot);

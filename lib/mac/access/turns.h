@@ -24,7 +24,7 @@ public:
         int light_but_whole = 0; // of those, the ones that minislots do not serve
     };
 
-    Turns(const Params& params, NodeId id) : d_params(params), d_id(id) {}
+    Turns(const Params& params, NodeId id);
 
     void hear(const Frame& frame, Nanos now); // every control frame
     void note_grant(NodeId owner, NodeId guest, const Reply& reply, Nanos now);
@@ -61,6 +61,9 @@ private:
 
     const Params& d_params;
     NodeId d_id;
+    Nanos d_rts_nav;
+    Nanos d_light_term;
+    std::size_t d_term_bytes;
     Nanos d_own_turn = long_ago;
     FlatMap<std::pair<NodeId, NodeId>, Link> d_links; // by owner and guest
 };

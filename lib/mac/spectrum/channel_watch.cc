@@ -255,8 +255,6 @@ Verdicts ChannelWatch::verdicts(const Cycle& cycle, Nanos now) const
 
 ChannelSet ChannelWatch::worth_asking(Nanos now) const
 {
-    // The first cycle of a reservation goes on feedback.
-    const Nanos first = now + d_params.turnaround + rts_airtime(d_params) + rts_nav(d_params);
     std::optional<std::int64_t> cycle;
     ChannelSet channels = 0;
     for (std::size_t index = 0; index < d_channels.size(); ++index) {
@@ -265,8 +263,9 @@ ChannelSet ChannelWatch::worth_asking(Nanos now) const
             continue;
         bool soon = channel.share >= 1;
         for (int ahead = 0; ahead <= cycles_worth_waiting && !soon; ++ahead) {
+            // The first cycle of a reservation goes on feedback.
             if (!cycle)
-                cycle = d_grid.at(first).number;
+                cycle = d_grid.at(now + d_params.turnaround + shortest_exchange(d_params)).number;
             soon = is_in_budget(channel, *cycle + ahead);
         }
         channels |= soon ? only(index) : 0;

@@ -54,14 +54,22 @@ std::vector<DculEntry> Dcul::entries(Nanos now) const
     for (const NavEntry& reservation : d_nav) {
         if (reservation.until <= now)
             continue;
-        for (const GrantedChannel& granted : reservation.grant->channels) {
-            const double gain = reservation.gain * d_frequency_gain[granted.channel];
-            DculEntry& entry = entries[granted.channel];
+        const auto enter = [&](std::size_t channel, double power) {
+            const double gain = reservation.gain * d_frequency_gain[channel];
+            DculEntry& entry = entries[channel];
             entry.neighbour = true;
             entry.held |= reservation.minislots ? reservation.minislots : whole_cycles;
-            entry.interference += granted.power * gain;                      // equation 4
+            entry.interference += power * gain;                              // equation 4
             entry.max_power = std::min(entry.max_power, d_tolerated / gain); // equation 5
-        }
+        };
+        // Neighbours allow for the most that a reservation may send. A burst has no ceilings.
+        const std::vector<double>& ceilings = reservation.reply->terms.ceilings;
+        for (std::size_t channel = 0; channel < ceilings.size(); ++channel)
+            if (ceilings[channel] > 0)
+                enter(channel, ceilings[channel]);
+        if (ceilings.empty())
+            for (const GrantedChannel& granted : reservation.reply->grant.channels)
+                enter(granted.channel, granted.power);
     }
     return entries;
 }

@@ -13,7 +13,7 @@ struct NavEntry {
     NodeId its_peer = 0;
     double gain = 0; // on the CCC, equation 2
     Nanos until = 0; // equation 6
-    std::shared_ptr<const Grant> grant;
+    std::shared_ptr<const Reply> reply;
     Minislots minislots = 0; // none: all of the time
 
     bool involves(NodeId node) const { return heard_from == node || its_peer == node; }

@@ -75,12 +75,16 @@ CycleGrid::CycleGrid(const Params& params, const SlotClock& clock)
     d_stretch = std::clamp<Nanos>(d_length - timing.shortest, 0, d_length / (2 * stretched_cycles));
 }
 
-// From the slot's start.
-Nanos CycleGrid::boundary(std::int64_t slot, std::int64_t index) const
+Nanos CycleGrid::stretch_in(std::int64_t slot) const
 {
-    const auto stretch = static_cast<Nanos>((2 * golden_sequence(slot) - 1) * d_stretch);
+    return static_cast<Nanos>((2 * golden_sequence(slot) - 1) * d_stretch);
+}
+
+// From the slot's start.
+inline Nanos CycleGrid::boundary(Nanos stretch, std::int64_t index) const
+{
     return timing.first_data - timing.middle + index * d_length +
-           std::min({index, d_count - index, stretched_cycles}) * stretch;
+           std::min(std::min(index, d_count - index), stretched_cycles) * stretch;
 }
 
 Cycle CycleGrid::numbered(std::int64_t number) const
@@ -88,12 +92,13 @@ Cycle CycleGrid::numbered(std::int64_t number) const
     const std::int64_t slot = floor_divide(number, d_count);
     const std::int64_t index = number - slot * d_count;
     const Nanos slot_start = slot * d_params.slot - d_clock.network_time(0);
-    const Nanos start = slot_start + boundary(slot, index);
+    const Nanos stretch = stretch_in(slot);
+    const Nanos start = slot_start + boundary(stretch, index);
 
     Cycle cycle;
     cycle.number = number;
     cycle.starts_slot = index == 0;
-    cycle.late = {start + timing.middle, slot_start + boundary(slot, index + 1)};
+    cycle.late = {start + timing.middle, slot_start + boundary(stretch, index + 1)};
     if (cycle.starts_slot) {
         cycle.window = d_clock.sensing_window(slot_start);
         cycle.early = {cycle.late.start, cycle.late.start};
@@ -113,10 +118,12 @@ Cycle CycleGrid::at(Nanos time) const
     const Nanos network_time = d_clock.network_time(time);
     const std::int64_t slot = floor_divide(network_time, d_params.slot);
     const Nanos phase = network_time - slot * d_params.slot;
-    std::int64_t index = std::clamp<Nanos>((phase - boundary(slot, 0)) / d_length, 0, d_count - 1);
-    while (index > 0 && phase < boundary(slot, index))
+    const Nanos stretch = stretch_in(slot);
+    std::int64_t index =
+        std::clamp<Nanos>((phase - boundary(stretch, 0)) / d_length, 0, d_count - 1);
+    while (index > 0 && phase < boundary(stretch, index))
         --index;
-    while (index + 1 < d_count && phase >= boundary(slot, index + 1))
+    while (index + 1 < d_count && phase >= boundary(stretch, index + 1))
         ++index;
     return numbered(slot * d_count + index);
 }

@@ -59,7 +59,8 @@ public:
     Nanos peer_verdict_life() const;
 
 private:
-    Nanos boundary(std::int64_t slot, std::int64_t index) const;
+    Nanos stretch_in(std::int64_t slot) const;
+    Nanos boundary(Nanos stretch, std::int64_t index) const;
 
     const Params& d_params;
     const SlotClock& d_clock;

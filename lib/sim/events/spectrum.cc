@@ -17,7 +17,8 @@ double share_of(Interval whole, Interval part)
 Spectrum::Spectrum(const Scenario& scenario, const mac::Params& params, const Links& links,
                    const PrimaryUsers& primary_users)
     : d_links(links), d_primary_users(primary_users), d_interference(scenario.air.interference),
-      d_two_radios(params.radios == 2), d_contested(has_contested_control(scenario)),
+      d_two_radios(params.radios == 2), d_has_users(!scenario.primary_users.empty()),
+      d_contested(has_contested_control(scenario)),
       d_memory(2 * params.sensing + params.turnaround),
       d_first_channel(scenario.band.first_channel()),
       d_channels(scenario.band.end_channel() - d_first_channel, {SignalGrid(links), {}, d_memory}),
@@ -93,7 +94,7 @@ void Spectrum::focus(int channel, Interval time, std::size_t except_from, std::s
 Spectrum::Level Spectrum::from_primary_users(std::size_t receiver)
 {
     Level level;
-    if (d_channel == control_channel && !d_contested)
+    if (!d_has_users || (d_channel == control_channel && !d_contested))
         return level;
     Steady& steady = d_steady[receiver * d_channels.size() + d_channel - d_first_channel];
     for (Nanos time = d_time.start; time < d_time.end; time = steady.time.end) {

@@ -69,6 +69,7 @@ private:
     const PrimaryUsers& d_primary_users;
     double d_interference;
     bool d_two_radios;
+    bool d_has_users;
     bool d_contested; // the control channels are
     Nanos d_memory;
     int d_first_channel;

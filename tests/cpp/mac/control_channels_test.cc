@@ -116,7 +116,8 @@ TEST_F(WithABackup, AFrameThereGivesTheGainOnTheCcc)
 TEST_F(WithABackup, NodesWithAndWithoutNameEachOther)
 {
     Listener with(params, {1, 1, 1}, 0);
-    Listener without(usrp_params(), {1, 1, 1}, 0);
+    const Params plain = usrp_params();
+    Listener without(plain, {1, 1, 1}, 0);
     EXPECT_FALSE(with.take(on_channel(control_channel, std::nullopt)));
     EXPECT_FALSE(without.take(on_channel(control_channel, 0)));
     EXPECT_EQ(with.counters().other_version_number, 1);

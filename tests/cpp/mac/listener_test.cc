@@ -103,7 +103,8 @@ TEST_F(Overhearing, AVerdictHoldsForItsSlotOnly)
 
 TEST(Sensing, OnlyWindowsInsideTheGuardsVoteAndTheMajorityWins)
 {
-    Listener listener(usrp_params(), {1, 1, 1}, 0);
+    const Params params = usrp_params();
+    Listener listener(params, {1, 1, 1}, 0);
     const std::vector<std::vector<bool>> windows{{true, false, false, true, false, false},
                                                  {false, true, true, false, false, true},
                                                  {false, false, true, false, false, true},
