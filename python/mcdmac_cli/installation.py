@@ -33,7 +33,7 @@ def _virtual_usrp() -> Check:
 
 
 def check_installation() -> list[Check]:
-    definitions = len(list(layout.GRC_BLOCKS.glob("mcdmac*.block.yml")))
+    definitions = len(list(layout.GRC_BLOCKS.glob("*mcdmac*.block.yml")))
     free_mb = shutil.disk_usage("/dev/shm").free // 10**6 if os.path.isdir("/dev/shm") else 0
     root = os.geteuid() == 0
     return [
