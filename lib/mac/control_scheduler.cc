@@ -5,10 +5,14 @@
 
 namespace gr::mcdmac::mac {
 
-ControlScheduler::ControlScheduler(const Parts& parts, const Random& random)
-    : d_station(parts.station), d_contention(parts.contention), d_destinations(parts.destinations),
-      d_reservations(parts.reservations), d_short_packets(parts.short_packets),
-      d_initiator(parts.initiator), d_responder(parts.responder), d_management(parts.management),
+ControlScheduler::ControlScheduler(Station& station, Contention& contention,
+                                   Destinations& destinations, const Reservations& reservations,
+                                   ShortPackets& short_packets, Initiator& initiator,
+                                   const Responder& responder, ManagementFrames& management,
+                                   const Random& random)
+    : d_station(station), d_contention(contention), d_destinations(destinations),
+      d_reservations(reservations), d_short_packets(short_packets), d_initiator(initiator),
+      d_responder(responder), d_management(management),
       d_peers(d_station, d_destinations, d_reservations, d_short_packets),
       d_paging(d_station, random.fork(4)), d_notices(d_station, random.fork(5)),
       d_shortest_exchange(shortest_exchange(d_station.params))

@@ -13,18 +13,10 @@ namespace gr::mcdmac::mac {
 class ControlScheduler
 {
 public:
-    struct Parts {
-        Station& station;
-        Contention& contention;
-        Destinations& destinations;
-        const Reservations& reservations;
-        ShortPackets& short_packets;
-        Initiator& initiator;
-        const Responder& responder;
-        ManagementFrames& management;
-    };
-
-    ControlScheduler(const Parts& parts, const Random& random);
+    ControlScheduler(Station& station, Contention& contention, Destinations& destinations,
+                     const Reservations& reservations, ShortPackets& short_packets,
+                     Initiator& initiator, const Responder& responder, ManagementFrames& management,
+                     const Random& random);
 
     void reconsider() { d_task.reset(); } // what there is to send may have changed
     void plan();                          // runs or freezes the backoff, and sets the timer

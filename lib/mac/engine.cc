@@ -35,9 +35,8 @@ public:
           d_responder(station, d_contention, d_reassembly, d_reservations,
                       allocation_policy(station, policy)),
           d_management(station, random.fork(3)),
-          d_scheduler({station, d_contention, destinations, d_reservations, d_short_packets,
-                       d_initiator, d_responder, d_management},
-                      random)
+          d_scheduler(station, d_contention, destinations, d_reservations, d_short_packets,
+                      d_initiator, d_responder, d_management, random)
     {
         if (station.policy)
             station.policy->backlog_to = [this](NodeId peer) {
