@@ -1,8 +1,8 @@
 #include "phy/samples.h"
 
 #include "phy/cpu.h"
+#include "phy/lanes.h"
 
-#include <array>
 #include <cstdint>
 #include <cstring>
 
@@ -50,21 +50,21 @@ bool copy_and_check(const Sample* samples, std::size_t count, float level, Sampl
 // VOLK's dot product has one running sum, and waits for each addition.
 float energy_of(const Sample* samples, std::size_t count)
 {
-    constexpr std::size_t width = 32;
+    constexpr std::size_t width = 4 * lane_count;
     const float* const values = floats(samples);
     float energy = 0;
     run_with(fastest_kernels(), [&] {
-        std::array<float, width> sums{};
+        Lanes sums[4]{};
         std::size_t first = 0;
         for (; first + width <= 2 * count; first += width)
-            for (std::size_t lane = 0; lane < width; ++lane)
-                sums[lane] += values[first + lane] * values[first + lane];
-        for (std::size_t half = width / 2; half >= 4; half /= 2)
-            for (std::size_t lane = 0; lane < half; ++lane)
-                sums[lane] += sums[lane + half];
-        float sum = (sums[0] + sums[1]) + (sums[2] + sums[3]);
-        for (std::size_t lane = 0; lane < 2 * count % width; ++lane)
-            sum += values[first + lane] * values[first + lane];
+            for (std::size_t part = 0; part < 4; ++part) {
+                Lanes some;
+                read_lanes(some, values + first + part * lane_count);
+                sums[part] += some * some;
+            }
+        float sum = sum_of_lanes((sums[0] + sums[2]) + (sums[1] + sums[3]));
+        for (; first < 2 * count; ++first)
+            sum += values[first] * values[first];
         energy = sum;
     });
     return energy;

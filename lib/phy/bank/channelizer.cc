@@ -67,18 +67,33 @@ void Channelizer::reset()
 
 void Channelizer::push(const Sample* samples, std::size_t count, const Sink& sink)
 {
-    while (count > 0) {
-        const std::size_t taken = std::min(count, d_wide.size() - d_filled);
-        if (copy_and_check(samples, taken, clipping_level, &d_wide[d_filled]))
+    for (std::size_t done = 0; done < count;) {
+        const std::size_t taken = std::min(count - done, d_wide.size() - d_filled);
+        const bool completes = d_filled + taken == d_wide.size();
+        const Sample* const next = samples + done;
+        const bool in_place = completes && done >= d_filled && serves_in_place(next - d_filled);
+        if (!in_place && copy_and_check(next, taken, clipping_level, &d_wide[d_filled]))
             sanitise(d_filled, taken);
-        d_filled += taken;
-        samples += taken;
-        count -= taken;
-        if (d_filled == d_wide.size()) {
-            prefetch(samples, std::min<std::size_t>(count, d_plan.wide(d_plan.hop())));
-            emit_block(d_plan.hop(), sink);
+        done += taken;
+        if (completes) {
+            prefetch(next + taken, std::min<std::size_t>(count - done, d_plan.wide(d_plan.hop())));
+            emit_block(in_place ? next - d_filled : measured_copy(), d_plan.hop(), sink);
+        } else {
+            d_filled += taken;
         }
     }
+}
+
+// A block that lies whole in the caller's samples need not be copied, unless some need care.
+bool Channelizer::serves_in_place(const Sample* wide)
+{
+    return Fft::is_aligned(wide) && !d_blanker.measure(wide, clipping_level);
+}
+
+const Sample* Channelizer::measured_copy()
+{
+    d_blanker.measure(d_wide.data(), HUGE_VALF);
+    return d_wide.data();
 }
 
 void Channelizer::flush(const Sink& sink)
@@ -88,7 +103,7 @@ void Channelizer::flush(const Sink& sink)
     while (left > 0) {
         std::fill(d_wide.data() + d_filled, d_wide.data() + d_wide.size(), Sample{});
         const std::size_t count = std::min(left, block_samples());
-        emit_block(count, sink);
+        emit_block(measured_copy(), count, sink);
         left -= count;
     }
     reset();
@@ -110,12 +125,12 @@ void Channelizer::sanitise(std::size_t first, std::size_t count)
 }
 
 // On a copy, so that the next block judges the overlap afresh.
-const Sample* Channelizer::blank_impulses()
+const Sample* Channelizer::blank_impulses(const Sample* wide)
 {
-    const std::vector<ImpulseBlanker::Span>& impulses = d_blanker.find(d_wide.data());
+    const std::vector<ImpulseBlanker::Span>& impulses = d_blanker.find(wide);
     if (impulses.empty())
-        return d_wide.data();
-    d_blanked = d_wide;
+        return wide;
+    d_blanked.assign(wide, wide + d_wide.size());
     const std::size_t margin = d_plan.wide(d_plan.margin);
     const auto inside_margins = [&](std::size_t index) {
         return std::clamp(index, margin, d_wide.size() - margin);
@@ -143,14 +158,14 @@ void Channelizer::make_streams(const Sample* wide, Demand demand, ChannelBlock& 
             d_mirror->take(d_wide_bins.data(), d_channel_bins.data(), block.first, block.count);
 }
 
-void Channelizer::emit_block(std::size_t count, const Sink& sink)
+void Channelizer::emit_block(const Sample* wide, std::size_t count, const Sink& sink)
 {
     ChannelBlock block{d_position, count, d_streams.data(), d_damaged_until > 0};
-    make_streams(blank_impulses(), d_asker ? d_asker(block) : Demand::all, block);
+    make_streams(blank_impulses(wide), d_asker ? d_asker(block) : Demand::all, block);
 
     const std::size_t hop = d_plan.wide(d_plan.hop());
     d_filled = d_wide.size() - hop;
-    std::copy_n(&d_wide[hop], d_filled, d_wide.begin());
+    std::copy_n(wide + hop, d_filled, d_wide.begin());
     d_damaged_until -= std::min(d_damaged_until, hop);
     d_position += d_plan.hop();
     sink(block);

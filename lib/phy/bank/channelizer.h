@@ -62,13 +62,16 @@ public:
 
     std::size_t streams() const { return d_filters.size(); }
     std::size_t block_samples() const { return d_plan.hop(); }
+    std::size_t samples_awaited() const { return d_wide.size() - d_filled; } // for the next block
     const ChannelizerCounters& counters() const { return d_counters; }
 
 private:
     void sanitise(std::size_t first, std::size_t count);
-    const Sample* blank_impulses();
+    bool serves_in_place(const Sample* wide);
+    const Sample* measured_copy();
+    const Sample* blank_impulses(const Sample* wide);
     void make_streams(const Sample* wide, Demand demand, ChannelBlock& block);
-    void emit_block(std::size_t count, const Sink& sink);
+    void emit_block(const Sample* wide, std::size_t count, const Sink& sink);
 
     BankPlan d_plan;
     Fft d_wide_fft;

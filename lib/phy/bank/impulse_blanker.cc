@@ -1,10 +1,10 @@
 #include "phy/bank/impulse_blanker.h"
 
 #include "phy/cpu.h"
+#include "phy/lanes.h"
 
 #include <algorithm>
 #include <cmath>
-#include <cstring>
 #include <limits>
 
 namespace gr::mcdmac::phy {
@@ -26,31 +26,21 @@ constexpr float impulse_over_neighbours = 16;
 constexpr float edge_over_neighbours = 5;
 constexpr float outlier_over_mean = 4;
 
-using Lanes [[gnu::vector_size(32)]] = float;
-constexpr int lane_count = sizeof(Lanes) / sizeof(float);
 constexpr int lane_samples = lane_count / 2;
 
-float sum_of_lanes(const Lanes& lanes)
-{
-    using Half [[gnu::vector_size(16)]] = float;
-    const Half half =
-        Half{lanes[0], lanes[1], lanes[2], lanes[3]} + Half{lanes[4], lanes[5], lanes[6], lanes[7]};
-    return (half[0] + half[2]) + (half[1] + half[3]);
-}
-
 // Several side by side, since one is too short for a loop of its own.
-template <int count>
 void measure_segments(const Sample* samples, int length, float* energies)
 {
-    Lanes sums[count]{};
+    Lanes sums[lane_count]{};
     for (int first = 0; first < length; first += lane_samples)
-        for (int segment = 0; segment < count; ++segment) {
+        for (int segment = 0; segment < lane_count; ++segment) {
             Lanes some;
-            std::memcpy(&some, samples + segment * length + first, sizeof some);
+            read_lanes(some, samples + segment * length + first);
             sums[segment] += some * some;
         }
-    for (int segment = 0; segment < count; ++segment)
-        energies[segment] = sum_of_lanes(sums[segment]);
+    Lanes each;
+    sum_each(sums, each);
+    write_lanes(each, energies);
 }
 
 // The mean of the values that are no outliers, which are dropped in rounds until it settles.
@@ -63,7 +53,7 @@ float trimmed_mean(const float* values, int count)
         Lanes sums{}, kept{};
         for (int first = 0; first + lane_count <= count; first += lane_count) {
             Lanes some;
-            std::memcpy(&some, values + first, sizeof some);
+            read_lanes(some, values + first);
             sums += some <= limit ? some : Lanes{};
             kept += some <= limit ? Lanes{} + 1 : Lanes{};
         }
@@ -93,7 +83,8 @@ int segment_samples_at(double sample_rate_hz, std::size_t block_samples)
 } // namespace
 
 ImpulseBlanker::ImpulseBlanker(double sample_rate_hz, std::size_t block_samples, std::size_t hop)
-    : d_segment_samples(segment_samples_at(sample_rate_hz, block_samples)),
+    : d_block_samples(block_samples),
+      d_segment_samples(segment_samples_at(sample_rate_hz, block_samples)),
       d_segments(block_samples / d_segment_samples), d_hop_segments(hop / d_segment_samples),
       d_margin_segments((block_samples - hop) / 2 / d_segment_samples),
       d_near(neighbourhood_s * sample_rate_hz / d_segment_samples),
@@ -103,16 +94,21 @@ ImpulseBlanker::ImpulseBlanker(double sample_rate_hz, std::size_t block_samples,
 
 void ImpulseBlanker::reset() { std::fill(d_energies.begin(), d_energies.end(), 0); }
 
-void ImpulseBlanker::measure(const Sample* block)
+bool ImpulseBlanker::measure(const Sample* block, float level)
 {
-    std::copy_n(&d_energies[d_hop_segments], d_reach, d_energies.begin());
     float* const energy = energies();
     const int length = d_segment_samples;
-    int segment = 0;
-    for (; segment + 4 <= d_segments; segment += 4)
-        measure_segments<4>(block + segment * length, length, energy + segment);
-    for (; segment < d_segments; ++segment)
-        measure_segments<1>(block + segment * length, length, energy + segment);
+    int reaching = 0;
+    run_with(fastest_kernels(), [&] {
+        for (int next = 0; next < d_segments; next += lane_count) {
+            const int first = std::min(next, d_segments - lane_count);
+            measure_segments(block + first * length, length, energy + first);
+        }
+        reaching = std::count_if(energy, energy + d_segments,
+                                 [=](float value) { return !(value < level * level); });
+    });
+    const std::size_t known = reaching == 0 ? d_segments * length : 0;
+    return known < d_block_samples && any_reaches(block + known, d_block_samples - known, level);
 }
 
 bool ImpulseBlanker::is_isolated(int segment, float usual_energy)
@@ -171,14 +167,20 @@ const std::vector<ImpulseBlanker::Span>& ImpulseBlanker::find(const Sample* bloc
     float background = 0;
     int outliers = 0;
     run_with(fastest_kernels(), [&] {
-        measure(block);
         background = trimmed_mean(energy, d_segments);
         const float limit = least_threshold * background;
         outliers =
             std::count_if(energy, energy + d_segments, [=](float value) { return value > limit; });
     });
-    if (outliers == 0)
-        return d_spans;
+    if (outliers > 0)
+        add_spans(block, background);
+    std::copy_n(&d_energies[d_hop_segments], d_reach, d_energies.begin());
+    return d_spans;
+}
+
+void ImpulseBlanker::add_spans(const Sample* block, float background)
+{
+    const float* const energy = energies();
     const float spread = spread_of(energy, d_segments, background);
     const float extra = extra_for_narrowband * std::pow(spread, 6.0F);
     const float threshold =
@@ -187,7 +189,6 @@ const std::vector<ImpulseBlanker::Span>& ImpulseBlanker::find(const Sample* bloc
         if (energy[segment] > threshold * background &&
             is_isolated(segment, (1 + 2 * spread) * background))
             add_span(block, segment);
-    return d_spans;
 }
 
 } // namespace gr::mcdmac::phy

@@ -18,16 +18,20 @@ public:
     // Each block starts `hop` samples after the one before.
     ImpulseBlanker(double sample_rate_hz, std::size_t block_samples, std::size_t hop);
 
-    // The impulses in the next block, in order.
+    // Comes first for each block, and again if its samples change. The same pass tells whether any
+    // I or Q reaches `level`, as any_reaches() does.
+    bool measure(const Sample* block, float level);
+    // The block's impulses, in order.
     const std::vector<Span>& find(const Sample* block);
     void reset();
 
 private:
     float* energies() { return &d_energies[d_reach]; }
-    void measure(const Sample* block);
     bool is_isolated(int segment, float usual_energy);
     void add_span(const Sample* block, int segment);
+    void add_spans(const Sample* block, float background);
 
+    std::size_t d_block_samples;
     int d_segment_samples;
     int d_segments; // in a block
     int d_hop_segments;
