@@ -42,12 +42,22 @@ constexpr unsigned invert_sextet(CodeRate rate, unsigned state, unsigned coded)
     return contradictions << sextet_bits | state % code_states;
 }
 
+// Each sextet waits for the state that the one before gave. So a table holds what its index adds to
+// several in a row, 16 bits for each.
+constexpr std::size_t run_length = 4;
+constexpr std::uint64_t contradiction_bits = 0xffc0'ffc0'ffc0'ffc0;
+
 template <std::size_t size, typename Rule>
-constexpr std::array<std::uint16_t, size> tabulate(Rule rule)
+constexpr std::array<std::uint64_t, size> tabulate(CodeRate rate, Rule first_sextet)
 {
-    std::array<std::uint16_t, size> table{};
-    for (unsigned index = 0; index < size; ++index)
-        table[index] = rule(index);
+    std::array<std::uint64_t, size> table{};
+    for (unsigned index = 0; index < size; ++index) {
+        unsigned added = first_sextet(index);
+        for (std::size_t place = 0; place < run_length; ++place) {
+            table[index] |= std::uint64_t{added} << 16 * place;
+            added = invert_sextet(rate, added % code_states, 0);
+        }
+    }
     return table;
 }
 
@@ -59,30 +69,46 @@ unsigned eight_signs(const std::int8_t* soft)
     return (le64toh(bytes) & 0x8080808080808080) * 0x0002040810204081 >> 56;
 }
 
-// Gives the first sextet with a contradiction, or the count.
+// Gives the first sextet with a contradiction, or the count. Those after it are not to be trusted.
 template <CodeRate rate>
 std::size_t follow_signs(unsigned state, const std::int8_t* soft, std::size_t count,
                          std::uint8_t* sextets)
 {
     static constexpr auto of_state =
-        tabulate<code_states>([](unsigned before) { return invert_sextet(rate, before, 0); });
+        tabulate<code_states>(rate, [](unsigned before) { return invert_sextet(rate, before, 0); });
     static constexpr auto of_first =
-        tabulate<256>([](unsigned bits) { return invert_sextet(rate, 0, bits); });
+        tabulate<256>(rate, [](unsigned bits) { return invert_sextet(rate, 0, bits); });
     static constexpr auto of_rest =
-        tabulate<256>([](unsigned bits) { return invert_sextet(rate, 0, bits << 8); });
+        tabulate<256>(rate, [](unsigned bits) { return invert_sextet(rate, 0, bits << 8); });
     constexpr int stride = coded_bits_per_sextet(rate);
 
-#pragma GCC unroll 4
-    for (std::size_t index = 0; index < count; ++index) {
-        unsigned of_signs = of_first[eight_signs(soft + index * stride)];
-        if (stride > 8)
-            of_signs ^= of_rest[eight_signs(soft + index * stride + 8)];
-        state = of_state[state] ^ of_signs;
-        if (state >= code_states)
+    std::size_t index = 0;
+    const auto follow = [&](std::size_t length) {
+        std::uint64_t run = 0;
+        for (std::size_t place = 0; place < length; ++place) {
+            const std::int8_t* const signs = soft + (index + place) * stride;
+            run ^= of_first[eight_signs(signs)] << 16 * place;
+            if (stride > 8)
+                run ^= of_rest[eight_signs(signs + 8)] << 16 * place;
+        }
+        run ^= of_state[state];
+        for (std::size_t place = 0; place < length; ++place)
+            sextets[index + place] = run >> 16 * place & (code_states - 1);
+        state = run >> 16 * (length - 1) & (code_states - 1);
+        const std::uint64_t wrong = run & contradiction_bits >> 16 * (run_length - length);
+        if (wrong != 0) {
+            index += __builtin_ctzll(wrong) / 16;
+            return false;
+        }
+        index += length;
+        return true;
+    };
+    while (index + run_length <= count)
+        if (!follow(run_length))
             return index;
-        sextets[index] = state;
+    while (index < count && follow(1)) {
     }
-    return count;
+    return index;
 }
 
 // Most errors are one bit with a soft value near 0. Says whether flipping it removes every

@@ -35,6 +35,9 @@ private:
     static constexpr std::int64_t retry_allowance_samples = 120'000;
     // No header confirms a frame that is only counted, so its training must be beyond doubt.
     static constexpr float diagnosis_agreement = 0.5F;
+    // A frame's own data makes false candidates, which are costly to examine. A frame that matches
+    // less than this is 3 dB under the one in progress, and its header is lost anyway.
+    static constexpr float least_match_in_frame = 1.0F / 9;
     static constexpr std::int64_t no_position = std::numeric_limits<std::int64_t>::max();
 
     // So no frame can have ended before it is found.
@@ -148,8 +151,12 @@ void Demodulator::Receiver::take_periods(int most)
     const int taken =
         d_detector.take(d_history.at(d_period_start), most, counters.energy, d_kernels);
     position = d_period_start += taken * ofdm::short_period;
-    if (const std::optional<float> period_radians = d_detector.candidate())
-        examine(position - ofdm::PreambleDetector::delay_samples, period_radians);
+    if (const std::optional<float> period_radians = d_detector.candidate()) {
+        const std::int64_t supposed = position - ofdm::PreambleDetector::delay_samples;
+        const bool in_frame = !d_arrivals.empty() || supposed + ofdm::short_period < d_idle_since;
+        if (!in_frame || d_detector.candidate_match() > least_match_in_frame)
+            examine(supposed, period_radians);
+    }
     if (d_detector.hears_narrowband())
         d_masked_detector.wake();
     if (d_masked_detector.active())
@@ -178,7 +185,9 @@ void Demodulator::Receiver::examine(std::int64_t supposed, std::optional<float> 
         if (const auto found = ofdm::synchronise(samples, *period_radians))
             return admit(supposed, samples, *found);
     if (const Sample* const cleaned = d_filter.clean(samples, position - supposed)) {
-        d_masked_detector.wake();
+        // What looks like an impulse is often just the end of a frame.
+        if (d_filter.found_narrowband())
+            d_masked_detector.wake();
         if (const auto found = ofdm::synchronise(cleaned, ofdm::measure_period_radians(cleaned)))
             return admit(supposed, cleaned, *found);
     }

@@ -1,5 +1,8 @@
 #include "phy/modem/interference_filter.h"
 
+#include "phy/cpu.h"
+#include "phy/lanes.h"
+
 #include <algorithm>
 
 namespace gr::mcdmac::phy::ofdm {
@@ -52,20 +55,24 @@ void NarrowbandExciser::excise(const Sample* block, Sample* cleaned)
 {
     const std::array<float, fft_size>& window = hann_window();
     Symbol samples, spectrum;
-    for (int index = 0; index < fft_size; ++index)
-        samples[index] = block[index] * window[index];
-    to_spectrum(samples.data(), spectrum);
-
-    // Over two blocks, which steadies a frame's own spectrum.
     std::array<float, fft_size> powers;
-    for (int bin = 0; bin < fft_size; ++bin) {
-        const float power = std::norm(spectrum[bin]);
-        powers[bin] = power + d_previous_powers[bin];
-        d_previous_powers[bin] = power;
-    }
-    const float peak = *std::max_element(powers.begin(), powers.end());
-    const auto near_peak = [&](float power) { return narrowband_over_quartile * power >= peak; };
-    if (std::count_if(powers.begin(), powers.end(), near_peak) > quartile_rank) {
+    int near_peak = 0;
+    run_with(fastest_kernels(), [&] {
+        for (int index = 0; index < fft_size; ++index)
+            samples[index] = block[index] * window[index];
+        to_spectrum(samples.data(), spectrum);
+
+        // Over two blocks, which steadies a frame's own spectrum.
+        for (int bin = 0; bin < fft_size; ++bin) {
+            const float power = std::norm(spectrum[bin]);
+            powers[bin] = power + d_previous_powers[bin];
+            d_previous_powers[bin] = power;
+        }
+        const float peak = greatest(powers.data(), fft_size);
+        for (const float power : powers)
+            near_peak += narrowband_over_quartile * power >= peak;
+    });
+    if (near_peak > quartile_rank) {
         d_blocks_in_a_row = 0;
         return;
     }
@@ -89,16 +96,17 @@ const Sample* InterferenceFilter::clean(const Sample* samples, int count)
 {
     d_blanked.assign(count + 2 * padding, {});
     copy_samples(samples, count, &d_blanked[padding]);
-    bool found = blank_impulses(&d_blanked[padding], count);
+    const bool blanked = blank_impulses(&d_blanked[padding], count);
+    d_found_narrowband = false;
 
     d_cleaned = d_blanked;
     NarrowbandExciser exciser;
     constexpr int hop = NarrowbandExciser::hop;
     for (int first = padding - hop; first < padding + count; first += hop) {
         exciser.excise(&d_blanked[first], &d_cleaned[first]);
-        found |= exciser.blocks_in_a_row() >= least_blocks_in_a_row;
+        d_found_narrowband |= exciser.blocks_in_a_row() >= least_blocks_in_a_row;
     }
-    return found ? &d_cleaned[padding] : nullptr;
+    return blanked || d_found_narrowband ? &d_cleaned[padding] : nullptr;
 }
 
 } // namespace gr::mcdmac::phy::ofdm

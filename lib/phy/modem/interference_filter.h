@@ -35,10 +35,12 @@ public:
 
     // Null if it found no interference. The copy lasts until the next call.
     const Sample* clean(const Sample* samples, int count);
+    bool found_narrowband() const { return d_found_narrowband; } // in the last samples cleaned
 
 private:
     std::vector<Sample> d_blanked;
     std::vector<Sample> d_cleaned;
+    bool d_found_narrowband = false;
 };
 
 } // namespace gr::mcdmac::phy::ofdm

@@ -49,10 +49,10 @@ PreambleDetector::Sums PreambleDetector::sum_period(const Sample* period)
 }
 
 // Says whether it needs attention.
-bool PreambleDetector::take_period(const Sample* period)
+bool PreambleDetector::take_period(Sums period)
 {
     const float earlier_energy = d_window.total[energy];
-    d_window.add(sum_period(period), ++d_count);
+    d_window.add(period, ++d_count);
     const Sums total = d_window.total;
     const float mean_energy = (total[energy] + earlier_energy) / 2;
     Score& latest = d_scores[d_count % memory];
@@ -70,12 +70,17 @@ bool PreambleDetector::take_period(const Sample* period)
 
 int PreambleDetector::take(const Sample* first, int periods, double& total_energy, Kernels kernels)
 {
+    // In two short loops, since the processor overlaps few rounds of one long one.
+    Sums sums[16];
+    periods = std::min<int>(periods, std::size(sums));
     int taken = 0;
     run_with(kernels, [&] {
+        for (int period = 0; period < periods; ++period)
+            sums[period] = sum_period(first + period * short_period);
         double sum = total_energy;
         int count = 0;
         for (bool attention = false; count < periods && !attention; ++count) {
-            attention = take_period(first + count * short_period);
+            attention = take_period(sums[count]);
             sum += period_energy();
         }
         total_energy = sum;

@@ -16,12 +16,13 @@ public:
     static constexpr int delay_samples = short_training_samples + 12 * short_period;
 
     // Takes periods of samples, with the one before the first still in memory, and adds their
-    // energy to the total. It stops early at a candidate or a narrowband signal, and says how many
-    // it took.
+    // energy to the total. It may stop early, always so at a candidate or a narrowband signal, and
+    // says how many it took.
     int take(const Sample* first, int periods, double& total_energy, Kernels kernels);
 
     // If a frame may have started delay_samples ago, the phase that a period adds.
     std::optional<float> candidate() const;
+    float candidate_match() const { return score(candidate_age).match; }
 
     float period_energy() const { return d_window.period[energy]; }
     float recent_power() const { return d_window.total[energy] / (window * short_period); }
@@ -54,7 +55,7 @@ private:
     };
 
     static Sums sum_period(const Sample* period);
-    bool take_period(const Sample* period);
+    bool take_period(Sums period);
     const Score& score(int age) const { return d_scores[(d_count - age) % memory]; }
 
     Window d_window;

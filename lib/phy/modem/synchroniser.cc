@@ -1,5 +1,8 @@
 #include "phy/modem/synchroniser.h"
 
+#include "phy/cpu.h"
+#include "phy/lanes.h"
+
 #include <volk/volk.h>
 
 #include <algorithm>
@@ -79,15 +82,23 @@ Alignment align(const Sample* frame, float period_radians, float gain, Shifts sh
 
     Alignment best;
     for (int shift = shifts.first; shift <= shifts.last; shift += offset_ambiguity) {
-        for (int bin = 0; bin < fft_size; ++bin)
-            response[bin] = spectrum[bin_of(bin + shift)] * long_training[bin];
-        to_samples(response, paths.data());
-        for (int delay = 0; delay < fft_size; ++delay) {
-            const float strength = std::norm(paths[delay]);
-            if (strength > best.strength) {
-                const int start = delay + middle - long_symbol_offset;
-                best = {shift, (start + fft_size / 2) % fft_size - fft_size / 2, strength};
-            }
+        std::array<float, fft_size> strengths;
+        float strongest = 0;
+        run_with(fastest_kernels(), [&] {
+            const auto first = spectrum.begin() + bin_of(shift);
+            std::rotate_copy(spectrum.begin(), first, spectrum.end(), response.begin());
+            for (int bin = 0; bin < fft_size; ++bin)
+                response[bin] *= long_training[bin];
+            to_samples(response, paths.data());
+            for (int delay = 0; delay < fft_size; ++delay)
+                strengths[delay] = std::norm(paths[delay]);
+            strongest = greatest(strengths.data(), fft_size);
+        });
+        if (strongest > best.strength) {
+            const int delay =
+                std::find(strengths.begin(), strengths.end(), strongest) - strengths.begin();
+            const int start = delay + middle - long_symbol_offset;
+            best = {shift, (start + fft_size / 2) % fft_size - fft_size / 2, strongest};
         }
     }
     return best;

@@ -178,6 +178,23 @@ TEST(Stream, AStrongFrameWinsOverAWeakOne)
     }
 }
 
+// At 1 dB over the other, a frame at the lowest rate can just be decoded.
+TEST(Stream, AFrameIsFoundInsideOneThatIsNearlyAsStrong)
+{
+    constexpr std::uint64_t pairs = 50;
+    TestSignal signal;
+    for (std::size_t index = 0; index < pairs; ++index) {
+        const std::size_t start = signal.samples.size() + 500;
+        signal.frame_at(start, 0, 100);
+        signal.frame_at(start + 600 + 7 * index, 0, 20, 1);
+    }
+    signal.silence(100);
+    signal.add_noise(-20);
+    Demodulator demodulator;
+    signal.receive(demodulator);
+    EXPECT_EQ(demodulator.counters().preambles, 2 * pairs);
+}
+
 TEST(Stream, AWeakFrameMayFollowAStrongOneAtOnce)
 {
     TestSignal signal;
