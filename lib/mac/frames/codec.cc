@@ -219,8 +219,13 @@ bool tells_taken_controls(const Bytes& bytes) { return bytes[0] >> 5 & backups_v
 Bytes encode_frame(const Frame& frame)
 {
     Bytes bytes;
-    const auto* segment = std::get_if<Segment>(&frame.body);
-    bytes.reserve(segment ? segment_header_bytes + segment->payload.size() + seal_bytes : 64);
+    std::size_t room = 128; // for most headers, and a seal
+    if (const auto* segment = std::get_if<Segment>(&frame.body))
+        room += segment->payload.size();
+    if (const auto* aggregate = std::get_if<Aggregate>(&frame.body))
+        for (const Segment& chunk : aggregate->chunks)
+            room += chunk_header_bytes + chunk.payload.size();
+    bytes.reserve(room);
     FieldWriter wire{bytes};
     wire.field(flagged_version(frame) << 5 | static_cast<int>(frame.type()), 1);
     frame_fields(wire, frame);
