@@ -18,15 +18,18 @@ public:
             // Before the promise, so that it is there before the Medium makes the samples.
             message_port_pub(d_plan_port,
                              opaque_message(d_engine.take(*read_opaque<EventBatch>(message))));
-            publish_progress(d_engine.counters());
+            publish_progress();
+            refresh_counters();
         });
-        publish_progress(d_engine.counters());
+        publish_progress();
+        refresh_counters();
     }
 
     std::string report() const override { return flow_report(); }
 
 private:
     CccEngine& engine() override { return d_engine; }
+    Counters part_counters() const override { return d_engine.counters(); }
 
     void issue(mac::Burst burst, std::size_t /*radio*/) override
     {

@@ -56,6 +56,7 @@ std::string EngineBlock::failure() const
 
 bool EngineBlock::stop()
 {
+    refresh_counters();
     d_streams.cut_off();
     follow_streams(d_elapsed);
     for (const auto& [reason, packets] : std::exchange(d_drops, {}))
@@ -107,12 +108,12 @@ void EngineBlock::check_virtual_time()
         }
 }
 
-void EngineBlock::publish_progress(const Counters& counters)
+void EngineBlock::publish_progress()
 {
     check_virtual_time();
     const Nanos elapsed = d_flows.elapsed();
     follow_streams(elapsed);
-    const Nanos end = std::min(d_run->end(), d_streams_ended);
+    const Nanos end = run_end();
     d_elapsed = elapsed;
     d_late_bursts = engine().late_bursts();
     if (engine().in_virtual_time() && engine().silent_until() != d_promise.until) {
@@ -121,17 +122,22 @@ void EngineBlock::publish_progress(const Counters& counters)
             d_promise.done_at = engine().device_time(d_flows.clock().device_time(end));
         message_port_pub(d_promise_port, opaque_message(d_promise));
     }
-    set_counters(counters);
-    set_counters(d_send_meter.counters());
-    set_counters({{"elapsed_s", to_seconds(elapsed)}, {"run_ended", elapsed >= end}});
     if (engine().has_started() && elapsed >= d_status_due) {
         d_status_due = elapsed + d_params.slot;
+        refresh_counters();
         const Nanos now = engine().device_now();
         if (is_heard(d_status_port))
             message_port_pub(d_status_port, status_message(now, this->counters()));
         if (is_heard(d_neighbours_port))
             message_port_pub(d_neighbours_port, neighbours_message(now, engine().neighbours()));
     }
+}
+
+void EngineBlock::refresh_counters()
+{
+    set_counters(part_counters());
+    set_counters(d_send_meter.counters());
+    set_counters({{"elapsed_s", to_seconds(d_elapsed)}, {"run_ended", d_elapsed >= run_end()}});
 }
 
 void EngineBlock::send(const pmt::pmt_t& message)

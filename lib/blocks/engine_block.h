@@ -27,10 +27,12 @@ protected:
     EngineBlock(const Scenario& scenario, const NodeOptions& options);
 
     virtual CccEngine& engine() = 0;
+    virtual Counters part_counters() const = 0;
     // Hands a burst to the transmitter of a radio.
     virtual void issue(mac::Burst burst, std::size_t radio) = 0;
-    // After the engine has moved on: the promise, the counters and the status.
-    void publish_progress(const Counters& counters);
+    // After the engine has moved on: the promise and the status.
+    void publish_progress();
+    void refresh_counters();
 
     const mac::Params& params() const { return d_params; }
     NodeClient& flows() { return d_flows; }
@@ -41,6 +43,7 @@ private:
     void drop(std::optional<mac::NodeId> to, std::size_t bytes, const char* reason);
     void follow_streams(Nanos elapsed);
     void check_virtual_time();
+    Nanos run_end() const { return std::min(d_run->end(), d_streams_ended); }
 
     void transmit(mac::Burst burst) override;
     void deliver(mac::Delivery delivery) override;

@@ -38,7 +38,8 @@ public:
             expect_a_radio();
         add_input("gain_changed", [this](const pmt::pmt_t&) { d_node.gain_changed(); });
         add_output("dcul");
-        publish_progress(d_node.counters());
+        publish_progress();
+        refresh_counters();
     }
 
     bool start() override
@@ -48,18 +49,30 @@ public:
         return GuardedBlock::start();
     }
 
+    // The runtime asks after each call, and several times a second while no samples come. Gathering
+    // the counters each time would take a twentieth of a node's time.
+    void forecast(int outputs, gr_vector_int& required) override
+    {
+        if (const auto now = std::chrono::steady_clock::now(); now >= d_counters_due) {
+            d_counters_due = now + std::chrono::milliseconds(10);
+            refresh_counters();
+        }
+        RadioBlock::forecast(outputs, required);
+    }
+
     int general_work(int /*outputs*/, gr_vector_int& inputs, gr_vector_const_void_star& in,
                      gr_vector_void_star& /*out*/) override
     {
         const bool well = attempt([&] {
             read_radios(inputs, in);
-            publish_progress(d_node.counters());
+            publish_progress();
         });
         return well && !have_radios_ended() ? 0 : WORK_DONE;
     }
 
 private:
     CccEngine& engine() override { return d_node.engine(); }
+    Counters part_counters() const override { return d_node.counters(); }
 
     void issue(mac::Burst burst, std::size_t radio) override
     {
@@ -67,6 +80,7 @@ private:
     }
 
     Node d_node;
+    std::chrono::steady_clock::time_point d_counters_due;
     std::array<pmt::pmt_t, 2> d_burst_ports{add_output(burst_ports[0]), add_output(burst_ports[1])};
 };
 

@@ -40,7 +40,7 @@ std::pair<int, bool> RadioBlock::waiting_at(int port) const
     return {input->items_available(), input->done()};
 }
 
-// Asks for nothing once any radio has a batch or has ended. Until then it asks the first.
+// Asks for nothing once any radio can complete a block, or has ended. Until then it asks the first.
 void RadioBlock::forecast(int /*outputs*/, gr_vector_int& required)
 {
     std::fill(required.begin(), required.end(), 0);
@@ -49,7 +49,7 @@ void RadioBlock::forecast(int /*outputs*/, gr_vector_int& required)
         if (d_radios[port].flushed)
             continue;
         const auto [samples, last] = waiting_at(port);
-        const int batch = std::min<long>(d_radios[port].channelizer->batch_samples(),
+        const int batch = std::min<long>(d_radios[port].channelizer->samples_awaited(),
                                          detail()->input(port)->max_possible_items_available() / 2);
         if (last || samples >= batch)
             return;

@@ -13,7 +13,8 @@ TransmitterBlock::TransmitterBlock(const Band& band,
                                    OutgoingBurst (*read_message)(const pmt::pmt_t&))
     : d_transmitter(band)
 {
-    constexpr long buffer_samples = 1 << 16;
+    // Each piece wakes the sink, and the runtime asks for half the buffer at most.
+    constexpr long buffer_samples = 1 << 17;
     set_min_output_buffer(0, buffer_samples);
     add_input("bursts", [this, read_message](const pmt::pmt_t& message) {
         d_transmitter.enqueue(read_message(message));
@@ -24,15 +25,16 @@ TransmitterBlock::TransmitterBlock(const Band& band,
 int TransmitterBlock::general_work(int outputs, gr_vector_int& /*inputs*/,
                                    gr_vector_const_void_star& /*in*/, gr_vector_void_star& out)
 {
-    // The first piece is short, so that a burst is soon on its way.
-    constexpr int first_piece = 8192;
+    // A long burst's first piece is short, so that it is soon on its way.
+    constexpr std::size_t first_piece = 8192;
     std::size_t produced = 0;
     const bool well = attempt([&] {
         if (const std::optional<Transmitter::BurstStart> begun = d_transmitter.begin_next()) {
             if (begun->time)
                 add_item_tag(0, nitems_written(0), tag::tx_time, time_to_pmt(*begun->time));
             add_item_tag(0, nitems_written(0), tag::length, pmt::from_long(begun->samples));
-            outputs = std::min(outputs, first_piece);
+            if (begun->samples > 2 * first_piece)
+                outputs = std::min<int>(outputs, first_piece);
         }
         produced = d_transmitter.render(static_cast<gr_complex*>(out[0]), outputs);
     });

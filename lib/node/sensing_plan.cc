@@ -3,6 +3,14 @@
 #include <algorithm>
 
 namespace gr::mcdmac {
+namespace {
+
+Nanos device_zero(const ReceivePlan::Slots& slots)
+{
+    return slots.clock.network_time(slots.offset);
+}
+
+} // namespace
 
 SensingPlan::SensingPlan(mac::Params params) : d_params(std::move(params))
 {
@@ -18,9 +26,6 @@ void SensingPlan::forget()
 
 void SensingPlan::follow(const ReceivePlan& plan)
 {
-    const auto device_zero = [](const Slots& slots) {
-        return slots.clock.network_time(slots.offset);
-    };
     for (const Slots& slots : plan.slots) {
         if (!d_changes.empty() && slots.from < d_changes.back().from)
             forget(); // the clock has stepped back
@@ -45,10 +50,14 @@ std::optional<Interval> SensingPlan::quiet_window(Nanos time, Nanos known_at)
     const Slots* const change = in_force(known_at);
     if (!change || !d_grid)
         return std::nullopt;
-    d_grid_clock = change->clock;
-    Interval window = d_grid->quiet_window(time + change->offset);
-    window.shift(-change->offset);
-    return window;
+    // Every block asks, and most have the same answer as the one before.
+    if (d_found.zero != device_zero(*change) || time < d_found.asked ||
+        time >= d_found.window.end) {
+        d_grid_clock = change->clock;
+        d_found = {device_zero(*change), time, d_grid->quiet_window(time + change->offset)};
+        d_found.window.shift(-change->offset);
+    }
+    return d_found.window;
 }
 
 bool SensingPlan::needs(Interval time)

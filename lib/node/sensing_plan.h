@@ -39,6 +39,11 @@ private:
     IntervalQueue d_wanted;
     mac::SlotClock d_grid_clock;
     std::optional<mac::CycleGrid> d_grid;
+    struct {
+        Nanos zero = 0; // of the slots that placed it
+        Nanos asked = never;
+        Interval window;
+    } d_found;
 };
 
 } // namespace gr::mcdmac

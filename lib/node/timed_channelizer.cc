@@ -17,7 +17,6 @@ TimedChannelizer::TimedChannelizer(const Band& band, Nanos turnaround,
                                    std::vector<ChannelSink*> sinks)
     : d_rate_hz(band.sample_rate_hz), d_bank(band), d_sinks(std::move(sinks)),
       d_samples_in_block(phy::require_plan(band).wide(static_cast<int>(d_bank.block_samples()))),
-      d_batch_samples(std::max(1L, std::lround(to_seconds(turnaround) / 5 * d_rate_hz))),
       // The MAC plans a turnaround ahead, so the sinks must never get that far ahead of it.
       d_most_unpublished(turnaround / 2 / duration_of(d_samples_in_block, d_rate_hz))
 {

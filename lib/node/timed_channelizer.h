@@ -49,8 +49,8 @@ public:
 
     double sample_rate_hz() const { return d_rate_hz; }
     long samples_in_block() const { return d_samples_in_block; }
-    // How many samples are worth waking a thread for.
-    long batch_samples() const { return d_virtual_time || d_samples == 0 ? 1 : d_batch_samples; }
+    // Fewer would complete no block, and so are not worth a call.
+    long samples_awaited() const { return static_cast<long>(d_bank.samples_awaited()); }
     Counters counters() const;
 
 private:
@@ -63,7 +63,6 @@ private:
     phy::Channelizer::Sink d_distribute = [this](const auto& block) { distribute(block); };
     std::vector<ChannelSink*> d_sinks;
     long d_samples_in_block;
-    long d_batch_samples;
     long d_most_unpublished; // blocks
     long d_unpublished = 0;
 
