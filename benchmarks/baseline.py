@@ -11,7 +11,7 @@ from statistics import median
 
 from mcdmac_cli import layout
 
-_ROUNDS = 5
+_ROUNDS = 15
 
 
 def _run_in(build: Path, measurement: Callable[..., float], arguments: tuple[str, ...]) -> float:

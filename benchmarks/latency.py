@@ -7,10 +7,12 @@ import struct
 import subprocess
 import time
 from collections.abc import Iterator
+from itertools import product
 from pathlib import Path
 from statistics import median
 
 from mcdmac_cli import layout
+from mcdmac_cli.radio_node import batch_s
 from mcdmac_cli.testbed import Child, Testbed
 
 from . import virtual_usrp
@@ -27,23 +29,27 @@ _EXACT_CLOCKS = "nodes=[{id: 1, position_m: [0, 0]}, {id: 2, position_m: [30, 0]
 _BITS_PER_SYMBOL = (24, 36, 48, 72, 96, 144, 192, 216)
 _SYMBOL_S = 72 / 1.25e6
 _BURST_TAIL_S = 150e-6
+_USRP_PACKET_S = 2000 / 12.5e6
 
 
 def reply(folder: Path) -> list[Figure]:
     figures = []
-    for turnaround_ms in (2, 5):
-        finished = subprocess.run([layout.PREFIX / "benchmarks" / "reply_time", "8",
-                                   f"mac.turnaround_s={turnaround_ms / 1e3}"],
+    for turnaround_ms, feed in product((2, 5), ("packets", "batches")):
+        turnaround_s = turnaround_ms / 1e3
+        piece_s = _USRP_PACKET_S if feed == "packets" else batch_s(turnaround_s)
+        finished = subprocess.run([layout.PREFIX / "benchmarks" / "reply_time", "8", str(piece_s),
+                                   f"mac.turnaround_s={turnaround_s}"],
                                   text=True, capture_output=True)
         if finished.returncode != 0:
             raise RuntimeError(finished.stderr.strip())
         found = json.loads(finished.stdout)
+        case = f"{turnaround_ms}" + ("" if feed == "packets" else ":batches")
         figures += [
-            Figure(f"reply_p99_ms:{turnaround_ms}",
-                   f"own share of a {turnaround_ms} ms turnaround, 99%", found["p99_s"] * 1e3, "ms",
-                   at_most=(1, 0.4)),
-            Figure(f"reply_median_ms:{turnaround_ms}", "  median", found["median_s"] * 1e3, "ms"),
-            Figure(f"reply_stalled_percent:{turnaround_ms}", "  bursts left out for a stall",
+            Figure(f"reply_p99_ms:{case}",
+                   f"own share of a {turnaround_ms} ms turnaround, in {feed}, 99%",
+                   found["p99_s"] * 1e3, "ms", at_most=(1, 0.4)),
+            Figure(f"reply_median_ms:{case}", "  median", found["median_s"] * 1e3, "ms"),
+            Figure(f"reply_stalled_percent:{case}", "  bursts left out for a stall",
                    100 * found["stalled"] / (found["stalled"] + found["bursts"]), "%")]
     return figures
 

@@ -2,7 +2,7 @@
 // that a burst may depend on exists, until the burst's first sample reaches the radio's sink. Two
 // Node blocks carry saturated flows in real time, over an air that only adds noise.
 //
-// Usage: reply_time SECONDS [OVERRIDE]... Prints one JSON object.
+// Usage: reply_time SECONDS BATCH_S [OVERRIDE]... Prints one JSON object.
 #include "measure/signals.h"
 #include "phy/waveform.h"
 #include "scenario/profiles.h"
@@ -30,6 +30,7 @@ constexpr Nanos settling = 500 * millisecond;
 struct Bench {
     double rate_hz;
     Nanos turnaround;
+    int batch_samples; // that a source gives at a time
     Clock::time_point start{};
     std::mutex mutex{};
     std::vector<Interval> stalls{};
@@ -66,8 +67,8 @@ public:
         : gr::sync_block("paced_source", streams(0), streams(1)), d_bench(bench), d_path(path),
           d_noise(Random(seed))
     {
-        set_output_multiple(packet_samples);
-        set_min_output_buffer(0, 32 * packet_samples);
+        set_output_multiple(bench.batch_samples);
+        set_min_output_buffer(0, 32 * packet_samples + 3 * bench.batch_samples);
     }
 
     // Above the nodes, so that only the host can hold it up.
@@ -82,7 +83,7 @@ public:
         if (d_path.heard == 0)
             add_item_tag(0, 0, pmt::mp("rx_time"),
                          pmt::make_tuple(pmt::from_uint64(0), pmt::from_double(0)));
-        const Nanos due = to_nanos((d_path.heard + packet_samples) / d_bench.rate_hz);
+        const Nanos due = to_nanos((d_path.heard + d_bench.batch_samples) / d_bench.rate_hz);
         const Nanos asleep = std::max(due, d_bench.now());
         std::this_thread::sleep_until(d_bench.start + std::chrono::nanoseconds(due));
         if (const Nanos awake = d_bench.now(); awake - asleep > shortest_stall) {
@@ -97,14 +98,14 @@ public:
         }
         d_noise.add(d_packet, from_db(-60));
         std::copy(d_packet.begin(), d_packet.end(), static_cast<gr_complex*>(out[0]));
-        return packet_samples;
+        return d_bench.batch_samples;
     }
 
 private:
     Bench& d_bench;
     Path& d_path;
     measure::WhiteNoise d_noise;
-    phy::Samples d_packet = phy::Samples(packet_samples);
+    phy::Samples d_packet = phy::Samples(d_bench.batch_samples);
 };
 
 class TimingSink : public gr::sync_block
@@ -172,13 +173,14 @@ void print_results(const Bench& bench)
                 times_s[times_s.size() * 99 / 100]);
 }
 
-void run(double seconds, const std::vector<std::string>& overrides)
+void run(double seconds, double batch_s, const std::vector<std::string>& overrides)
 {
     const settings shared = settings::from_text(
         "{nodes: [{id: 1, position_m: [0, 0]}, {id: 2, position_m: [30, 0]}],"
         " flows: [{from: 1, to: 2, load: saturated}, {from: 2, to: 1, load: saturated}]}",
         overrides);
-    Bench bench{shared.sample_rate_hz(), mac_params(scenario_of(shared)).turnaround};
+    Bench bench{shared.sample_rate_hz(), mac_params(scenario_of(shared)).turnaround,
+                std::max(1, static_cast<int>(std::lround(batch_s * shared.sample_rate_hz())))};
     std::array<Path, 2> paths;
     const gr::top_block_sptr top = gr::make_top_block("reply_time");
     for (int index = 0; index < 2; ++index) {
@@ -202,9 +204,9 @@ void run(double seconds, const std::vector<std::string>& overrides)
 int main(int count, char** arguments)
 {
     try {
-        if (count < 2)
-            throw std::invalid_argument("usage: reply_time SECONDS [OVERRIDE]...");
-        run(std::stod(arguments[1]), {arguments + 2, arguments + count});
+        if (count < 3)
+            throw std::invalid_argument("usage: reply_time SECONDS BATCH_S [OVERRIDE]...");
+        run(std::stod(arguments[1]), std::stod(arguments[2]), {arguments + 3, arguments + count});
         return 0;
     } catch (const std::exception& error) {
         std::fprintf(stderr, "reply_time: %s\n", error.what());

@@ -17,7 +17,10 @@ from .output import note
 from .radio_setup import image_overrides, open_radios
 from .stop_signal import StopSignal
 
-_BATCHES_IN_A_TURNAROUND = 5
+
+def batch_s(turnaround_s: float) -> float:
+    """A reply needs about a millisecond. A quarter of the rest is spent on saving CPU time."""
+    return max(0.15e-3, (turnaround_s - 1e-3) / 4)
 
 
 def _make_node(args: argparse.Namespace, settings: Any) -> Any:
@@ -58,7 +61,7 @@ class RadioNode:
         self._neighbours = LastNeighbours()
         self._top.msg_connect(self._node, "neighbours", self._neighbours, "neighbours")
         for port, radio in enumerate(self._radios):
-            radio.read_in_batches(scenario.turnaround_s / _BATCHES_IN_A_TURNAROUND)
+            radio.read_in_batches(batch_s(scenario.turnaround_s))
             self._top.connect(radio.source, (self._node, port))
             connect_sink(self._top, radio, self._node, port)
 
