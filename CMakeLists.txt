@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.18)
-project(gr-mcdmac VERSION 0.1.0 LANGUAGES CXX C)
+project(gr-mcdmac VERSION 0.2.0 LANGUAGES CXX C)
 
 set(CMAKE_CXX_STANDARD 17)
 set(CMAKE_CXX_STANDARD_REQUIRED ON)
