@@ -6,10 +6,16 @@
 
 #include <gnuradio/block_detail.h>
 
-#include <random>
-
 namespace gr::mcdmac {
 namespace {
+
+std::shared_ptr<traffic::ScenarioRun> run_of(const Scenario& scenario, const NodeOptions& options)
+{
+    if (options.run)
+        return options.run;
+    return std::make_shared<traffic::ScenarioRun>(
+        scenario, traffic::RunOptions{checked_node_id(options.id), "", false, true});
+}
 
 traffic::ByteStreams::Ends stream_ends(const NodeOptions& options)
 {
@@ -21,30 +27,20 @@ traffic::ByteStreams::Ends stream_ends(const NodeOptions& options)
 } // namespace
 
 EngineBlock::EngineBlock(const Scenario& scenario, const NodeOptions& options)
-    : d_params(mac_params(scenario)), d_addressing(options.destination, options.ip_prefix_length),
-      d_host(options.host), d_flow_salt(d_host ? std::random_device()() : 0),
-      d_on_burst(options.on_burst),
-      d_run(options.run
-                ? options.run
-                : std::make_shared<traffic::ScenarioRun>(
-                      scenario, traffic::RunOptions{checked_node_id(options.id), "", false, true})),
-      d_flows(*d_run, options.clock),
-      d_streams(scenario, stream_ends(options), warning_log()), d_promise{
-                                                                    checked_node_id(options.id)}
+    : PacketBlock(options), d_params(mac_params(scenario)), d_on_burst(options.on_burst),
+      d_run(run_of(scenario, options)), d_flows(*d_run, options.clock),
+      d_streams(scenario, stream_ends(options), warning_log())
 {
+    d_promise.node = checked_node_id(options.id);
     d_flows.add_guest(d_streams);
     d_flows.add_guest(d_send_meter);
     if (d_streams.exist())
         d_promise.part = Promise::Part::streaming;
-    add_input("send", [this](const pmt::pmt_t& message) {
-        d_host ? send_from_host(*d_host, read_pdu(message).bytes) : send(message);
-    });
     add_input("async_msgs", [this](const pmt::pmt_t& message) {
         engine().take(read_tx_event(message));
         d_late_bursts = engine().late_bursts();
         set_counters(engine().counters());
     });
-    set_counters({{"dropped_packets", 0}});
 }
 
 // A stream's failure is written once, before the flag, and does not end the node.
@@ -58,11 +54,8 @@ bool EngineBlock::stop()
 {
     refresh_counters();
     d_streams.cut_off();
-    follow_streams(d_elapsed);
-    for (const auto& [reason, packets] : std::exchange(d_drops, {}))
-        if (packets > 1)
-            d_logger->warn("node {} dropped {} packets in all: {}", d_promise.node, packets,
-                           reason);
+    follow_streams();
+    log_all_drops();
     if (engine().in_virtual_time() && (finished() || detail()->done())) {
         d_promise.until = never;
         if (!failure().empty())
@@ -73,7 +66,7 @@ bool EngineBlock::stop()
     return GuardedBlock::stop();
 }
 
-void EngineBlock::follow_streams(Nanos elapsed)
+void EngineBlock::follow_streams()
 {
     if (!d_streams.exist())
         return;
@@ -86,7 +79,7 @@ void EngineBlock::follow_streams(Nanos elapsed)
         d_promise.part = Promise::Part::failed;
     }
     if (d_streams.have_ended())
-        d_streams_ended = std::min(d_streams_ended, elapsed);
+        d_streams_ended = std::min<Nanos>(d_streams_ended, d_elapsed);
 }
 
 // Without the Medium's tags a node takes itself to be on a radio, and would never promise.
@@ -111,26 +104,32 @@ void EngineBlock::check_virtual_time()
 void EngineBlock::publish_progress()
 {
     check_virtual_time();
-    const Nanos elapsed = d_flows.elapsed();
-    follow_streams(elapsed);
-    const Nanos end = run_end();
-    d_elapsed = elapsed;
+    d_elapsed = elapsed();
     d_late_bursts = engine().late_bursts();
-    if (engine().in_virtual_time() && engine().silent_until() != d_promise.until) {
-        d_promise.until = engine().silent_until();
-        if (elapsed >= end && d_promise.done_at == never)
-            d_promise.done_at = engine().device_time(d_flows.clock().device_time(end));
-        message_port_pub(d_promise_port, opaque_message(d_promise));
-    }
-    if (engine().has_started() && elapsed >= d_status_due) {
-        d_status_due = elapsed + d_params.slot;
-        refresh_counters();
-        const Nanos now = engine().device_now();
-        if (is_heard(d_status_port))
-            message_port_pub(d_status_port, status_message(now, this->counters()));
-        if (is_heard(d_neighbours_port))
-            message_port_pub(d_neighbours_port, neighbours_message(now, engine().neighbours()));
-    }
+    follow_streams();
+    if (engine().in_virtual_time() && engine().silent_until() != d_promise.until)
+        renew_promise();
+    if (engine().has_started() && d_elapsed >= d_status_due)
+        publish_status();
+}
+
+void EngineBlock::renew_promise()
+{
+    d_promise.until = engine().silent_until();
+    if (const Nanos end = run_end(); d_elapsed >= end && d_promise.done_at == never)
+        d_promise.done_at = engine().device_time(d_flows.clock().device_time(end));
+    message_port_pub(d_promise_port, opaque_message(d_promise));
+}
+
+void EngineBlock::publish_status()
+{
+    d_status_due = d_elapsed + d_params.slot;
+    refresh_counters();
+    const Nanos now = engine().device_now();
+    if (is_heard(d_status_port))
+        message_port_pub(d_status_port, status_message(now, counters()));
+    if (is_heard(d_neighbours_port))
+        message_port_pub(d_neighbours_port, neighbours_message(now, engine().neighbours()));
 }
 
 void EngineBlock::refresh_counters()
@@ -138,56 +137,6 @@ void EngineBlock::refresh_counters()
     set_counters(part_counters());
     set_counters(d_send_meter.counters());
     set_counters({{"elapsed_s", to_seconds(d_elapsed)}, {"run_ended", d_elapsed >= run_end()}});
-}
-
-void EngineBlock::send(const pmt::pmt_t& message)
-{
-    std::optional<Pdu> pdu;
-    std::optional<mac::NodeId> to;
-    try {
-        pdu = read_pdu(message);
-        to = pdu->metadata.has("to")
-                 ? static_cast<mac::NodeId>(pdu->metadata.integer("to", -1, mac::broadcast_id))
-                 : d_addressing.destination_of(pdu->bytes);
-    } catch (const std::logic_error&) {
-        drop(std::nullopt, pdu ? pdu->bytes.size() : 0, "malformed");
-        throw;
-    }
-    if (!to)
-        return drop(to, pdu->bytes.size(), mac::name_of(mac::DropReason::bad_address));
-    engine().send(*to, std::move(pdu->bytes));
-    set_counters(engine().counters());
-}
-
-void EngineBlock::send_from_host(HostFraming framing, Bytes packet)
-{
-    // First, since the interface cuts short what is far too large.
-    if (packet.size() > mac::max_packet_bytes)
-        return drop(std::nullopt, packet.size(), mac::name_of(mac::DropReason::bad_size));
-    const std::optional<std::uint32_t> hash = flow_hash(packet, framing, d_flow_salt);
-    if (!hash)
-        return drop(std::nullopt, packet.size(), "malformed");
-    const std::optional<mac::NodeId> to = framing == HostFraming::ethernet
-                                              ? d_ethernet.destination_of(packet, d_flows.elapsed())
-                                              : d_addressing.destination_of(packet);
-    if (!to)
-        return drop(to, packet.size(), mac::name_of(mac::DropReason::bad_address));
-    engine().send(*to, std::move(packet), hash);
-    set_counters(engine().counters());
-}
-
-void EngineBlock::drop(std::optional<mac::NodeId> to, std::size_t bytes, const char* reason)
-{
-    count("dropped_packets");
-    // A host's interface drops packets as a matter of course, to slow its senders down.
-    if (!d_host && ++d_drops[reason] == 1)
-        d_logger->warn("node {} dropped a packet: {}{}", d_promise.node, reason,
-                       std::string_view(reason) == mac::name_of(mac::DropReason::queue_full)
-                           ? ". Packets come faster than the link carries them, and `send` cannot "
-                             "hold a source back. The Node's byte stream input can"
-                           : ". The port `dropped` tells of each");
-    if (is_heard(d_dropped_port))
-        message_port_pub(d_dropped_port, drop_message(to, bytes, reason));
 }
 
 void EngineBlock::transmit(mac::Burst burst)
@@ -203,19 +152,6 @@ void EngineBlock::transmit(mac::Burst burst)
     for (const mac::BurstFrame& frame : watched)
         message_port_pub(d_frames_port, to_pmt(PhyFrame{frame.time, frame.channel, frame.mcs,
                                                         frame.power, true, 0, true, frame.bytes}));
-}
-
-void EngineBlock::deliver(mac::Delivery delivery)
-{
-    if (d_host == HostFraming::ethernet)
-        d_ethernet.learn(delivery.bytes, delivery.from, d_flows.elapsed());
-    message_port_pub(d_received_port, delivery_message(delivery));
-}
-
-void EngineBlock::report(const mac::Outcome& outcome)
-{
-    if (outcome.is_lost())
-        drop(outcome.to, outcome.bytes, mac::name_of(outcome.reason));
 }
 
 void EngineBlock::granted(const mac::Transmission& transmission)
