@@ -12,7 +12,7 @@ class CccEngineBlock final : public ccc_engine, public EngineBlock
 public:
     CccEngineBlock(const Scenario& scenario, const NodeOptions& options)
         : gr::block("ccc_engine", no_streams(), no_streams()), EngineBlock(scenario, options),
-          d_engine(params(), options.id, *this, flows())
+          d_engine(params(), options.id, *this, flows(), warning_log())
     {
         add_input("events", [this](const pmt::pmt_t& message) {
             // Before the promise, so that it is there before the Medium makes the samples.

@@ -10,7 +10,8 @@ class DculManagerBlock final : public dcul_manager, public GuardedBlock
 {
 public:
     DculManagerBlock(const Scenario& scenario, int id)
-        : gr::block("dcul_manager", no_streams(), no_streams()), d_manager(scenario, id)
+        : gr::block("dcul_manager", no_streams(), no_streams()),
+          d_manager(scenario, id, warning_log())
     {
         add_output("dcul");
         add_output("frames");

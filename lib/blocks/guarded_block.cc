@@ -158,7 +158,7 @@ void GuardedBlock::set_counters(const Counters& counters)
         value_of(counter) = counter.value;
 }
 
-std::function<void(const std::string&)> GuardedBlock::warning_log()
+WarningLog GuardedBlock::warning_log()
 {
     return [this](const std::string& text) { d_logger->warn("{}", text); };
 }

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "node/counters.h"
+#include "node/warning_log.h"
 
 #include <gnuradio/block.h>
 #include <gnuradio/io_signature.h>
@@ -52,7 +53,7 @@ protected:
 
     void count(std::string_view name); // a literal
     void set_counters(const Counters& counters);
-    std::function<void(const std::string&)> warning_log();
+    WarningLog warning_log();
     // Logs the first cause and ends the block. A block with streams must also return WORK_DONE.
     void fail(const std::string& cause);
     // Does the action unless the block has failed; an exception fails it. Returns whether all is

@@ -19,8 +19,10 @@ constexpr auto burst_lead = static_cast<Nanos>(phy::burst_lead_s * 1e9) + micros
 
 } // namespace
 
-CccEngine::CccEngine(mac::Params params, mac::NodeId id, mac::Output& output, NodeClient& client)
-    : OutputRelay(output), d_params(std::move(params)), d_id(id), d_client(client)
+CccEngine::CccEngine(mac::Params params, mac::NodeId id, mac::Output& output, NodeClient& client,
+                     WarningLog warn)
+    : OutputRelay(output), d_params(std::move(params)), d_id(id), d_client(client),
+      d_warn(std::move(warn))
 {
     // Now, since making a policy may take long or fail.
     if (d_params.make_policy)
@@ -52,6 +54,11 @@ ReceivePlan CccEngine::take(const EventBatch& batch)
     d_driver->advance(batch.until);
     show_dcul_until(batch.until);
     plan_slots(batch.until); // for a receiver that has forgotten them at a break
+    if (!d_named_silence && control_state().all_are_taken) {
+        d_named_silence = true;
+        d_warn("every control channel has a user, here or at a neighbour, so the node is silent "
+               "until one is free");
+    }
     return std::exchange(d_plan, {});
 }
 

@@ -5,6 +5,7 @@
 #include "node/engine_driver.h"
 #include "node/event_batch.h"
 #include "node/receive_plan.h"
+#include "node/warning_log.h"
 
 #include <deque>
 
@@ -23,7 +24,8 @@ class CccEngine final : private OutputRelay
 {
 public:
     // The output and the client must outlive it.
-    CccEngine(mac::Params params, mac::NodeId id, mac::Output& output, NodeClient& client);
+    CccEngine(mac::Params params, mac::NodeId id, mac::Output& output, NodeClient& client,
+              WarningLog warn);
 
     // Gives what the receivers must know before they read on. Throws std::invalid_argument for a
     // batch out of sequence.
@@ -42,7 +44,6 @@ public:
     // No sample of a burst that has yet to be issued will be earlier than this.
     Nanos silent_until() const;
     std::uint64_t late_bursts() const { return d_late_bursts; }
-    mac::ControlState control_state() const;
     Counters counters() const;
     // Times are the device's.
     std::map<mac::NodeId, mac::Neighbour> neighbours() const;
@@ -54,18 +55,21 @@ private:
     void granted(const mac::Transmission& transmission) override;
     void expect(Interval time) override;
     void sense_throughout(Interval time) override;
+    mac::ControlState control_state() const;
     void plan_slots(Nanos now);
     void show_dcul_until(Nanos time);
 
     mac::Params d_params;
     mac::NodeId d_id;
     NodeClient& d_client;
+    WarningLog d_warn;
     mac::View d_view;
     DculFeed d_dcul;
     ReceivePlan d_plan;
     std::unique_ptr<EngineDriver> d_driver;
     std::vector<mac::Packet> d_early_packets; // from before the first events
     bool d_virtual_time = false;
+    bool d_named_silence = false;
     Nanos d_now = 0;
     Nanos d_resumed = 0;
     Nanos d_offset = 0;

@@ -2,8 +2,7 @@
 
 #include "node/reports.h"
 #include "node/timed_channelizer.h"
-
-#include <string>
+#include "node/warning_log.h"
 
 namespace gr::mcdmac {
 
@@ -13,7 +12,7 @@ class ChannelReader : public ChannelSink
 public:
     struct Callbacks {
         std::function<void(ReportBatch)> reports;
-        std::function<void(const std::string&)> warning;
+        WarningLog warning;
     };
 
     void restart(Nanos start, bool virtual_time) final;

@@ -1,12 +1,14 @@
 #include "node/dcul_manager.h"
 
 #include "common/random.h"
+#include "mac/frames/codec.h"
 #include "node/addressing.h"
 #include "scenario/profiles.h"
 
 #include <unistd.h>
 
 #include <system_error>
+#include <utility>
 
 namespace gr::mcdmac {
 namespace {
@@ -20,10 +22,29 @@ mac::Identity identity_of(mac::NodeId id, std::uint64_t seed, bool virtual_time)
     return {id, draws[0], draws[1]};
 }
 
+std::string other_version_message(const mac::ListenerCounters& refused, const mac::Params& params)
+{
+    const int version = refused.other_version_number;
+    const int access = version & ~mac::backups_version_flag;
+    if (access == mac::frame_version(params))
+        return "node " + std::to_string(refused.other_version_node) +
+               (params.backup_hz.empty()
+                    ? " names backup control channels, and this node none"
+                    : " names no backup control channels, and this node does") +
+               ": give all nodes the same band.backup_control_hz";
+    return "node " + std::to_string(refused.other_version_node) + " sends frames of version " +
+           std::to_string(version) + ", and this node takes only version " +
+           std::to_string(mac::frame_version(params)) +
+           (access == 1   ? ": it has 'mac.access: burst' or an older release, so set that here too"
+            : access == 2 ? ": give all nodes the same mac.access and mac.sounding"
+                          : ": it runs a newer release");
+}
+
 } // namespace
 
-DculManager::DculManager(const Scenario& scenario, int id)
+DculManager::DculManager(const Scenario& scenario, int id, WarningLog warn)
     : d_params(mac_params(scenario)), d_id(checked_node_id(id)), d_seed(scenario.seed),
+      d_warn(std::move(warn)),
       d_merger(d_params.slot, d_params.slot_sync == mac::SlotSync::device_time)
 {
 }
@@ -64,6 +85,8 @@ EventBatch DculManager::release(Nanos until)
     }
     show_dcul_until(until);
     d_until = until;
+    if (d_listener->counters().other_version > 0 && !std::exchange(d_named_other_version, true))
+        d_warn(other_version_message(d_listener->counters(), d_params));
     return batch;
 }
 
@@ -113,7 +136,7 @@ void DculManager::show_dcul_until(Nanos time)
 
 Counters DculManager::counters() const
 {
-    const mac::ListenerCounters refused = this->refused();
+    const auto refused = d_listener ? d_listener->counters() : mac::ListenerCounters{};
     return {{"clock_steps", d_merger.clock_steps()},
             {"discarded_reports", d_merger.discarded()},
             {"own_frames", refused.own},

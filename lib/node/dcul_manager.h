@@ -6,6 +6,7 @@
 #include "node/dcul_feed.h"
 #include "node/event_batch.h"
 #include "node/report_merger.h"
+#include "node/warning_log.h"
 #include "scenario/scenario.h"
 
 #include <functional>
@@ -23,7 +24,7 @@ public:
     };
 
     // Throws InputError for a bad id.
-    DculManager(const Scenario& scenario, int id);
+    DculManager(const Scenario& scenario, int id, WarningLog warn);
 
     void watch(Watchers watchers)
     {
@@ -35,10 +36,6 @@ public:
 
     const mac::Params& params() const { return d_params; }
     Counters counters() const;
-    mac::ListenerCounters refused() const
-    {
-        return d_listener ? d_listener->counters() : mac::ListenerCounters{};
-    }
 
 private:
     EventBatch release(Nanos until);
@@ -49,6 +46,7 @@ private:
     mac::Params d_params;
     mac::NodeId d_id;
     std::uint64_t d_seed;
+    WarningLog d_warn;
     ReportMerger d_merger;
     std::function<void(const PhyFrame&)> d_frame_watcher;
     std::optional<mac::Listener> d_listener;
@@ -57,6 +55,7 @@ private:
     Nanos d_until = 0;
     double d_wide_noise = 0;
     bool d_virtual_time = false;
+    bool d_named_other_version = false;
 };
 
 } // namespace gr::mcdmac

@@ -9,8 +9,7 @@
 
 namespace gr::mcdmac {
 
-// What the DCUL Manager tells the CCC Engine. Times are the protocol's, which
-// never step.
+// What the DCUL Manager tells the CCC Engine. Times are the protocol's, which never step.
 struct EventBatch {
     struct Start {
         Nanos time = 0;

@@ -1,35 +1,12 @@
 #include "node/node.h"
 
-#include "mac/frames/codec.h"
-
 #include <utility>
 
 namespace gr::mcdmac {
-namespace {
-
-std::string other_version_message(const mac::ListenerCounters& refused, const mac::Params& params)
-{
-    const int version = refused.other_version_number;
-    const int access = version & ~mac::backups_version_flag;
-    if (access == mac::frame_version(params))
-        return "node " + std::to_string(refused.other_version_node) +
-               (params.backup_hz.empty()
-                    ? " names backup control channels, and this node none"
-                    : " names no backup control channels, and this node does") +
-               ": give all nodes the same band.backup_control_hz";
-    return "node " + std::to_string(refused.other_version_node) + " sends frames of version " +
-           std::to_string(version) + ", and this node takes only version " +
-           std::to_string(mac::frame_version(params)) +
-           (access == 1   ? ": it has 'mac.access: burst' or an older release, so set that here too"
-            : access == 2 ? ": give all nodes the same mac.access and mac.sounding"
-                          : ": it runs a newer release");
-}
-
-} // namespace
 
 Node::Node(const Scenario& scenario, int id, mac::Output& output, NodeClient& client,
-           const std::function<void(const std::string&)>& warning, std::unique_ptr<Worker> worker)
-    : d_warning(warning), d_manager(scenario, id), d_engine(d_manager.params(), id, output, client),
+           const WarningLog& warning, std::unique_ptr<Worker> worker)
+    : d_manager(scenario, id, warning), d_engine(d_manager.params(), id, output, client, warning),
       d_to_manager{[this](ReportBatch reports) { take(std::move(reports)); }, warning},
       d_sensing(scenario, detector_settings(scenario), d_to_manager),
       d_control(band_with_ccc(scenario.band, d_manager.params().radios == 2),
@@ -64,14 +41,6 @@ void Node::take(ReportBatch reports)
         const ReceivePlan plan = d_engine.take(*events);
         d_sensing.follow(plan);
         d_data.follow(plan);
-    }
-    const mac::ListenerCounters refused = d_manager.refused();
-    if (refused.other_version > 0 && !std::exchange(d_named_other_version, true) && d_warning)
-        d_warning(other_version_message(refused, d_manager.params()));
-    if (!d_named_silence && d_engine.control_state().all_are_taken && d_warning) {
-        d_named_silence = true;
-        d_warning("every control channel has a user, here or at a neighbour, so the node is "
-                  "silent until one is free");
     }
 }
 

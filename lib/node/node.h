@@ -15,8 +15,7 @@ public:
     // The output and the client must outlive it. A worker, if any, demodulates the data channels.
     // Throws InputError.
     Node(const Scenario& scenario, int id, mac::Output& output, NodeClient& client,
-         const std::function<void(const std::string&)>& warning,
-         std::unique_ptr<Worker> worker = nullptr);
+         const WarningLog& warning, std::unique_ptr<Worker> worker = nullptr);
 
     // Samples go in here: the wide band's, then with two radios the control radio's.
     const std::vector<TimedChannelizer*>& radios() const { return d_radios; }
@@ -31,9 +30,6 @@ public:
 private:
     void take(ReportBatch reports);
 
-    std::function<void(const std::string&)> d_warning;
-    bool d_named_other_version = false;
-    bool d_named_silence = false;
     DculManager d_manager;
     CccEngine d_engine;
     ChannelReader::Callbacks d_to_manager;

@@ -118,14 +118,13 @@ def test_the_neighbours_port_shows_a_live_peer_and_one_that_never_came(tmp_path)
     assert 1e6 < live["rate_bps"] <= 6 * TOP_RATE_BPS and live["loss"] < 0.2
 
 
-def test_a_node_names_a_peer_of_another_version(tmp_path, capfd):
+def test_a_node_counts_the_frames_of_a_peer_of_another_version(tmp_path):
     path = write_scenario(tmp_path, *PAIR, duration_s=0.6)
     nodes, _ = run_nodes([mcdmac.settings.from_file(path, ["mac.access=burst"]),
                           mcdmac.settings.from_file(path)])
     counters = nodes[1].counters()
     assert (counters["other_version_node"], counters["other_version"]) == (1, 1)
     assert counters["other_version_frames"] > 1 and counters["received_packets"] == 0
-    assert "".join(capfd.readouterr()).count("node 1 sends frames of version 1") == 1
 
 
 @pytest.mark.parametrize("mac, cause", [

@@ -5,7 +5,7 @@ from functools import partial
 
 import pmt
 import pytest
-from flowgraphs import Tap
+from flowgraphs import Tap, pair
 from gnuradio import gr, mcdmac
 
 
@@ -85,6 +85,25 @@ def test_both_kinds_of_node_move_to_a_backup_alike():
     reports, grants = run(wire_node, settings)
     assert reports[0]["control"]["channels"][1]["airtime_s"] > 0
     assert run(wire_by_hand, settings) == (reports, grants)
+
+
+@pytest.mark.parametrize("wire", [wire_node, wire_by_hand])
+def test_both_kinds_of_node_say_once_why_they_are_silent(wire, capfd):
+    run(wire, pair("duration_s=0.3", "band.backup_control_hz=[915.75e6]",
+                   "primary_users=[{control_channels: all, busy: 1, snr_db: 10}]"))
+    assert "".join(capfd.readouterr()).count("every control channel has a user") == 2
+
+
+@pytest.mark.parametrize("wire", [wire_node, wire_by_hand])
+def test_both_kinds_of_node_name_a_peer_of_another_version_once(wire, capfd):
+    shared = "duration_s=0.6", "flows=[{from: 1, to: 2, load: saturated}]"
+
+    def wire_unlike(top, settings, node_id, *place):
+        return wire(top, pair(*shared, "mac.access=burst") if node_id == 1 else settings, node_id,
+                    *place)
+
+    run(wire_unlike, pair(*shared))
+    assert "".join(capfd.readouterr()).count("node 1 sends frames of version 1") == 1
 
 
 def test_without_feedback_single_blocks_pay_for_their_longer_gaps_and_no_more():

@@ -26,7 +26,7 @@ std::vector<mac::GrantedChannel> read_allocation(const pmt::pmt_t& message, int 
 pmt::pmt_t grant_message(const mac::Transmission& transmission,
                          const std::vector<mac::Mcs>& mcs_table);
 pmt::pmt_t dcul_message(const std::vector<DculRow>& rows, Nanos time,
-                        const std::vector<double>& data_hz);
+                        const std::vector<double>& centers_hz);
 pmt::pmt_t neighbours_message(Nanos device_time, const std::map<mac::NodeId, mac::Neighbour>& rows);
 pmt::pmt_t status_message(Nanos device_time, const std::map<std::string, double>& counters);
 
