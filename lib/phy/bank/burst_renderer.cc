@@ -51,9 +51,9 @@ std::string burst_problem(const Band& band, const std::vector<OutgoingFrame>& fr
     return frames.empty() ? "a burst needs a frame" : "";
 }
 
-BurstRenderer::BurstRenderer(const Band& band, std::uint64_t seed)
+BurstRenderer::BurstRenderer(const Band& band)
     : d_band(band), d_plan(require_plan(band)), d_channel_fft(d_plan.size, Fft::Direction::forward),
-      d_wide_fft(d_plan.wide(d_plan.size), Fft::Direction::inverse), d_modulator(seed),
+      d_wide_fft(d_plan.wide(d_plan.size), Fft::Direction::inverse),
       d_lanes(band.end_channel() - band.first_channel()), d_mixed(d_plan.size),
       d_channel_bins(d_plan.size), d_wide_bins(d_plan.wide(d_plan.size)), d_wide(d_wide_bins.size())
 {

@@ -24,7 +24,7 @@ class BurstRenderer
 {
 public:
     // Throws InputError for a band that the bank cannot serve. Its channels must not overlap.
-    explicit BurstRenderer(const Band& band, std::uint64_t seed = 0);
+    explicit BurstRenderer(const Band& band);
 
     // Begins a burst in place of the last, and gives its length in wide samples, padding included.
     // Each channel's frames run back to back from lead_samples() on. Throws InputError with

@@ -1,5 +1,7 @@
 #include "phy/modem/preamble_detector.h"
 
+#include "phy/lanes.h"
+
 #include <algorithm>
 #include <limits>
 #include <utility>
@@ -23,13 +25,12 @@ void PreambleDetector::Window::add(Sums newest, unsigned count)
 
 PreambleDetector::Sums PreambleDetector::sum_period(const Sample* period)
 {
-    using Lanes [[gnu::vector_size(2 * sizeof(Sums))]] = float;
     Lanes products[3]{};
 #pragma GCC unroll 4
     for (int index = 0; index < short_period; index += 4) {
         Lanes now, before;
-        std::memcpy(&now, period + index, sizeof now);
-        std::memcpy(&before, period + index - short_period, sizeof before);
+        read_lanes(now, period + index);
+        read_lanes(before, period + index - short_period);
         products[0] += now * before;
         products[1] += now * Lanes{before[1], before[0], before[3], before[2],
                                    before[5], before[4], before[7], before[6]};
