@@ -8,13 +8,14 @@ from numpy.typing import NDArray
 from scipy.optimize import Bounds, LinearConstraint, milp
 
 from .figure import Figure
+from .rates import BITS_PER_SYMBOL, SYMBOL_S, thresholds_db
 from .timing import measure
 
 Vector = NDArray[np.float64]
 
 _PAPER_MBPS = np.array([2, 5.5, 11])
 _PAPER_SNRS = (250 / np.array([250, 200, 100])) ** 4
-_MODEM_MBPS = np.array([24, 36, 48, 72, 96, 144, 192, 216]) * 1.25 / 72
+_MODEM_MBPS = np.array(BITS_PER_SYMBOL) / SYMBOL_S / 1e6
 
 
 def _highs_mbps(budget: float, mbps: Vector, snrs: Vector, gains: Vector) -> tuple[float, float]:
@@ -53,6 +54,5 @@ def _compare(channels: int, mbps: Vector, snrs: Vector, count: int) -> list[Figu
 
 
 def against_highs(folder: Path) -> list[Figure]:
-    table_db = measure("table")
-    snrs = np.array([10 ** (table_db[str(rate)] / 10) for rate in range(len(_MODEM_MBPS))])
+    snrs = 10 ** (np.array(thresholds_db()) / 10)
     return _compare(6, _PAPER_MBPS, _PAPER_SNRS, 200) + _compare(64, _MODEM_MBPS, snrs, 20)

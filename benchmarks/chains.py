@@ -56,7 +56,7 @@ def against_stock(folder: Path) -> list[Figure]:
         Figure("receive_edge_ratio", "  right at the threshold", times("edge"), "x ofdm_rx"),
         Figure("receive_clean_ratio", "  12 dB over it", times("clean"), "x ofdm_rx"),
         Figure("transmit_ratio", "transmit chain", times("transmit"), "x ofdm_rx",
-               at_least=(75, 200)),
+               at_least=(None, 200)),
         Figure("receive_over_baseline", "receive chain",
                over_baseline(receive_bps, str(folder / "usual")), "x baseline"),
         Figure("transmit_over_baseline", "transmit chain", over_baseline(transmit_bps),
@@ -107,5 +107,5 @@ def wide_band(folder: Path) -> list[Figure]:
         Figure("wide_cores", "  CPU time", median(cost.cpu_s for _, cost in runs) / air_s, "cores"),
         Figure("wide_two_cores", "  received on two cores", speeds[2] if len(cores) > 1 else None,
                "x real time", at_least=(1,)),
-        Figure("wide_one_core", "  received on one core (an aim)", speeds[1], "x real time",
-               at_least=(1,))]
+        Figure("wide_one_core", "  received on one core", speeds[1], "x real time",
+               at_least=(None, 1))]

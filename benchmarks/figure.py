@@ -10,19 +10,20 @@ class Figure:
     label: str
     value: float | None  # None where it cannot be measured on this machine
     unit: str
-    at_least: tuple[float, ...] = ()  # the target, then perhaps a further aim
-    at_most: tuple[float, ...] = ()
+    at_least: tuple[float | None, ...] = ()  # the target or None, then perhaps a further aim
+    at_most: tuple[float | None, ...] = ()
 
     def verdict(self) -> str:
         if self.value is None:
             return "not measured"
-        met = [self.value >= limit for limit in self.at_least]
-        met += [self.value <= limit for limit in self.at_most]
-        if not met:
-            return ""
-        if not met[0]:
+        met = [None if limit is None else self.value >= limit for limit in self.at_least]
+        met += [None if limit is None else self.value <= limit for limit in self.at_most]
+        target, aim, *_ = *met, None, None
+        if target is False:
             return "MISSED"
-        return "met" if len(met) == 1 else "aim met" if met[1] else "met, aim missed"
+        if aim is None:
+            return "met" if target else ""
+        return "aim met" if aim else "met, aim missed" if target else "aim missed"
 
     def as_json(self) -> dict[str, object]:
         return {**asdict(self), "verdict": self.verdict()}
@@ -39,8 +40,8 @@ def _number(value: float | None) -> str:
 def table(figures: Sequence[Figure], heading: bool = False) -> str:
     rows = [("", "measured", "", "target", "aim", "")] if heading else []
     for figure in figures:
-        limits = [f">= {limit:g}" for limit in figure.at_least]
-        limits += [f"<= {limit:g}" for limit in figure.at_most]
+        limits = ["" if limit is None else f">= {limit:g}" for limit in figure.at_least]
+        limits += ["" if limit is None else f"<= {limit:g}" for limit in figure.at_most]
         target, aim, *_ = *limits, "", ""
         rows.append((figure.label, _number(figure.value), figure.unit, target, aim,
                      figure.verdict()))

@@ -7,14 +7,14 @@ import numpy as np
 import pmt
 from gnuradio import blocks, gr, mcdmac
 
-from .timing import Cost, measure, run_flowgraph
+from . import rates
+from .timing import Cost, run_flowgraph
 
 FRAME_BYTES = 1000
 # What the allocator leaves over a threshold by default, for its margin and for interference.
 USUAL_MARGIN_DB = 2.5
 WIDE_BAND = "band: {sample_rate_hz: 40e6, channel_width_hz: 4e6, data_channels: 7}"
 
-_TOP_RATE = 7
 _FRAMES_IN_A_ROW = 60  # about the longest default transmission
 
 
@@ -26,7 +26,7 @@ class FullLoad:
         random = np.random.default_rng(1)
         frames = pmt.make_vector(self.burst_frames, pmt.PMT_NIL)
         for index in range(self.burst_frames):
-            fields = {"channel": index % self._channels, "rate": _TOP_RATE,
+            fields = {"channel": index % self._channels, "rate": rates.TOP,
                       "power": 1 / self._channels}
             payload = pmt.init_u8vector(FRAME_BYTES, random.integers(0, 256, FRAME_BYTES).tolist())
             pmt.vector_set(frames, index, pmt.cons(pmt.to_pmt(fields), payload))
@@ -52,7 +52,7 @@ class FullLoad:
         sink.close()
         sink.do_update()
         samples = np.fromfile(path, np.complex64)
-        snr = 10 ** ((measure("table")[str(_TOP_RATE)] + margin_db) / 10)
+        snr = 10 ** ((rates.thresholds_db()[rates.TOP] + margin_db) / 10)
         widths = self.settings.sample_rate_hz() / self.settings.channel_width_hz()
         noise_power = np.mean(np.abs(samples) ** 2) / self._channels * widths / snr
         noise = np.random.default_rng(2).standard_normal(2 * len(samples), np.float32)

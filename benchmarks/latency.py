@@ -4,20 +4,19 @@ import json
 import random
 import signal
 import struct
-import subprocess
 import time
 from collections.abc import Iterator
 from itertools import product
 from pathlib import Path
 from statistics import median
 
-from mcdmac_cli import layout
 from mcdmac_cli.radio_node import batch_s
 from mcdmac_cli.testbed import Child, Testbed
 
-from . import virtual_usrp
+from . import rates, usrp_pair
 from .figure import Figure, scaled
-from .virtual_usrp import FREE_CHANNELS, SCENARIO, Figures
+from .timing import run_program
+from .usrp_pair import FREE_CHANNELS, SCENARIO, Figures
 
 _SHORT_TURNAROUND = "mac.turnaround_s=0.002"
 _STALL_S = 0.01
@@ -25,9 +24,6 @@ _USER_CHANNEL = 3
 _USER_STAYS_S = 0.15
 # Their device time is then the air's.
 _EXACT_CLOCKS = "nodes=[{id: 1, position_m: [0, 0]}, {id: 2, position_m: [30, 0]}]"
-# From docs/waveform.md, for the default channels.
-_BITS_PER_SYMBOL = (24, 36, 48, 72, 96, 144, 192, 216)
-_SYMBOL_S = 72 / 1.25e6
 _BURST_TAIL_S = 150e-6
 _USRP_PACKET_S = 2000 / 12.5e6
 
@@ -37,12 +33,7 @@ def reply(folder: Path) -> list[Figure]:
     for turnaround_ms, feed in product((2, 5), ("packets", "batches")):
         turnaround_s = turnaround_ms / 1e3
         piece_s = _USRP_PACKET_S if feed == "packets" else batch_s(turnaround_s)
-        finished = subprocess.run([layout.PREFIX / "benchmarks" / "reply_time", "8", str(piece_s),
-                                   f"mac.turnaround_s={turnaround_s}"],
-                                  text=True, capture_output=True)
-        if finished.returncode != 0:
-            raise RuntimeError(finished.stderr.strip())
-        found = json.loads(finished.stdout)
+        found = run_program("reply_time", 8, piece_s, f"mac.turnaround_s={turnaround_s}")
         case = f"{turnaround_ms}" + ("" if feed == "packets" else ":batches")
         figures += [
             Figure(f"reply_p99_ms:{case}",
@@ -62,21 +53,20 @@ def _sent_frames(capture: Path, channel: int) -> Iterator[tuple[float, float]]:
         place += 16 + length
         if sent and used == channel:
             start_s, bits = whole_s + nanos / 1e9, 8 * (length - 8) + 46
-            symbols = 5 - (-bits // _BITS_PER_SYMBOL[rate])
-            yield start_s, start_s + symbols * _SYMBOL_S + _BURST_TAIL_S
+            symbols = 5 - (-bits // rates.BITS_PER_SYMBOL[rate])
+            yield start_s, start_s + symbols * rates.SYMBOL_S + _BURST_TAIL_S
 
 
-def leaving_times_s(folder: Path, seconds: float = 15, slow_motion: float = 1) -> list[float]:
+def _leaving_times_s(folder: Path, seconds: float = 15) -> list[float]:
     """From each arrival of a primary user on a channel in use, to the last sample sent there."""
     draws = random.Random(1)  # so that no period can be predicted
     arrivals_s = [0.4 * count + draws.uniform(0, 0.15) for count in range(round(seconds / 0.4))]
     user = {"channels": [_USER_CHANNEL], "model": "schedule", "snr_db": 10,
             "on_s": [[start_s, start_s + _USER_STAYS_S] for start_s in arrivals_s]}
-    with Testbed(SCENARIO, [_SHORT_TURNAROUND, _EXACT_CLOCKS, virtual_usrp.both_ways("saturated"),
-                            "mac.max_overlap=1", f"primary_users=[{json.dumps(user)}]"],
-                 slow_motion) as bed:
+    with Testbed(SCENARIO, [_SHORT_TURNAROUND, _EXACT_CLOCKS, usrp_pair.both_ways("saturated"),
+                            "mac.max_overlap=1", f"primary_users=[{json.dumps(user)}]"]) as bed:
         nodes = [bed.start_node(each, "--pcap", str(folder / f"{each}.pcap")) for each in (1, 2)]
-        time.sleep(seconds * slow_motion)
+        time.sleep(seconds)
         for node in nodes:
             node.stop()
     frames = [frame for each in (1, 2)
@@ -93,8 +83,8 @@ def leaving_times_s(folder: Path, seconds: float = 15, slow_motion: float = 1) -
 
 
 def short_turnaround(folder: Path) -> list[Figure]:
-    ip = virtual_usrp.ip(overrides=[_SHORT_TURNAROUND])
-    times_s = leaving_times_s(folder)
+    ip = usrp_pair.ip(overrides=[_SHORT_TURNAROUND])
+    times_s = _leaving_times_s(folder)
     return [Figure("short_ping_ms", "median ping at a turnaround of 2 ms",
                    scaled(ip["median_ping_s"], 1e3), "ms", at_most=(15, 10)),
             Figure("short_tcp_mbps", "  TCP", scaled(ip["tcp_bps"], 1e-6), "Mbit/s"),
@@ -111,16 +101,15 @@ def _stall(node: Child, seconds: float) -> None:
         node.process.send_signal(signal.SIGCONT)
 
 
-def stalled_pair(stall_s: float, seconds: int = 10, slow_motion: float = 1) -> Figures:
+def _stalled_pair(stall_s: float, seconds: int = 10) -> Figures:
     """A saturated flow, whose two ends stall in turn, one each second."""
-    with Testbed(SCENARIO, [FREE_CHANNELS, "flows=[{from: 1, to: 2, load: saturated}]"],
-                 slow_motion) as bed:
-        nodes = virtual_usrp.start_pair(bed)
+    with Testbed(SCENARIO, [FREE_CHANNELS, "flows=[{from: 1, to: 2, load: saturated}]"]) as bed:
+        nodes = usrp_pair.start_pair(bed)
         for count in range(seconds):
-            time.sleep((1 - stall_s) * slow_motion)
+            time.sleep(1 - stall_s)
             if stall_s:
-                _stall(nodes[count % 2], stall_s * slow_motion)
-        time.sleep(0.1 * slow_motion)
+                _stall(nodes[count % 2], stall_s)
+        time.sleep(0.1)
         reports = [node.stop() for node in nodes]
     return {"goodput_bps": reports[0]["goodput_bps"],
             **{name: sum(report["counters"][name] for report in reports)
@@ -128,7 +117,7 @@ def stalled_pair(stall_s: float, seconds: int = 10, slow_motion: float = 1) -> F
 
 
 def stalls(folder: Path) -> list[Figure]:
-    steady, stalled = stalled_pair(0), stalled_pair(_STALL_S)
+    steady, stalled = _stalled_pair(0), _stalled_pair(_STALL_S)
     if not steady["goodput_bps"]:
         raise RuntimeError("the pair delivered nothing; is the machine busy?")
     figures = [Figure("stalled_mbps", "goodput with a 10 ms stall each second",

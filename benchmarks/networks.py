@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from . import virtual_usrp
+from . import usrp_pair, virtual_usrp
 from .figure import Figure, scaled
 from .timing import run_command
 
@@ -23,7 +23,7 @@ def loopback(folder: Path) -> list[Figure]:
 
 
 def on_virtual_usrps(folder: Path) -> list[Figure]:
-    results = virtual_usrp.measure()
+    results = virtual_usrp.turnaround() | usrp_pair.ip()
     # No turnaround was long enough: that is a miss, not a gap.
     turnaround_s = results["turnaround_s"] or 2 * virtual_usrp.LONGER_TURNAROUNDS_S[-1]
     return [Figure("turnaround_ms", "turnaround with 99% of bursts on time", turnaround_s * 1e3,

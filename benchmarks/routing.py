@@ -7,18 +7,17 @@
 import argparse
 import json
 import re
-import subprocess
 import sys
 import time
 from pathlib import Path
 
 from mcdmac_cli import ip_probes, layout
-from mcdmac_cli.ip_probes import Figures
 from mcdmac_cli.routed_network import CONVERGENCE_S, IPV4_NETWORK, IPV6_NETWORK, start_routers
 from mcdmac_cli.testbed import Testbed, can_make_namespaces
 from mcdmac_cli.tun import ethernet_address
 
 from .figure import Figure
+from .usrp_pair import Figures, ip_demo
 
 # Nodes 1 and 4 are out of each other's range.
 _DIAMOND = ["nodes=[{id: 1, position_m: [0, 0]}, {id: 2, position_m: [175, 30]}, "
@@ -26,12 +25,7 @@ _DIAMOND = ["nodes=[{id: 1, position_m: [0, 0]}, {id: 2, position_m: [175, 30]},
 
 
 def _demo(slow_motion: float, *options: str) -> Figures:
-    finished = subprocess.run([layout.COMMAND, "ip-demo", "--json", "--set", "primary_users=[]",
-                               "--slow-motion", str(slow_motion), *options],
-                              capture_output=True, text=True)
-    if finished.returncode:
-        raise RuntimeError(finished.stderr.strip().splitlines()[-1])
-    result: Figures = json.loads(finished.stdout)
+    result = ip_demo(slow_motion, *options)
     result["nodes"] = [{key: node[key] for key in ("id", "bursts", "late_bursts")}
                        for node in result["nodes"]]
     return result

@@ -5,17 +5,16 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 from .figure import Figure
+from .rates import NAMES, thresholds_db
 from .timing import measure
 
-_RATES = ["bpsk-1/2", "bpsk-3/4", "qpsk-1/2", "qpsk-3/4",
-          "qam16-1/2", "qam16-3/4", "qam64-2/3", "qam64-3/4"]
 _TARGETS_DB = {"bpsk-1/2": 2.5, "qpsk-3/4": 8, "qam16-3/4": 15, "qam64-3/4": 20.5}
 _USUAL = {"bytes": 1000, "loss": 0.1, "frames": 1000, "offset_hz": 5e3, "delay_spread_s": 0}
 
 
 def _snrs_db(rates: list[str], **changes: float) -> dict[str, float]:
     def snr_db(rate: str) -> float:
-        settings: dict[str, float] = {**_USUAL, **changes, "rate": _RATES.index(rate)}
+        settings: dict[str, float] = {**_USUAL, **changes, "rate": NAMES.index(rate)}
         return round(measure("threshold", "", **settings)["snr_db"], 2)
 
     with ThreadPoolExecutor(len(os.sched_getaffinity(0))) as pool:
@@ -29,11 +28,10 @@ def ten_percent(folder: Path) -> list[Figure]:
 
 
 def thresholds(folder: Path) -> list[Figure]:
-    table_db = measure("table")
-    return [Figure(f"threshold_db:{rate}",
-                   f"1% lost, {rate} (the table has {table_db[str(_RATES.index(rate))]:g})",
+    table_db = dict(zip(NAMES, thresholds_db()))
+    return [Figure(f"threshold_db:{rate}", f"1% lost, {rate} (the table has {table_db[rate]:g})",
                    snr_db, "dB")
-            for rate, snr_db in _snrs_db(_RATES, loss=0.01, frames=10000).items()]
+            for rate, snr_db in _snrs_db(NAMES, loss=0.01, frames=10000).items()]
 
 
 def impairments(folder: Path) -> list[Figure]:

@@ -52,12 +52,16 @@ def run_command(*arguments: object) -> tuple[Any, Cost]:
     return json.loads(output), cost
 
 
-def measure(name: str, text: str = "", **settings: float) -> dict[str, float]:
-    """The results of the program in benchmarks/measure."""
-    command = [str(layout.PREFIX / "benchmarks" / "measure"), name]
-    command += [str(part) for setting in settings.items() for part in setting]
-    finished = subprocess.run(command, input=text, text=True, capture_output=True)
+def run_program(name: str, *arguments: object, text: str = "") -> dict[str, float]:
+    """The results of one of the C++ programs in this folder, which is given the text."""
+    command = [layout.PREFIX / "benchmarks" / name, *arguments]
+    finished = subprocess.run(list(map(str, command)), input=text, text=True, capture_output=True)
     if finished.returncode != 0:
-        raise RuntimeError(f"measuring '{name}' failed: {finished.stderr.strip()}")
+        raise RuntimeError(finished.stderr.strip() or f"{name} ended with {finished.returncode}")
     results: dict[str, float] = json.loads(finished.stdout)
     return results
+
+
+def measure(name: str, text: str = "", **settings: float) -> dict[str, float]:
+    return run_program("measure", name, *(part for item in settings.items() for part in item),
+                       text=text)

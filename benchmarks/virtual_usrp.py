@@ -1,4 +1,4 @@
-"""Two nodes on virtual USRPs in real time: reply delay, ping, TCP, memory, and a long overload.
+"""Checks on virtual USRPs: the shortest turnaround, the B200 model, a restart, a long overload.
 
     eval "$(./gr-mcdmac env)"
     /usr/bin/python3 -m benchmarks.virtual_usrp PART [--slow-motion FACTOR]
@@ -6,54 +6,17 @@
 
 import argparse
 import json
-import subprocess
 import sys
 import time
-from collections.abc import Callable, Sequence
-from typing import Any
+from collections.abc import Callable
 
-from mcdmac_cli import layout
-from mcdmac_cli.testbed import Child, Testbed, await_on_air, can_make_namespaces
+from mcdmac_cli.testbed import Testbed, await_on_air
 
-Figures = dict[str, Any]
+from .usrp_pair import FREE_CHANNELS, SCENARIO, Figures, both_ways, ip, saturated_pair, start_pair
 
-SCENARIO = layout.EXAMPLES / "two-usrps.yaml"
-FREE_CHANNELS = "primary_users=[]"
 TURNAROUNDS_S = [5e-3, 3e-3, 2e-3, 1.5e-3, 1e-3]
 LONGER_TURNAROUNDS_S = [7e-3, 10e-3, 20e-3]
 ON_TIME_SHARE = 0.99
-
-
-def both_ways(load: str) -> str:
-    return f"flows=[{{from: 1, to: 2, load: {load}}}, {{from: 2, to: 1, load: {load}}}]"
-
-
-def start_pair(bed: Testbed, radio: Sequence[str] = (),
-               options: Sequence[str] = ()) -> list[Child]:
-    nodes = [bed.start_node(each, *options, radio=radio) for each in (1, 2)]
-    await_on_air(*nodes)
-    return nodes
-
-
-def saturated_pair(overrides: list[str], seconds: float, slow_motion: float,
-                   radio: Sequence[str] = (), options: Sequence[str] = ()) -> Figures:
-    overrides = [FREE_CHANNELS, both_ways("saturated"), *overrides]
-    with Testbed(SCENARIO, overrides, slow_motion) as bed:
-        nodes = start_pair(bed, radio, options)
-        cpu_s = sum(node.cpu_s() for node in nodes)
-        time.sleep(seconds * slow_motion)
-        cpu_s = sum(node.cpu_s() for node in nodes) - cpu_s
-        resident_bytes = max(node.resident_bytes() for node in nodes)
-        reports = [node.stop() for node in nodes]
-
-    def total(counter: str) -> int:
-        return sum(report["counters"][counter] for report in reports)
-
-    return {"bursts": total("bursts"), "late_bursts": total("late_bursts"),
-            "underflows": total("underflows"), "overflows": total("stream_breaks"),
-            "on_time_share": 1 - total("late_bursts") / max(1, total("bursts")),
-            "goodput_bps": reports[1]["goodput_bps"], "resident_bytes": resident_bytes,
-            "cores_for_each_node": cpu_s / seconds / len(nodes)}
 
 
 def turnaround(seconds: float = 8, slow_motion: float = 1) -> Figures:
@@ -86,18 +49,6 @@ def b200(seconds: float = 5, slow_motion: float = 1) -> Figures:
     share = like_bps / plain_bps if plain_bps else 0
     return {"share": share, "plain_bps": plain_bps, "b200_bps": like_bps, "plain": plain,
             "b200": like, "failures": ["the B200 model has under 80%"] if share < 0.8 else []}
-
-
-def ip(seconds: float = 10, slow_motion: float = 1, overrides: Sequence[str] = ()) -> Figures:
-    """The figures are None without root."""
-    if not can_make_namespaces():
-        return {"median_ping_s": None, "tcp_bps": None}
-    result = json.loads(subprocess.run(
-        [layout.COMMAND, "ip-demo", "--json", "--set", FREE_CHANNELS, "--seconds", str(seconds),
-         "--slow-motion", str(slow_motion), *(f"--set={each}" for each in overrides)],
-        stdout=subprocess.PIPE, check=True).stdout)
-    return {"median_ping_s": result["ping"]["median_s"], "tcp_bps": result["tcp_bps"],
-            "ping": result["ping"]}
 
 
 def restart(seconds: float = 20, slow_motion: float = 1) -> Figures:
@@ -150,11 +101,6 @@ def soak(seconds: float = 600, slow_motion: float = 1) -> Figures:
     return {"offered_bps": 10 * capacity_bps, "resident_bytes": memory, "failures": failures,
             "nodes": [{key: report[key] for key in ("flows", "bursts", "late_bursts")}
                       for report in reports]}
-
-
-def measure() -> Figures:
-    """What `gr-mcdmac bench` shows."""
-    return {**turnaround(), **ip()}
 
 
 def main() -> int:

@@ -10,7 +10,7 @@ from gnuradio import gr, mcdmac
 
 from mcdmac_cli.testbed import Testbed
 
-from . import virtual_usrp
+from . import usrp_pair
 from .baseline import over_baseline
 from .figure import Figure
 from .full_load import WIDE_BAND
@@ -86,10 +86,10 @@ def saturated(folder: Path) -> list[Figure]:
                at_most=(1, 0.5))]
 
 
-def _run_in_real_time(flows: str, seconds: float = 5) -> virtual_usrp.Figures:
+def _run_in_real_time(flows: str, seconds: float = 5) -> usrp_pair.Figures:
     """Two `node` commands. Their processes also make the virtual USRPs' samples."""
-    with Testbed(virtual_usrp.SCENARIO, [virtual_usrp.FREE_CHANNELS, flows]) as bed:
-        nodes = virtual_usrp.start_pair(bed)
+    with Testbed(usrp_pair.SCENARIO, [usrp_pair.FREE_CHANNELS, flows]) as bed:
+        nodes = usrp_pair.start_pair(bed)
 
         def spent_s() -> tuple[float, float]:
             return (sum(_threads_cpu_s(node.process.pid, lambda name: name.startswith(_OUR_BLOCKS))
@@ -105,7 +105,7 @@ def _run_in_real_time(flows: str, seconds: float = 5) -> virtual_usrp.Figures:
 
 
 def real_time_ns_per_bit() -> float:
-    run = _run_in_real_time(virtual_usrp.both_ways("saturated"))
+    run = _run_in_real_time(usrp_pair.both_ways("saturated"))
     if not run["goodput_bps"]:
         raise RuntimeError("the pair delivered nothing; is the machine busy?")
     return float(1e9 * run["own_cores"] / run["goodput_bps"])
@@ -113,7 +113,7 @@ def real_time_ns_per_bit() -> float:
 
 def in_real_time(folder: Path) -> list[Figure]:
     figures = []
-    for load, flows in (("idle", "flows=[]"), ("saturated", virtual_usrp.both_ways("saturated"))):
+    for load, flows in (("idle", "flows=[]"), ("saturated", usrp_pair.both_ways("saturated"))):
         run = _run_in_real_time(flows)
         figures += [Figure(f"node_percent:{load}", f"node on a virtual USRP, {load}",
                            100 * run["own_cores"] / 2, "% of a core"),

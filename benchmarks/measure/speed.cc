@@ -55,22 +55,17 @@ Numbers modem(const Numbers& settings)
             modulator.modulate(rate, bytes.data(), size, &samples[frame * length]);
     });
 
-    WhiteNoise noise(random);
-    noise.add(samples, noise_power);
+    WhiteNoise(random).add(samples, noise_power);
     phy::Demodulator demodulator(kernels);
-    const auto receive = [&] {
+    const double demodulate_s = mean_cpu_seconds([&] {
         phy::DemodulatorReports reports;
         demodulator.push(samples.data(), samples.size(), reports);
-    };
-    const double demodulate_s = mean_cpu_seconds(receive);
+    });
     require_delivery(demodulator.counters().frames, demodulator.counters().samples / length);
 
-    samples.assign(1 << 15, {});
-    noise.add(samples, noise_power);
     const double bits = 8.0 * frames * size;
     return {{"modulate_bps", bits / modulate_s},
             {"demodulate_bps", bits / demodulate_s},
-            {"idle_samples_per_s", samples.size() / mean_cpu_seconds(receive)},
             {"viterbi_bps", viterbi_bps(rate, size, kernels, random)}};
 }
 

@@ -45,15 +45,9 @@ public:
         d_channelizer.push(d_samples.data(), d_samples.size(), receive);
         d_channelizer.flush(receive);
         d_demodulator.reset();
-        for (const phy::ReceivedFrame& frame : reports.frames) {
-            d_reported_excess_db += to_db(frame.snr) - snr_db;
-            ++d_reported;
-        }
         return std::any_of(reports.frames.begin(), reports.frames.end(),
                            [&](const auto& frame) { return frame.intact && frame.bytes == sent; });
     }
-
-    double snr_bias_db() const { return d_reported_excess_db / std::max(1, d_reported); }
 
 private:
     static constexpr int widths = 2;
@@ -89,8 +83,6 @@ private:
     phy::Channelizer d_channelizer{d_band, d_band.data_hz};
     phy::Demodulator d_demodulator;
     phy::Samples d_samples;
-    double d_reported_excess_db = 0;
-    int d_reported = 0;
 };
 
 } // namespace
@@ -103,24 +95,18 @@ Numbers threshold(const Numbers& settings)
     const double loss = settings.at("loss");
     const int frames = settings.at("frames");
     double snr_db = 10;
-    int lost = 0;
     const auto climb = [&](int count, double share, double step_db) {
         double sum_db = 0;
-        lost = 0;
         for (int frame = 0; frame < count; ++frame) {
             sum_db += snr_db;
             const int failed = link.delivers(snr_db) ? 0 : 1;
-            lost += failed;
             snr_db = std::min(60.0, snr_db + step_db * (failed - share));
         }
         return sum_db / count;
     };
     climb(40, 0.5, 1);
     climb(static_cast<int>(20 / loss), loss, 0.3);
-    const double mean_db = climb(frames, loss, 0.05);
-    return {{"snr_db", mean_db},
-            {"loss", static_cast<double>(lost) / frames},
-            {"snr_bias_db", link.snr_bias_db()}};
+    return {{"snr_db", climb(frames, loss, 0.05)}};
 }
 
 Numbers table(const Numbers& /*settings*/)

@@ -9,6 +9,8 @@ import pytest
     (24.9, {"at_least": (25, 60)}, "MISSED"),
     (25, {"at_least": (25, 60)}, "met, aim missed"),
     (61, {"at_least": (25, 60)}, "aim met"),
+    (59, {"at_least": (None, 60)}, "aim missed"),
+    (8, {"at_most": (None, 8)}, "aim met"),
     (21, {"at_most": (20, 8)}, "MISSED"),
     (-0.2, {"at_most": (2.5, 1.5)}, "aim met"),
     (79, {"at_most": (80,)}, "met"),
