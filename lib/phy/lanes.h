@@ -35,20 +35,35 @@ inline float greatest(const float* values, int count)
     return found;
 }
 
+// Lanes from 8 on are those of `b`. GCC has clang's builtin only from version 12.
+template <int... lanes>
+void pick_lanes(const Lanes& a, const Lanes& b, Lanes& picked)
+{
+#ifdef __clang__
+    picked = __builtin_shufflevector(a, b, lanes...);
+#else
+    using Indices [[gnu::vector_size(32)]] = int;
+    picked = __builtin_shuffle(a, b, Indices{lanes...});
+#endif
+}
+
 // The sum of each row's lanes, in a third of the steps that one row after another would take.
 inline void sum_each(const Lanes (&rows)[lane_count], Lanes& sums)
 {
     const auto add_neighbours = [](const Lanes& a, const Lanes& b, Lanes& both) {
-        both = __builtin_shufflevector(a, b, 0, 2, 8, 10, 4, 6, 12, 14) +
-               __builtin_shufflevector(a, b, 1, 3, 9, 11, 5, 7, 13, 15);
+        Lanes even, odd;
+        pick_lanes<0, 2, 8, 10, 4, 6, 12, 14>(a, b, even);
+        pick_lanes<1, 3, 9, 11, 5, 7, 13, 15>(a, b, odd);
+        both = even + odd;
     };
-    Lanes twos[4], fours[2];
+    Lanes twos[4], fours[2], low, high;
     for (int pair = 0; pair < 4; ++pair)
         add_neighbours(rows[2 * pair], rows[2 * pair + 1], twos[pair]);
     for (int pair = 0; pair < 2; ++pair)
         add_neighbours(twos[2 * pair], twos[2 * pair + 1], fours[pair]);
-    sums = __builtin_shufflevector(fours[0], fours[1], 0, 1, 2, 3, 8, 9, 10, 11) +
-           __builtin_shufflevector(fours[0], fours[1], 4, 5, 6, 7, 12, 13, 14, 15);
+    pick_lanes<0, 1, 2, 3, 8, 9, 10, 11>(fours[0], fours[1], low);
+    pick_lanes<4, 5, 6, 7, 12, 13, 14, 15>(fours[0], fours[1], high);
+    sums = low + high;
 }
 
 } // namespace gr::mcdmac::phy
