@@ -18,8 +18,9 @@ public:
           d_layout(band), d_radio(band, turnaround, {this})
     {
         set_radios({&d_radio});
-        // With less, two cores would take turns instead of working side by side.
-        set_min_output_buffer(0, 8 * most_blocks);
+        // With less, two cores would take turns instead of working side by side. With more,
+        // the items would no longer be in the cache when they are read.
+        set_min_output_buffer(0, 3 * most_blocks);
         set_counters(d_radio.counters());
     }
 
