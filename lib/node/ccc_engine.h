@@ -26,6 +26,7 @@ public:
     // The output and the client must outlive it.
     CccEngine(mac::Params params, mac::NodeId id, mac::Output& output, NodeClient& client,
               WarningLog warn);
+    CccEngine(const CccEngine&) = delete; // its parts refer to its Params
 
     // Gives what the receivers must know before they read on. Throws std::invalid_argument for a
     // batch out of sequence.

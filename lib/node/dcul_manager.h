@@ -25,6 +25,7 @@ public:
 
     // Throws InputError for a bad id.
     DculManager(const Scenario& scenario, int id, WarningLog warn);
+    DculManager(const DculManager&) = delete; // its parts refer to its Params
 
     void watch(Watchers watchers)
     {
