@@ -22,10 +22,17 @@ void ChannelReader::restart(Nanos start, bool virtual_time)
     d_position = 0;
 }
 
+phy::Demand ChannelReader::demand(const phy::ChannelBlock& block)
+{
+    return d_demand.emplace(wants(block));
+}
+
 void ChannelReader::take(const phy::ChannelBlock& block)
 {
+    const phy::Demand wanted = d_demand ? *d_demand : wants(block);
+    d_demand.reset();
     d_position += static_cast<std::int64_t>(block.count);
-    d_batch.until = time_at(read(block));
+    d_batch.until = time_at(read(block, wanted != phy::Demand::none));
 }
 
 void ChannelReader::break_off()

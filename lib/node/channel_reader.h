@@ -16,6 +16,7 @@ public:
     };
 
     void restart(Nanos start, bool virtual_time) final;
+    phy::Demand demand(const phy::ChannelBlock& block) final;
     void take(const phy::ChannelBlock& block) final;
     void break_off() final;
     void publish() override;
@@ -28,7 +29,9 @@ protected:
 
     // Positions count channel samples from the start or the latest break. Returns the position up
     // to which everything has now been reported.
-    virtual std::int64_t read(const phy::ChannelBlock& block) = 0;
+    virtual std::int64_t read(const phy::ChannelBlock& block, bool is_wanted) = 0;
+    // Asked once for each block.
+    virtual phy::Demand wants(const phy::ChannelBlock& block) = 0;
     // The samples end at position(), for good or before a gap.
     virtual void interrupt() = 0;
 
@@ -47,6 +50,7 @@ private:
     ReportBatch d_batch;
     Nanos d_start = 0;
     std::int64_t d_position = 0;
+    std::optional<phy::Demand> d_demand; // for the next block, if the filter bank has asked
 };
 
 } // namespace gr::mcdmac

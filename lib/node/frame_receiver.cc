@@ -90,7 +90,7 @@ CccReceiver::CccReceiver(const Band& band, bool control_radio, Callbacks callbac
 }
 
 // No energy detector listens to a control radio, so its noise is measured here.
-std::int64_t CccReceiver::read(const phy::ChannelBlock& block)
+std::int64_t CccReceiver::read(const phy::ChannelBlock& block, bool /*is_wanted*/)
 {
     constexpr std::size_t remembered_blocks = 127;
     demodulate(block.streams + d_stream, block.count);
@@ -138,16 +138,17 @@ void AggregateReceiver::follow(const ReceivePlan& plan)
         d_expected.add(time);
 }
 
-phy::Demand AggregateReceiver::demand(const phy::ChannelBlock& block)
+phy::Demand AggregateReceiver::wants(const phy::ChannelBlock& block)
 {
-    const bool sending = d_sending.overlaps(time_of(block));
-    const bool expected = d_expected.overlaps(time_of(block));
+    const Interval time = time_of(block);
+    const bool sending = d_sending.overlaps(time);
+    const bool expected = d_expected.overlaps(time);
     return !sending && (expected || !d_only_expected) ? phy::Demand::all : phy::Demand::none;
 }
 
-std::int64_t AggregateReceiver::read(const phy::ChannelBlock& block)
+std::int64_t AggregateReceiver::read(const phy::ChannelBlock& block, bool is_wanted)
 {
-    if (demand(block) == phy::Demand::none) {
+    if (!is_wanted) {
         d_skipped = true;
         return block.end();
     }

@@ -44,10 +44,9 @@ class CccReceiver final : public FrameReceiver
 public:
     CccReceiver(const Band& band, bool control_radio, Callbacks callbacks);
 
-    phy::Demand demand(const phy::ChannelBlock&) override { return phy::Demand::last_stream; }
-
 private:
-    std::int64_t read(const phy::ChannelBlock& block) override;
+    phy::Demand wants(const phy::ChannelBlock&) override { return phy::Demand::last_stream; }
+    std::int64_t read(const phy::ChannelBlock& block, bool is_wanted) override;
     void interrupt() override;
     double own_noise(std::size_t index) const override;
 
@@ -68,11 +67,11 @@ public:
     // Skips all but the times at which the plans expect the peer.
     void listen_only_when_expected(bool only) { d_only_expected = only; }
 
-    phy::Demand demand(const phy::ChannelBlock& block) override;
     void publish() override;
 
 private:
-    std::int64_t read(const phy::ChannelBlock& block) override;
+    phy::Demand wants(const phy::ChannelBlock& block) override;
+    std::int64_t read(const phy::ChannelBlock& block, bool is_wanted) override;
     void interrupt() override;
     void post_to_worker(const phy::ChannelBlock& block);
     void await_worker() const;

@@ -75,7 +75,7 @@ void SensingReceiver::follow(const ReceivePlan& plan)
     }
 }
 
-phy::Demand SensingReceiver::demand(const phy::ChannelBlock& block)
+phy::Demand SensingReceiver::wants(const phy::ChannelBlock& block)
 {
     const Interval time = time_of(block);
     const bool wanted =
@@ -84,9 +84,9 @@ phy::Demand SensingReceiver::demand(const phy::ChannelBlock& block)
     return wanted ? phy::Demand::all : phy::Demand::none;
 }
 
-std::int64_t SensingReceiver::read(const phy::ChannelBlock& block)
+std::int64_t SensingReceiver::read(const phy::ChannelBlock& block, bool is_wanted)
 {
-    if (demand(block) == phy::Demand::none)
+    if (!is_wanted)
         d_detector.skip(block);
     else
         d_detector.push(block, d_windows, is_sending(time_of(block)));

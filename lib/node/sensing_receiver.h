@@ -28,11 +28,11 @@ public:
     void watch_windows(WindowWatcher watcher) { d_watcher = std::move(watcher); }
     void gain_changed() { d_detector.gain_changed(); }
 
-    phy::Demand demand(const phy::ChannelBlock& block) override;
     Counters counters() const override;
 
 private:
-    std::int64_t read(const phy::ChannelBlock& block) override;
+    phy::Demand wants(const phy::ChannelBlock& block) override;
+    std::int64_t read(const phy::ChannelBlock& block, bool is_wanted) override;
     void interrupt() override;
     void report_windows();
     std::optional<std::int64_t> next_quiet_window(std::int64_t position);

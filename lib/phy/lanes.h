@@ -47,15 +47,18 @@ void pick_lanes(const Lanes& a, const Lanes& b, Lanes& picked)
 #endif
 }
 
+// In each half: the two sums of neighbouring lanes of `a`, then those of `b`.
+inline void add_neighbours(const Lanes& a, const Lanes& b, Lanes& both)
+{
+    Lanes even, odd;
+    pick_lanes<0, 2, 8, 10, 4, 6, 12, 14>(a, b, even);
+    pick_lanes<1, 3, 9, 11, 5, 7, 13, 15>(a, b, odd);
+    both = even + odd;
+}
+
 // The sum of each row's lanes, in a third of the steps that one row after another would take.
 inline void sum_each(const Lanes (&rows)[lane_count], Lanes& sums)
 {
-    const auto add_neighbours = [](const Lanes& a, const Lanes& b, Lanes& both) {
-        Lanes even, odd;
-        pick_lanes<0, 2, 8, 10, 4, 6, 12, 14>(a, b, even);
-        pick_lanes<1, 3, 9, 11, 5, 7, 13, 15>(a, b, odd);
-        both = even + odd;
-    };
     Lanes twos[4], fours[2], low, high;
     for (int pair = 0; pair < 4; ++pair)
         add_neighbours(rows[2 * pair], rows[2 * pair + 1], twos[pair]);

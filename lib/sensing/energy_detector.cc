@@ -157,6 +157,7 @@ private:
     {
         Measured measured{{d_start, d_end, d_complete, 0, {}, {}, {}}, {}};
         const Readings& readings = d_meter.finish();
+        measured.powers.reserve(readings.size());
         bool instructive = d_lesson && d_complete;
         for (const WindowReading& reading : readings) {
             instructive = instructive && !reading.silence && reading.power > lowest_floor &&
@@ -195,6 +196,8 @@ private:
                     : std::sqrt(std::pow(d_floor.spread().own, 2) + common.variance);
             return std::pair{floor, d_threshold.over_floor(spread) * floor + leakage};
         };
+        for (std::vector<float>* values : {&window.power, &window.floor, &window.level})
+            values->reserve(d_data_channels);
         for (std::size_t channel = 0; channel < d_data_channels; ++channel) {
             const auto [floor, threshold] = floor_and_threshold(channel);
             const double power = measured.powers[channel];

@@ -81,6 +81,14 @@ void ChannelFilter::extract(const Sample* wide_bins, Sample* channel_bins) const
                                    floats(&d_weights[run.channel_bin]), 2 * run.count);
 }
 
+float ChannelFilter::inner_power(const Sample* wide_bins) const
+{
+    // Each side of the centre is a run, and the band's centre cuts at most one of them.
+    const Run& side = d_runs.front().count >= d_runs.back().count ? d_runs.front() : d_runs.back();
+    const int count = side.count / 2;
+    return energy_of(wide_bins + side.wide_bin + count / 2, count) / static_cast<float>(count);
+}
+
 void ChannelFilter::insert(const Sample* channel_bins, Sample* wide_bins) const
 {
     for (const Run& run : d_runs)

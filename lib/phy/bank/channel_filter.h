@@ -24,6 +24,8 @@ public:
     ChannelFilter(const Band& band, double center_hz, double gain);
 
     void extract(const Sample* wide_bins, Sample* channel_bins) const;
+    // The mean over a part of the passband: a rough level, for a fraction of the cost.
+    float inner_power(const Sample* wide_bins) const;
     // These overwrite the channel's own bins, which no other channel shares.
     void insert(const Sample* channel_bins, Sample* wide_bins) const;
     void clear(Sample* wide_bins) const;

@@ -155,7 +155,7 @@ void Channelizer::make_streams(const Sample* wide, Demand demand, ChannelBlock& 
     }
     if (d_mirror)
         block.mirrored_frames =
-            d_mirror->take(d_wide_bins.data(), d_channel_bins.data(), block.first, block.count);
+            d_mirror->take(d_wide_bins.data(), d_filters.back(), block.first, block.count);
 }
 
 void Channelizer::emit_block(const Sample* wide, std::size_t count, const Sink& sink)

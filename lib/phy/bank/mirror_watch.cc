@@ -8,17 +8,17 @@ MirrorWatch::MirrorWatch(const Band& band, double gain)
 {
 }
 
-int MirrorWatch::take(const Sample* wide_bins, const Sample* control_bins, std::int64_t first,
+int MirrorWatch::take(const Sample* wide_bins, const ChannelFilter& control, std::int64_t first,
                       std::size_t count)
 {
     constexpr float least_power_ratio = 2;
     if (d_demodulator.position() != first && d_demodulator.busy())
         d_demodulator.reset();
-    d_filter.extract(wide_bins, d_bins.data());
-    if (!d_demodulator.busy() && energy_of(d_bins.data(), d_bins.size()) <=
-                                     least_power_ratio * energy_of(control_bins, d_bins.size()))
+    if (!d_demodulator.busy() &&
+        d_filter.inner_power(wide_bins) <= least_power_ratio * control.inner_power(wide_bins))
         return 0;
 
+    d_filter.extract(wide_bins, d_bins.data());
     d_fft(d_bins.data(), d_samples.data());
     d_filter.mix_down(d_samples.data(), first - d_plan.margin);
     for (Sample& sample : d_samples)

@@ -14,8 +14,8 @@ public:
     // `gain` is that of the CCC's filter.
     MirrorWatch(const Band& band, double gain);
 
-    // Takes a block's wide spectrum and the CCC's part of it. Says how many frames ended in it.
-    int take(const Sample* wide_bins, const Sample* control_bins, std::int64_t first,
+    // Takes a block's wide spectrum and the CCC's filter. Says how many frames ended in it.
+    int take(const Sample* wide_bins, const ChannelFilter& control, std::int64_t first,
              std::size_t count);
 
 private:

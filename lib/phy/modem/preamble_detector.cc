@@ -25,28 +25,22 @@ void PreambleDetector::Window::add(Sums newest, unsigned count)
 
 PreambleDetector::Sums PreambleDetector::sum_period(const Sample* period)
 {
-    Lanes products[3]{};
+    Lanes along, across, squares;
 #pragma GCC unroll 4
-    for (int index = 0; index < short_period; index += 4) {
-        Lanes now, before;
+    for (int index = 0; index < short_period; index += lane_count / 2) {
+        Lanes now, before, swapped;
         read_lanes(now, period + index);
         read_lanes(before, period + index - short_period);
-        products[0] += now * before;
-        products[1] += now * Lanes{before[1], before[0], before[3], before[2],
-                                   before[5], before[4], before[7], before[6]};
-        products[2] += now * now;
+        pick_lanes<1, 0, 3, 2, 5, 4, 7, 6>(before, before, swapped);
+        along = index == 0 ? now * before : along + now * before;
+        across = index == 0 ? now * swapped : across + now * swapped;
+        squares = index == 0 ? now * now : squares + now * now;
     }
-    const auto fold = [](const Lanes& lanes) {
-        return Sums{lanes[0], lanes[1], lanes[2], lanes[3]} +
-               Sums{lanes[4], lanes[5], lanes[6], lanes[7]};
-    };
-    const Sums along = fold(products[0]), across = fold(products[1]);
-    Sums squares = fold(products[2]);
-    const Sums halves = Sums{along[0], across[1], along[2], across[3]} +
-                        Sums{along[1], -across[0], along[3], -across[2]};
-    squares += Sums{squares[1], squares[0], squares[3], squares[2]};
-    return Sums{halves[0], halves[1], squares[0], squares[1]} +
-           Sums{halves[2], halves[3], squares[2], squares[3]};
+    Lanes products, energies, sums;
+    add_neighbours(along, across * Lanes{-1, 1, -1, 1, -1, 1, -1, 1}, products);
+    add_neighbours(squares, squares, energies);
+    add_neighbours(products, energies, sums);
+    return Sums{sums[0], sums[1], sums[2], sums[3]} + Sums{sums[4], sums[5], sums[6], sums[7]};
 }
 
 // Says whether it needs attention.
