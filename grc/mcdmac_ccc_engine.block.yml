@@ -46,8 +46,12 @@ asserts:
 - ${ 0 <= ip_prefix_length <= 30 }
 
 templates:
-  imports: from gnuradio import mcdmac
-  make: mcdmac.ccc_engine(${settings}, ${node_id}, ${destination}, ${ip_prefix_length})
+  imports: |-
+    import gnuradio.mcdmac._grc
+    from gnuradio import mcdmac
+  make: >-
+    mcdmac._grc.outlive_sink(
+    mcdmac.ccc_engine(${settings}, ${node_id}, ${destination}, ${ip_prefix_length}))
 
 documentation: |-
   The protocol: backoff, RTS/CTS/RES, allocation, queues and retries. Its clock is the DCUL

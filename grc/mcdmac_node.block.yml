@@ -68,10 +68,12 @@ asserts:
 - ${ 0 <= ip_prefix_length <= 30 }
 
 templates:
-  imports: from gnuradio import mcdmac
+  imports: |-
+    import gnuradio.mcdmac._grc
+    from gnuradio import mcdmac
   make: >-
-    mcdmac.node(${settings}, ${node_id}, ${destination}, ${ip_prefix_length},
-    stream_in=${ byte_stream in ('send', 'both') }, stream_out=${ byte_stream in ('receive', 'both') })
+    mcdmac._grc.outlive_sink(mcdmac.node(${settings}, ${node_id}, ${destination}, ${ip_prefix_length},
+    stream_in=${ byte_stream in ('send', 'both') }, stream_out=${ byte_stream in ('receive', 'both') }))
 
 documentation: |-
   A whole node. Put it between a USRP Source and a USRP Sink, or connect it to the Medium. With

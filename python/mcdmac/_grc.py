@@ -1,12 +1,22 @@
-"""What the code that Companion generates calls."""
+"""What the code that Companion generates calls. The command keeps its listeners here too."""
 
 import json
+from collections import deque
 from collections.abc import Mapping, Sequence
 from typing import Any
 
 from .mcdmac_python import settings as _settings
 
 _DEFAULT_NODES = {1: (0, 0), 2: (30, 0)}
+
+# Bounded, for a program that runs one flowgraph after another.
+_listeners: deque[Any] = deque(maxlen=8)
+
+
+def outlive_sink(block: Any) -> Any:
+    """A USRP Sink publishes for as long as it exists, and aborts if its listener no longer does."""
+    _listeners.append(block)
+    return block
 
 
 def settings(scenario: dict[str, Any], nodes: Mapping[int, Sequence[float]],

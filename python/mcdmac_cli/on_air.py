@@ -6,6 +6,8 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
+from gnuradio.mcdmac._grc import outlive_sink
+
 from . import _core, priority
 from .flowgraph import Monitored, watch_for_end
 from .output import note
@@ -17,9 +19,6 @@ POLL_S = 0.1
 # Counted in polls, so that a process that was itself suspended does not blame the radio.
 _MOST_SILENT_POLLS = 30
 _STOP_TIMEOUT_S = 10
-
-# A sink publishes for as long as it exists, and aborts the process if its listener no longer does.
-_sink_listeners: list[Any] = []
 
 
 class RadioWatch:
@@ -45,14 +44,10 @@ class RadioWatch:
         return f"{lost}: it delivers no samples" if silent else None
 
 
-def keep_listener(block: Any) -> None:
-    _sink_listeners.append(block)
-
-
 def connect_sink(top: Any, radio: Radio, block: Any, port: int) -> None:
     top.connect((block, port), radio.sink)
     top.msg_connect(radio.sink, "async_msgs", block, "async_msgs")
-    keep_listener(block)
+    outlive_sink(block)
 
 
 @contextmanager

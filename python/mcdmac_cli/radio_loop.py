@@ -9,10 +9,11 @@ from typing import Any
 import numpy as np
 import pmt
 from gnuradio import blocks, gr, mcdmac
+from gnuradio.mcdmac._grc import outlive_sink
 from numpy.typing import NDArray
 
 from .flowgraph import new_flowgraph, run_flowgraph
-from .on_air import POLL_S, RadioWatch, keep_listener
+from .on_air import POLL_S, RadioWatch
 from .radio import Radio
 
 Samples = NDArray[np.complex64]
@@ -97,7 +98,7 @@ class Loop:
         self.top.connect(self._transmitter, radio.sink)
         self.top.connect(self._transmitter, self._sent)
         self.top.msg_connect(radio.sink, "async_msgs", self._events, "store")
-        keep_listener(self._events)
+        outlive_sink(self._events)
 
     def _wait(self, done: Callable[[], bool]) -> None:
         watch, polled_s = RadioWatch(self._radio), time.monotonic()

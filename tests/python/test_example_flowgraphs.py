@@ -42,6 +42,21 @@ timer.start(50)
 application.exec_()
 """
 
+# Does what the USRP Sink's own thread may do while a flowgraph is taken apart.
+LATE_EVENT = """
+import gc, sys, pmt
+from usrp_node import usrp_node
+
+flowgraph = usrp_node(address=sys.argv[1], udp_port=int(sys.argv[2]))
+flowgraph.start()
+flowgraph.stop()
+flowgraph.wait()
+sink = flowgraph.sink
+del flowgraph
+gc.collect()
+sink.to_basic_block().message_port_pub(pmt.intern("async_msgs"), pmt.PMT_NIL)
+"""
+
 # Prints the Air View's figures, its share of the window, and which colours each channel has had.
 WATCHER = """
 import importlib, re, sys
@@ -230,6 +245,12 @@ def test_the_two_radio_example_refuses_a_shared_lo(start, checkout):
         assert node.wait(PATIENCE_S) == 1
         assert "share one LO" in node.log()
         assert bed.air.stop()["nodes"][0]["bursts"] == 0
+
+
+def test_a_sink_may_report_on_a_burst_after_the_flowgraph_has_gone(start, checkout):
+    with Testbed(checkout / "examples/two-usrps.yaml", [], SLOW_MOTION) as bed:
+        user = start("-c", LATE_EVENT, bed.address(1), free_udp_port())
+        assert user.wait(PATIENCE_S) == 0, user.log()
 
 
 @pytest.mark.parametrize("example, radios", [("usrp_node.py", 1), ("usrp_node_two_radios.py", 2)])
