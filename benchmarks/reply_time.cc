@@ -158,9 +158,8 @@ void print_results(const Bench& bench)
     for (const Interval reply : bench.replies) {
         if (reply.start < settling)
             continue;
-        if (std::any_of(bench.stalls.begin(), bench.stalls.end(), [&](Interval stall) {
-                return stall.start < reply.end && reply.start < stall.end;
-            }))
+        if (std::any_of(bench.stalls.begin(), bench.stalls.end(),
+                        [&](Interval stall) { return mac::overlap(stall, reply); }))
             ++stalled;
         else
             times_s.push_back(to_seconds(reply.end - reply.start));

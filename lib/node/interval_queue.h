@@ -1,6 +1,6 @@
 #pragma once
 
-#include "common/units.h"
+#include "mac/params.h"
 
 #include <algorithm>
 #include <deque>
@@ -26,9 +26,8 @@ public:
     {
         while (!d_times.empty() && d_times.front().end <= time.start)
             d_times.pop_front();
-        return std::any_of(d_times.begin(), d_times.end(), [&](Interval queued) {
-            return queued.start < time.end && time.start < queued.end;
-        });
+        return std::any_of(d_times.begin(), d_times.end(),
+                           [&](Interval queued) { return mac::overlap(queued, time); });
     }
 
     void clear() { d_times.clear(); }
